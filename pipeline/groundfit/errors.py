@@ -1,0 +1,89 @@
+"""What groundfit has to tell a person: refusals, which stop a test, and notes, which do not."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Literal, Self
+
+Verdict = Literal["good", "caution", "unusable"]
+VERDICTS: tuple[Verdict, ...] = ("good", "caution", "unusable")
+
+
+@dataclass(frozen=True)
+class Note:
+    """A remark on a result. `verdict` is the best that the result can get because of it."""
+
+    text: str
+    verdict: Verdict = "good"
+
+
+class InputError(Exception):
+    """Input that cannot be used: where it is, what is wrong with it, and what to do."""
+
+    def __init__(
+        self, cause: str, remedy: str = "", *, file: str = "", line: int = 0, column: str = ""
+    ) -> None:
+        super().__init__(cause, remedy)
+        self.cause, self.remedy = cause, remedy
+        self.file, self.line, self.column = file, line, column
+
+    def at(self, file: str = "", line: int = 0, column: str = "") -> Self:
+        """Fill in the parts of the place that the code which raised this did not know."""
+        self.file = self.file or file
+        self.line = self.line or line
+        self.column = self.column or column
+        return self
+
+    def __str__(self) -> str:
+        where = place(self.file, self.line, self.column)
+        return f"{where}{': ' if where else ''}{self.cause}\n{self.remedy}".strip()
+
+
+class UsageError(InputError):
+    """The call is wrong, whatever the files hold."""
+
+
+def refusal(error: Exception, file: str) -> InputError:
+    """Any failure on one input as a refusal of that input, so that the others can go on."""
+    if isinstance(error, InputError):
+        return error.at(file)
+    if isinstance(error, OSError):
+        return InputError(
+            f"the file cannot be opened: {error.strerror or error}.",
+            "Check its name, and close any program that holds it.",
+            file=file,
+        )
+    return InputError(
+        f"groundfit failed on this input ({type(error).__name__}: {shorten(str(error), 200)}).",
+        "This is a fault in groundfit. Please report it, with the file.",
+        file=file,
+    )
+
+
+def place(file: str = "", line: int = 0, column: str = "") -> str:
+    parts = [file, f"line {line}" if line else "", f"column {quote(column)}" if column else ""]
+    return ", ".join(part for part in parts if part)
+
+
+def shorten(text: str, length: int = 80) -> str:
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def quote(text: object) -> str:
+    return f'"{shorten(str(text))}"'
+
+
+def listing(items: Iterable[object], most: int = 12) -> str:
+    words = [str(item) for item in items]
+    rest = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def suggestion(word: str, known: Sequence[str]) -> str:
+    """The remedy for a misspelt name."""
+    nearest = get_close_matches(word.casefold(), known, n=1)
+    return f'Did you mean "{nearest[0]}"?' if nearest else f"Use one of: {listing(known, 30)}."

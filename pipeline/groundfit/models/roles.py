@@ -1,0 +1,47 @@
+"""The columns and rig settings that several models share."""
+
+import math
+
+from groundfit.settings import Choice, Quantities, Quantity, Values
+
+PRESSURE = Quantity("pressure", "mean pressure under the plate", "kPa", "not negative")
+LOAD = Quantity("load", "applied force", "kN", "not negative")
+SETTLEMENT = Quantity("settlement", "downward movement", "m", "not negative")
+CYCLE = Quantity("cycle", "number of load applications", "1", "not negative")
+
+PLATE_DIAMETER = Quantity("plate_diameter", "diameter of a round plate", "m", rival="plate_width")
+PLATE_WIDTH = Quantity("plate_width", "side of a square plate", "m", rival="plate_diameter")
+PLATE_LENGTH = Quantity("plate_length", "other side of a rectangular plate", "m")
+RAM_AREA = Quantity("ram_area", "area of the jack's ram, which turns oil pressure into load", "m²")
+SEATING_LOAD = Quantity(
+    "seating_load", "load at which the gauges were zeroed", "kN", "not negative",
+    rival="seating_pressure",
+)  # fmt: skip
+SEATING_PRESSURE = Quantity(
+    "seating_pressure", "pressure at which the gauges were zeroed", "kPa", "not negative",
+    rival="seating_load",
+)  # fmt: skip
+GAUGE_ZEROS = Quantities("gauge_zeros", "each gauge's reading before loading", "m", "any")
+
+RIG = (PLATE_DIAMETER, PLATE_WIDTH, PLATE_LENGTH, RAM_AREA, GAUGE_ZEROS)
+LOAD_STEP_RIG = (
+    *RIG,
+    SEATING_LOAD,
+    SEATING_PRESSURE,
+    Choice(
+        "add_seating_load",
+        "whether to add the seating load to the recorded load",
+        (False, True),
+        default=False,
+    ),
+)
+
+
+def plate_area(settings: Values) -> float | None:
+    """The plate's area [m²], if its size is set."""
+    if "plate_diameter" in settings:
+        return float(math.pi * settings["plate_diameter"] ** 2 / 4)
+    if "plate_width" in settings:
+        width = settings["plate_width"]
+        return float(width * settings.get("plate_length", width))
+    return None

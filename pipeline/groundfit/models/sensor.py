@@ -1,0 +1,115 @@
+"""A sensor's calibration polynomial, in whatever units its run was recorded."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from groundfit import units
+from groundfit.errors import InputError, Note
+from groundfit.models.declaration import (
+    Estimate,
+    Law,
+    Model,
+    Points,
+    Prediction,
+    Result,
+    Solution,
+    Solve,
+    one_of,
+)
+from groundfit.models.starts import linear_starts, require_points
+from groundfit.settings import Choice, Quantity, Values
+
+_NAMES = ("c0", "c1", "c2", "c3")
+_TERMS = ("c0", "c1 x", "c2 x²", "c3 x³")
+_WORST_MISFIT = 0.02
+"""The share of the calibrated range by which a sound sensor may miss its polynomial."""
+
+
+def _coefficients(values: Values) -> list[float]:
+    return [values.get(name, 0.0) for name in _NAMES]
+
+
+def _law(settings: Values) -> Law:
+    return Law(
+        "reference = " + " + ".join(_TERMS[: settings["degree"] + 1]),
+        "reference",
+        ("reading",),
+        lambda at, by: np.asarray(polynomial.polyval(at["reading"], _coefficients(by))),
+    )
+
+
+def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
+    reading, names = points["reading"], _NAMES[: settings["degree"] + 1]
+    remedy = "Calibrate at more levels, or lower the degree."
+    require_points(reading.size, len(names) + 1, "row", remedy)
+    terms = {name: reading**power for power, name in enumerate(names)}
+    starts = linear_starts(terms, points["reference"])
+    if starts is None or not np.ptp(points["reference"]):
+        raise InputError("the run has too few different levels for this degree.", remedy)
+    return solve(_law(settings), points, settings, starts)
+
+
+def _review(points: Points, results: Mapping[str, Estimate], settings: Values) -> list[Note]:
+    constants = {name: result.value for name, result in results.items() if result.value}
+    residuals = points["reference"] - _law(settings).function(points, constants)
+    misfit = float(np.abs(residuals).max() / np.ptp(points["reference"]))
+    reason = f"A reading misses the polynomial by {misfit:.1%} of the range. Check it, or raise the degree."
+    return [Note(reason, "caution")] if misfit > _WORST_MISFIT else []
+
+
+def _predict(values: Values) -> Prediction:
+    if "c1" not in values:
+        raise InputError("c1 is needed.", "Set c0, c1 and any higher terms, or use --from.")
+    coefficients = _coefficients(values)
+    if one_of(values, *MODEL.roles) == "reading":
+        return {"reference": float(polynomial.polyval(values["reading"], coefficients))}, []
+    roots = polynomial.polyroots(polynomial.polysub(coefficients, [values["reference"]]))
+    real = roots[np.isreal(roots)].real
+    if not real.size or not values["c1"]:
+        raise InputError("no reading gives this reference value.", "Stay within the range.")
+    # Of several roots, the sensor works on the one that continues its straight-line response.
+    linear = (values["reference"] - coefficients[0]) / values["c1"]
+    return {"reading": float(real[np.argmin(np.abs(real - linear))])}, []
+
+
+def _adapt(given: Mapping[str, str]) -> Model:
+    reference = units.require(given.get("reference", given.get("c0", "")))
+    if "reading" in given:
+        reading = units.require(given["reading"])
+    else:
+        reading = reference.times(units.require(given.get("c1", "")), -1)
+    return _declare(reading.base, reference.base)
+
+
+def _declare(reading: str, reference: str) -> Model:
+    divisor = f"({reading})" if not reading.isalpha() else reading
+    per_power = [reference] + [
+        reference if reading == "1" else f"{reference}/{units.raised(divisor, power)}"
+        for power in range(1, len(_NAMES))
+    ]
+    return Model(
+        name="sensor",
+        summary="Calibration polynomial of a load cell, gauge or pressure cell",
+        source="Least squares on the reference value",
+        valid_for="the calibrated range. Both columns may be in any unit",
+        readings="rows",
+        roles=(
+            Quantity("reading", "x: what the sensor showed", reading, "any"),
+            Quantity("reference", "the true value", reference, "any"),
+        ),
+        settings=(Choice("degree", "degree of the polynomial", (1, 2, 3), default=2),),
+        constants=tuple(
+            Result(name, f"factor of x^{power}" if power else "value at x = 0", unit, "any")
+            for power, (name, unit) in enumerate(zip(_NAMES, per_power, strict=True))
+        ),
+        law=_law,
+        calibrate=_calibrate,
+        review=_review,
+        predict=_predict,
+        adapt=_adapt,
+    )
+
+
+MODEL = _declare("1", "1")

@@ -1,0 +1,150 @@
+"""The kinds of value that a config, `--set` or a line above a table can give."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Literal
+
+from groundfit import units
+from groundfit.errors import InputError, quote, suggestion
+from groundfit.numerals import parse_number, plain
+
+Values = Mapping[str, Any]
+"""Parsed values by name, in kN, m, kPa and s. A value that was not given is absent."""
+
+_NUMBER_THEN_UNIT = re.compile(r"([+-]? *[\d.,']+(?: \d{3}(?![\d/])[\d.,]*)*(?:[eE][+-]?\d+)?)(.*)")
+
+
+def split_quantity(given: object) -> tuple[float, str]:
+    """The number and the unit in a text such as "300 mm"."""
+    match = _NUMBER_THEN_UNIT.fullmatch(plain(str(given)))
+    numeral = parse_number(match[1]) if match else None
+    if match is None or numeral is None:
+        raise InputError(f"{quote(given)} is not a number.", 'Write it like "300 mm".')
+    if numeral.ambiguous and "," in match[1]:
+        raise InputError(
+            f"{quote(given)} may mean {numeral.comma:g} or {numeral.point:g}.",
+            "Write it with a decimal point and no thousands separator.",
+        )
+    return numeral.value(), match[2].strip()
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A named piece of text. `rival` names a setting that cannot apply together with this one."""
+
+    name: str
+    meaning: str
+    _: KW_ONLY
+    default: Any = None
+    required: bool = False
+    rival: str = ""
+
+    @property
+    def takes(self) -> str:
+        return "text"
+
+    @property
+    def example(self) -> str:
+        return "..."
+
+    def parse(self, given: object) -> Any:
+        try:
+            return self._convert(given)
+        except InputError as error:
+            raise InputError(f"{self.name}: {error.cause}", error.remedy) from None
+
+    def _convert(self, given: object) -> Any:
+        return str(given)
+
+
+@dataclass(frozen=True)
+class Quantity(Setting):
+    """A number, stored in `unit`. Models declare their columns and results with it too."""
+
+    unit: str = "1"
+    sign: Literal["any", "positive", "not negative"] = "positive"
+
+    @property
+    def takes(self) -> str:
+        return "number" if self.unit == "1" else self.unit
+
+    @property
+    def example(self) -> str:
+        return "NUMBER" if self.unit == "1" else f"NUMBER {units.shown(self.unit)}"
+
+    def _convert(self, given: object) -> Any:
+        number, unit = split_quantity(given)
+        if not unit and self.unit != "1":
+            raise InputError(
+                f"{quote(given)} has no unit.",
+                f'Add its unit, as in "{number:g} {units.shown(self.unit)}".',
+            )
+        value = number * units.factor(unit, self.unit)
+        if self.sign != "any" and (value < 0 or (value == 0 and self.sign == "positive")):
+            rule = "above zero" if self.sign == "positive" else "zero or more"
+            raise InputError(f"{quote(given)} must be {rule}.", "Correct the value.")
+        return value
+
+
+@dataclass(frozen=True)
+class Quantities(Quantity):
+    """A list of numbers: a TOML array, or text with semicolons between them."""
+
+    @property
+    def takes(self) -> str:
+        return f"list of {self.unit}"
+
+    def _convert(self, given: object) -> Any:
+        items = given if isinstance(given, list | tuple) else str(given).split(";")
+        return [Quantity._convert(self, item) for item in items]
+
+
+@dataclass(frozen=True)
+class Choice(Setting):
+    choices: tuple[Any, ...] = ()
+
+    @property
+    def takes(self) -> str:
+        return " or ".join(str(choice).lower() for choice in self.choices)
+
+    @property
+    def example(self) -> str:
+        return str(self.choices[0]).lower()
+
+    def _convert(self, given: object) -> Any:
+        for choice in self.choices:
+            if plain(str(given)).casefold() == str(choice).casefold():
+                return choice
+        raise InputError(f"{quote(given)} is not one of its choices.", f"Use {self.takes}.")
+
+
+@dataclass(frozen=True)
+class Limit(Setting):
+    """A greatest count or size, such as 2000 or "2 GB"."""
+
+    @property
+    def takes(self) -> str:
+        return "count, or size in kB, MB or GB"
+
+    def _convert(self, given: object) -> Any:
+        number, unit = split_quantity(given)
+        scale = {"": 1, "kb": 1e3, "mb": 1e6, "gb": 1e9}.get(unit.casefold())
+        if scale is None or not 1 <= number * scale < 1e18:
+            raise InputError(f"{quote(given)} is not a limit.", 'Write it like "4 GB" or 3000.')
+        return int(number * scale)
+
+
+def find(name: str, declared: Iterable[Setting], error: type[InputError] = InputError) -> Setting:
+    by_name = {setting.name: setting for setting in declared}
+    if name not in by_name:
+        raise error(f"{quote(name)} is not a setting here.", suggestion(name, list(by_name)))
+    return by_name[name]
+
+
+def missing(setting: Setting) -> InputError:
+    return InputError(
+        f"{setting.name} ({setting.meaning}) is needed, and is not set.",
+        f'Add {setting.name} = "{setting.example}" under [settings] in the config, '
+        f'or pass --set "{setting.name}={setting.example}".',
+    )

@@ -1,0 +1,54 @@
+"""Subgrade moduli of plates and footings."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from groundfit.theory import Array
+
+STANDARD_WIDTH = 0.3
+STANDARD_SETTLEMENT = 1.25e-3
+
+
+def size_factor(width: float, length: float, soil: str) -> float:
+    """Terzaghi's K / K30 for a contact area with the sides `width` and `length` [m].
+
+    With b the shorter side and a the longer one:
+
+        sand: ((b + 0.3) / (2 b))² (a + 0.5 b) / (1.5 a)
+        clay: (0.3 / b) (a + 0.5 b) / (1.5 a)
+    """
+    short, long = sorted((width, length))
+    size = {"sand": ((short + STANDARD_WIDTH) / (2 * short)) ** 2, "clay": STANDARD_WIDTH / short}
+    return size[soil] * (long + 0.5 * short) / (1.5 * long)
+
+
+def equivalent_cbr(k_plate: float, diameter: float) -> float:
+    """CBR [%] after IAN 73/06, from the secant at 1.25 mm [kN/m³] of a plate of `diameter` [m].
+
+    CBR = 6.1e-8 k762^1.733, where k762 = k_plate (1.24 diameter + 0.0848).
+    """
+    return 6.1e-8 * math.pow(k_plate * (1.24 * diameter + 0.0848), 1.733)
+
+
+class Crossing(NamedTuple):
+    """A place on a curve: `share` of the way from the point before `index_after` to it."""
+
+    index_after: int
+    share: float
+
+    def of(self, values: Array) -> float:
+        before, after = values[self.index_after - 1 : self.index_after + 1]
+        return float(before + self.share * (after - before))
+
+
+def first_crossing(values: Array, level: float) -> Crossing | None:
+    """Where `values`, joined by straight lines, first rise to `level`. None if they never do."""
+    # A reading equal to the level must not miss it by the rounding of a change of unit.
+    reached = np.flatnonzero(values >= level * (1 - 1e-12))
+    if not reached.size or reached[0] == 0:
+        return None
+    index = int(reached[0])
+    share = (level - values[index - 1]) / (values[index] - values[index - 1])
+    return Crossing(index, min(float(share), 1.0))

@@ -1,0 +1,237 @@
+"""Units as laboratories write them, and their size in kN, m, s and degrees.
+
+pint does the algebra, on a registry that holds only a laboratory's units. In its full registry
+most short words are units of something, and a header such as "Gauge B" would be in bytes.
+"""
+
+import re
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import Any
+
+from groundfit.errors import InputError, quote
+from groundfit.numerals import plain
+
+# name = definition = other spellings. There is no mass: t, kg and g are forces here.
+_DEFINITIONS = """
+kN = [force] = kilonewton = kilonewtons
+m = [length] = metre = metres = meter = meters
+s = [time] = sec = secs = second = seconds = sek = sekunden = secondes = seg = segundos
+deg = [angle] = degree = degrees = grad
+V = [voltage] = volt = volts
+mA = [current]
+microstrain = [strain] = ue = ustrain = ust = microstrains
+degC = [temperature]
+N = kN / 1000 = newton = newtons
+daN = 10 * N
+MN = 1000 * kN
+millinewton = N / 1000
+kgf = 9.80665 * N = kg = kp
+gf = kgf / 1000 = g
+tf = 1000 * kgf = t = tonne = tonnes
+lbf = 0.45359237 * kgf = lb = lbs
+kip = 1000 * lbf = kips
+cm = m / 100
+mm = m / 1000 = millimetre = millimetres = millimeter = millimeters
+um = mm / 1000 = micron = microns
+inch = 25.4 * mm = inches
+ft = 12 * inch = foot = feet
+ml = cm ** 3
+kPa = kN / m ** 2
+Pa = kPa / 1000
+hPa = 100 * Pa = mbar
+MPa = 1000 * kPa
+GPa = 1000 * MPa
+bar = 100 * kPa
+psi = lbf / inch ** 2
+ksi = 1000 * psi
+psf = lbf / ft ** 2
+ksf = 1000 * psf
+tsf = 2000 * psf
+pci = lbf / inch ** 3
+pcf = lbf / ft ** 3
+kNm = kN * m
+Nm = N * m = J
+ms = s / 1000 = msec
+min = 60 * s = mins = minute = minutes = minuten = minutos
+h = 60 * min = hr = hrs = hour = hours = std = stunden = heures = horas
+d = 24 * h = day = days = tag = tage = jour = jours = dias
+Hz = 1 / s
+rad = 57.29577951308232 * deg
+mV = V / 1000
+uV = mV / 1000
+div = 1 = divs = division = divisions = count = counts = skt = digit = digits
+percent = 0.01
+""".strip().splitlines()
+
+_SPELLINGS = {
+    spelling.casefold(): name
+    for name, _, *others in (line.split(" = ") for line in _DEFINITIONS)
+    for spelling in (name, *others)
+} | {
+    "in": "inch", "%": "percent", "°": "deg", "°c": "degC", "μm": "um", "μv": "uV", "días": "d",
+    "秒": "s", "分": "min", "時間": "h", "日": "d", "目盛": "div",
+    "μ": "microstrain", "με": "microstrain", "μst": "microstrain", "μstrain": "microstrain",
+}  # fmt: skip
+# Letter case is ignored, except where it would mean a factor of a billion.
+_EXACT_SPELLINGS = {"mN": "millinewton", "mPa": ""}
+_WHOLE_SPELLINGS = {"mn": "min", "deg c": "degC", "Deg C": "degC", "oC": "degC", "-": "div"}
+
+_WORD = re.compile(r"(°?[^\W\d_]+|[%°])\.?(?:\^?(-?\d))?")
+_SCALE = re.compile(
+    r"[x×*]? ?(?:1/(?P<divisor>10+)|10\^?(?P<exponent>-\d)|(?P<decimal>0[.,]0*[1-9]))"
+    r"(?!\d) ?[x×*]? ?"
+)
+_ALGEBRA = re.compile(r"(1/)?(?:[(*/ ]*[A-Za-z]+(?:\*\*-?\d)?(?:\)(?:\*\*\d)?)?)+")
+
+Dimension = frozenset[tuple[str, int]]
+
+
+@dataclass(frozen=True)
+class Unit:
+    """`size` times the base units kN, m, s and degrees, raised to the powers in `dimension`."""
+
+    size: float
+    dimension: Dimension
+
+    def times(self, other: "Unit", power: int = 1) -> "Unit":
+        powers = dict(self.dimension)
+        for name, exponent in other.dimension:
+            powers[name] = powers.get(name, 0) + exponent * power
+        dimension = frozenset(item for item in powers.items() if item[1])
+        return Unit(self.size * other.size**power, dimension)
+
+    @property
+    def base(self) -> str:
+        """The spelling of the unit of this dimension in which results are stored."""
+        for name in _KINDS:
+            if require(name).dimension == self.dimension:
+                return name
+        powers = sorted(self.dimension)
+        above = " ".join(raised(name, power) for name, power in powers if power > 0)
+        below = "".join(f"/{raised(name, -power)}" for name, power in powers if power < 0)
+        return (above or "1") + below
+
+
+_KINDS = {
+    "1": "a plain number", "m": "a length", "kN": "a force", "kPa": "a pressure", "s": "a time",
+    "m²": "an area", "kN/m³": "a force per volume", "deg": "an angle", "V": "a voltage",
+    "microstrain": "a strain", "mA": "a current", "1/kPa": "one over a pressure",
+}  # fmt: skip
+
+
+def raised(unit: str, power: int) -> str:
+    return unit + {1: "", 2: "²", 3: "³"}.get(power, f"^{power}")
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    registry: Any = pint.UnitRegistry(None)
+    for line in _DEFINITIONS:
+        registry.define(" = ".join(line.split(" = ")[:2]))
+    return registry
+
+
+@lru_cache(maxsize=4096)
+def parse(text: str) -> Unit | None:
+    """The unit that `text` spells, or None. No text at all is a plain number."""
+    text = plain(text).replace("**", "^").replace("⁄", "/")
+    if text in ("", "1"):
+        return Unit(1.0, frozenset())
+    scale, text = _split_scale(_WHOLE_SPELLINGS.get(text, text))
+    expression = re.sub(r"\)\^?(\d)", r")**\1", _WORD.sub(_registry_word, text))
+    expression = re.sub(r" *([/)]) *", r"\1", re.sub("^/", "1/", expression))
+    expression = re.sub(" *[·⋅・] *", "*", expression).strip()
+    if len(expression) > 60 or not _ALGEBRA.fullmatch(expression):
+        return None
+    try:
+        size, root = _registry().get_root_units(expression)
+    except Exception:  # pint's tokenizer and parser raise half a dozen unrelated types
+        return None
+    powers = (1 * root).unit_items()
+    return Unit(scale * float(size), frozenset((name, int(power)) for name, power in powers))
+
+
+def _registry_word(match: re.Match[str]) -> str:
+    word, power = match.groups()
+    name = _EXACT_SPELLINGS.get(word, _SPELLINGS.get(word.casefold())) or "?"
+    return f"{name}**{power} " if power else name + " " * match[0].endswith(".")
+
+
+def _split_scale(text: str) -> tuple[float, str]:
+    """Dial divisions: 1/100 mm, 0.01 mm, x10^-2 mm, mm/100 and mm x 0.01."""
+    if match := re.fullmatch(r"(\D+)/(10+)", text):
+        return 1 / int(match[2][:20]), match[1]
+    if match := re.fullmatch(r"(\D+?) ?([x×*] ?[01].*)", text):
+        text = f"{match[2]} {match[1]}"
+    if not (match := _SCALE.match(text)):
+        return 1.0, text
+    rest = text[match.end() :]
+    if match["divisor"]:
+        return 1 / int(match["divisor"][:20]), rest
+    if match["exponent"]:
+        return 10.0 ** int(match["exponent"]), rest
+    return float(match["decimal"].replace(",", ".")), rest
+
+
+def require(text: str) -> Unit:
+    if unit := parse(text):
+        return unit
+    if re.match(r"(?i)tons?\b", text):
+        raise InputError(
+            f"{quote(text)} may mean metric, short or long tons.", "Write tf, kip or tsf."
+        )
+    raise InputError(
+        f"{quote(text)} is not a unit that groundfit knows.",
+        "Write it like mm, 1/100 mm, in, kN, kgf, lbf, kPa, MN/m2, kgf/cm2, psi or min.",
+    )
+
+
+def measures(text: str, target: str) -> bool:
+    """Whether `text` is a unit of the same dimension as `target`."""
+    unit = parse(text)
+    return unit is not None and unit.dimension == require(target).dimension
+
+
+def factor(text: str, target: str) -> float:
+    """What a number in the unit `text` is multiplied by to be in `target`."""
+    unit, wanted = require(text), require(target)
+    if unit.dimension != wanted.dimension:
+        given = f"is {_KINDS[unit.base]}" if unit.base in _KINDS else "has the wrong dimension"
+        needed = _KINDS.get(wanted.base, f"the dimension of {target}")
+        example = "no unit" if target == "1" else f"a unit such as {shown(target)}"
+        raise InputError(f"{quote(text)} {given}, but {needed} is needed.", f"Give {example}.")
+    return unit.size / wanted.size
+
+
+_SHOWN = {
+    "si": {"m": "mm", "kN/m³": "MN/m³", "kPa/m": "MN/m³", "m/kPa": "mm/kPa", "m/kN": "mm/kN",
+           "kN/m": "kN/mm", "m²": "cm²"},
+    "kgf": {"m": "cm", "kN": "kgf", "kPa": "kgf/cm²", "kN/m³": "kgf/cm³", "kPa/m": "kgf/cm³",
+            "1/m": "1/cm", "1/kPa": "cm²/kgf", "m/kPa": "cm³/kgf", "1/kN": "1/kgf",
+            "m/kN": "cm/kgf", "kN/m": "kgf/cm", "m²": "cm²"},
+}  # fmt: skip
+
+
+def shown(unit: str, system: str = "si") -> str:
+    """The unit in which people of the trade read a stored value."""
+    return _SHOWN[system].get(unit, unit)
+
+
+def scale_shown(unit: str, system: str = "si") -> float:
+    """What a stored value is multiplied by to be in its `shown` unit."""
+    target = shown(unit, system)
+    return 1.0 if target == unit else factor(unit, target)
+
+
+def show(value: float, unit: str, system: str = "si") -> str:
+    """A stored value for people to read, to four digits and with its unit."""
+    number = digits(value * scale_shown(unit, system))
+    return number if unit == "1" else f"{number} {shown(unit, system)}"
+
+
+def digits(value: float, count: int = 4) -> str:
+    rounded = float(f"{value:.{count}g}") + 0.0
+    return f"{rounded:.0f}" if 10**count <= abs(rounded) < 1e7 else f"{rounded:.{count}g}"
