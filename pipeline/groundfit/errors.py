@@ -85,5 +85,5 @@ def counted(number: int, noun: str) -> str:
 
 def suggestion(word: str, known: Sequence[str]) -> str:
     """The remedy for a misspelt name."""
-    nearest = get_close_matches(word.casefold(), known, n=1)
+    nearest = get_close_matches(word, known, n=1) or get_close_matches(word.casefold(), known, n=1)
     return f'Did you mean "{nearest[0]}"?' if nearest else f"Use one of: {listing(known, 30)}."

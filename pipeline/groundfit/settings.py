@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from groundfit import units
 from groundfit.errors import InputError, quote, suggestion
@@ -148,3 +148,24 @@ def missing(setting: Setting) -> InputError:
         f'Add {setting.name} = "{setting.example}" under [settings] in the config, '
         f'or pass --set "{setting.name}={setting.example}".',
     )
+
+
+class Linked(NamedTuple):
+    """A setting that is another campaign's result, in stored units and with its uncertainty."""
+
+    value: float
+    stderr: float | None
+    freedom: int
+    origin: str
+    warnings: tuple[str, ...] = ()
+
+
+def flattened(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Nested tables as dotted names, so that `fix.A` is spelt alike in a config and in --set."""
+    flat: dict[str, Any] = {}
+    for name, value in settings.items():
+        if isinstance(value, Mapping) and name in ("fix", "min", "max", "accept"):
+            flat |= {f"{name}.{inner}": given for inner, given in value.items()}
+        else:
+            flat[name] = value
+    return flat

@@ -4,6 +4,7 @@ pint does the algebra, on a registry that holds only a laboratory's units. In it
 most short words are units of something, and a header such as "Gauge B" would be in bytes.
 """
 
+import math
 import re
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -20,6 +21,7 @@ s = [time] = sec = secs = second = seconds = sek = sekunden = secondes = seg = s
 deg = [angle] = degree = degrees = grad
 V = [voltage] = volt = volts
 mA = [current]
+mVV = [bridge]
 microstrain = [strain] = ue = ustrain = ust = microstrains
 degC = [temperature]
 N = kN / 1000 = newton = newtons
@@ -57,6 +59,8 @@ min = 60 * s = mins = minute = minutes = minuten = minutos
 h = 60 * min = hr = hrs = hour = hours = std = stunden = heures = horas
 d = 24 * h = day = days = tag = tage = jour = jours = dias
 Hz = 1 / s
+gn = 9.80665 * m / s ** 2
+gal = cm / s ** 2
 rad = 57.29577951308232 * deg
 mV = V / 1000
 uV = mV / 1000
@@ -116,7 +120,8 @@ class Unit:
 _KINDS = {
     "1": "a plain number", "m": "a length", "kN": "a force", "kPa": "a pressure", "s": "a time",
     "m²": "an area", "kN/m³": "a force per volume", "deg": "an angle", "V": "a voltage",
-    "microstrain": "a strain", "mA": "a current", "1/kPa": "one over a pressure",
+    "microstrain": "a strain", "mA": "a current", "mV/V": "a bridge output",
+    "1/kPa": "one over a pressure",
 }  # fmt: skip
 
 
@@ -138,6 +143,8 @@ def _registry() -> Any:
 def parse(text: str) -> Unit | None:
     """The unit that `text` spells, or None. No text at all is a plain number."""
     text = plain(text).replace("**", "^").replace("⁄", "/")
+    # A bridge's output is no plain ratio: it must not pass for a count of divisions.
+    text = re.sub("(?i)mV ?/ ?V", "mVV", text)
     if text in ("", "1"):
         return Unit(1.0, frozenset())
     scale, text = _split_scale(_WHOLE_SPELLINGS.get(text, text))
@@ -189,6 +196,11 @@ def require(text: str) -> Unit:
     )
 
 
+def respelt(text: str, target: str) -> str:
+    """In an acceleration, g is the earth's and not a gram."""
+    return "gn" if target == "m/s²" and text in ("g", "G") else text
+
+
 def measures(text: str, target: str) -> bool:
     """Whether `text` is a unit of the same dimension as `target`."""
     unit = parse(text)
@@ -197,7 +209,7 @@ def measures(text: str, target: str) -> bool:
 
 def factor(text: str, target: str) -> float:
     """What a number in the unit `text` is multiplied by to be in `target`."""
-    unit, wanted = require(text), require(target)
+    unit, wanted = require(respelt(text, target)), require(target)
     if unit.dimension != wanted.dimension:
         given = f"is {_KINDS[unit.base]}" if unit.base in _KINDS else "has the wrong dimension"
         needed = _KINDS.get(wanted.base, f"the dimension of {target}")
@@ -208,28 +220,34 @@ def factor(text: str, target: str) -> float:
 
 _SHOWN = {
     "si": {"m": "mm", "kN/m³": "MN/m³", "kPa/m": "MN/m³", "m/kPa": "mm/kPa", "m/kN": "mm/kN",
-           "kN/m": "kN/mm", "m²": "cm²"},
+           "kN/m": "kN/mm", "m²": "cm²", "m/s²": "g", "s": "min", "m/s": "mm/min"},
     "kgf": {"m": "cm", "kN": "kgf", "kPa": "kgf/cm²", "kN/m³": "kgf/cm³", "kPa/m": "kgf/cm³",
             "1/m": "1/cm", "1/kPa": "cm²/kgf", "m/kPa": "cm³/kgf", "1/kN": "1/kgf",
-            "m/kN": "cm/kgf", "kN/m": "kgf/cm", "m²": "cm²"},
+            "m/kN": "cm/kgf", "kN/m": "kgf/cm", "m²": "cm²", "m/s²": "g", "s": "min",
+            "kN m": "kgf cm"},
 }  # fmt: skip
 
 
-def shown(unit: str, system: str = "si") -> str:
-    """The unit in which people of the trade read a stored value."""
-    return _SHOWN[system].get(unit, unit)
+_LARGER = {"mm": (2.0, "m"), "min": (2 * 86400.0, "d"), "kPa": (1e4, "MPa")}
 
 
-def scale_shown(unit: str, system: str = "si") -> float:
+def shown(unit: str, system: str = "si", size: float = 0.0) -> str:
+    """The unit in which people of the trade read a stored value of about this size."""
+    usual = _SHOWN[system].get(unit, unit)
+    beyond, larger = _LARGER.get(usual, (math.inf, usual))
+    return larger if abs(size) >= beyond else usual
+
+
+def scale_shown(unit: str, system: str = "si", size: float = 0.0) -> float:
     """What a stored value is multiplied by to be in its `shown` unit."""
-    target = shown(unit, system)
-    return 1.0 if target == unit else factor(unit, target)
+    target = shown(unit, system, size)
+    return 1.0 if target == unit else factor(unit, respelt(target, unit))
 
 
 def show(value: float, unit: str, system: str = "si") -> str:
     """A stored value for people to read, to four digits and with its unit."""
-    number = digits(value * scale_shown(unit, system))
-    return number if unit == "1" else f"{number} {shown(unit, system)}"
+    number = digits(value * scale_shown(unit, system, value))
+    return number if unit == "1" else f"{number} {shown(unit, system, value)}"
 
 
 def digits(value: float, count: int = 4) -> str:

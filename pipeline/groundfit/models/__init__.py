@@ -16,9 +16,20 @@ _MODULES = (
 MODELS: dict[str, Model] = {
     model.name: model for model in (import_module(f"{__name__}.{name}").MODEL for name in _MODULES)
 }
+FITTED = [name for name, model in MODELS.items() if model.calibrate]
+JOINT = {joint.model.name: joint.model for model in MODELS.values() for joint in model.joints}
 
 
-def find_model(name: str, error: type[InputError] = UsageError) -> Model:
-    if name not in MODELS:
-        raise error(f"{quote(name)} is not a model.", suggestion(name, list(MODELS)))
-    return MODELS[name]
+def find_model(name: str, error: type[InputError] = UsageError, *, joint: bool = False) -> Model:
+    """A model by name. With `joint`, also one that is only fitted to several tests together."""
+    known = JOINT | MODELS if joint else MODELS
+    if name not in known:
+        raise error(f"{quote(name)} is not a model.", suggestion(name, list(known)))
+    return known[name]
+
+
+def find_fitted(name: str, error: type[InputError] = UsageError) -> Model:
+    model = find_model(name, error)
+    if not model.calibrate:
+        raise error(f"{name} is a theory with nothing to fit.", f"Use: groundfit predict {name}")
+    return model

@@ -1,22 +1,11 @@
 """The bearing pressure of a sand wall in soft clay, as a polynomial."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from groundfit import units
 from groundfit.errors import InputError, Note
-from groundfit.models.declaration import (
-    Estimate,
-    Law,
-    Model,
-    Points,
-    Prediction,
-    Result,
-    Solution,
-    Solve,
-    need,
-)
+from groundfit.models.declaration import Estimates, Model, Prediction, need
+from groundfit.models.solution import Law, Points, Solution, Solve
 from groundfit.models.starts import linear_starts, require_points
 from groundfit.settings import Quantity, Values
 from groundfit.theory import Array
@@ -28,10 +17,10 @@ _INPUTS = (
 )
 _BEARING = Quantity("bearing_pressure", "Ps: pressure on the wall at failure", "kPa")
 _CONSTANTS = (
-    Result("a1", "factor of Pc", "1", "any"),
-    Result("a2", "factor of Pc²", "1/kPa", "any"),
-    Result("a3", "factor of Cu", "1", "any"),
-    Result("a4", "constant term", "kPa", "any"),
+    Quantity("a1", "factor of Pc", "1", "any"),
+    Quantity("a2", "factor of Pc²", "1/kPa", "any"),
+    Quantity("a3", "factor of Cu", "1", "any"),
+    Quantity("a4", "constant term", "kPa", "any"),
 )
 
 
@@ -41,7 +30,7 @@ def _evaluate(at: Points, by: Values) -> Array:
 
 
 _LAW = Law(
-    "Ps = a1 Pc + a2 Pc² + a3 Cu + a4",
+    "P_s = a_1 P_c + a_2 P_c^2 + a_3 C_u + a_4",
     _BEARING.name,
     tuple(role.name for role in _INPUTS),
     _evaluate,
@@ -51,15 +40,15 @@ _LAW = Law(
 def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
     confining, strength = points["confining_pressure"], points["undrained_strength"]
     remedy = "Test at three or more confining pressures, each on two or more clay strengths."
-    require_points(confining.size, 5, "row", remedy)
+    require_points(strength > 0, 5, "row", remedy)
     terms = {"a1": confining, "a2": confining**2, "a3": strength, "a4": np.ones(strength.size)}
     starts = linear_starts(terms, points["bearing_pressure"])
     if starts is None:
         raise InputError("these rows cannot tell the four terms of the law apart.", remedy)
-    return solve(_LAW, points, settings, starts)
+    return solve(_LAW, points, starts)
 
 
-def _review(points: Points, results: Mapping[str, Estimate], settings: Values) -> list[Note]:
+def _review(points: Points, results: Estimates, settings: Values) -> list[Note]:
     return [
         Note(
             f"The rows do not show that {role.name} raises the bearing pressure: the interval of "
@@ -98,6 +87,7 @@ MODEL = Model(
     readings="rows",
     roles=(*_INPUTS, _BEARING),
     constants=_CONSTANTS,
+    headline=("a1", "a2", "a3", "a4"),
     law=lambda settings: _LAW,
     calibrate=_calibrate,
     review=_review,

@@ -1,59 +1,17 @@
 """What a model declares. The command line, configs, stages and report all read only this."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal, NamedTuple
+
+from numpy.typing import NDArray
 
 from groundfit.errors import InputError, Note
+from groundfit.models.drawing import Panel
+from groundfit.models.solution import Estimate, Law, Points, Rival, Solution, Solve
 from groundfit.settings import Quantity, Setting, Values, missing
-from groundfit.theory import Array
 
-Points = Mapping[str, Array]
-"""The readings that a law is fitted to, by role."""
-
-
-@dataclass(frozen=True)
-class Law:
-    """How `response` follows from `inputs`. `function` finds constants and settings by name."""
-
-    equation: str
-    response: str
-    inputs: tuple[str, ...]
-    function: Callable[[Points, Values], Array]
-
-
-@dataclass(frozen=True)
-class Start:
-    """A starting value, and the size of a large change in it. Without one, it stays positive."""
-
-    value: float
-    scale: float | None = None
-
-
-@dataclass(frozen=True)
-class Solution:
-    """Constants found from readings. `covariance` is None where the readings do not give one."""
-
-    values: dict[str, float]
-    covariance: Array | None = None
-    degrees_of_freedom: int = 0
-    scatter: float = 0.0
-    """The standard deviation of one reading about the law."""
-    explained: float = 1.0
-    """The share of the readings' variance that the law accounts for."""
-    notes: tuple[Note, ...] = ()
-    chosen: Values = field(default_factory=dict)
-    """Settings that the readings decided."""
-
-
-Solve = Callable[[Law, Points, Values, Mapping[str, Start]], Solution]
-
-
-@dataclass(frozen=True)
-class Result(Quantity):
-    """A constant or a derived value. With `reciprocal_of`, it inverts that constant's interval."""
-
-    reciprocal_of: str = ""
+Readings = Literal["load steps", "load cycles", "series", "cycles", "times", "rows", "footing"]
 
 
 @dataclass(frozen=True)
@@ -63,55 +21,98 @@ class Absent:
     reason: str = ""
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """A value with its standard error and 95 % interval. What does not exist is None."""
-
-    value: float | None
-    unit: str
-    stderr: float | None = None
-    low: float | None = None
-    high: float | None = None
-
-
 Derived = Mapping[str, float | Absent]
+Estimates = Mapping[str, Estimate]
 Prediction = tuple[dict[str, float], list[str]]
 """Values by name, and warnings."""
 
 
+class Member(NamedTuple):
+    """One fitted test, as a joint fit sees it. `values` holds its settings and results."""
+
+    test: str
+    model: str
+    points: Points
+    values: Values
+
+
+class Gathered(NamedTuple):
+    """The points and settings of one joint fit, and the tests that they come from."""
+
+    name: str
+    points: Points
+    settings: Values
+    members: Sequence[Member]
+    notes: Sequence[Note] = ()
+
+
+@dataclass(frozen=True)
+class Joint:
+    """A fit over several tests. `gather` sees all usable fits of a campaign, of every model."""
+
+    model: "Model"
+    gather: Callable[[Sequence[Member]], Sequence[Gathered]]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Model:
-    """One model. Its functions take values in kN, m, kPa and s, and no files or tables."""
+    """One model. Its functions take values in kN, m, kPa and s, and no files or tables.
+
+    `Values` holds the settings, and the constants and derived values as far as they are known.
+    """
 
     name: str
     summary: str
     source: str
     valid_for: str
-    readings: Literal["load steps", "cycles", "rows"]
+    readings: Readings = "rows"
     """How a test's readings are reduced to points."""
     roles: tuple[Quantity, ...]
-    """The columns. A figure has the first across and the last upright."""
+    """The columns. The main figure has the first across and the last upright."""
+    optional_roles: tuple[Quantity, ...] = ()
     settings: tuple[Setting, ...] = ()
-    constants: tuple[Result, ...]
-    derived: tuple[Result, ...] = ()
-    law: Callable[[Values], Law]
-    calibrate: Callable[[Points, Values, Solve], Solution]
+    constants: tuple[Quantity, ...] = ()
+    derived: tuple[Quantity, ...] = ()
+    predicted: tuple[Quantity, ...] = ()
+    """What only `predict` takes or gives."""
+    headline: tuple[str, ...] = ()
+    """The results that summaries show and that a campaign pools."""
+
+    calibrate: Callable[[Points, Values, Solve], Solution] | None = None
+    """Finds the constants. A model without it is a theory that only predicts."""
+    law: Callable[[Values], Law] | None = None
+    rivals: Callable[[Values], Sequence[Rival]] = lambda values: ()
     derive: Callable[[Values], Derived] = lambda values: {}
-    """From the constants and settings, every other result."""
-    review: Callable[[Points, Mapping[str, Estimate], Values], list[Note]] = lambda *_: []
+    review: Callable[[Points, Estimates, Values], list[Note]] = lambda *_: []
     """The model's own reasons to doubt a fit."""
+    theories: Callable[[Points, Values], Mapping[str, NDArray[Any]]] = lambda *_: {}
+    """What other theories compute for the law's response. NaN where one does not apply."""
+    draw: Callable[[Panel, Points, Values], list[Panel]] = lambda main, *_: [main]
+    """The figures, given the main one. Here the points are all of them, fitted or not."""
     predict: Callable[[Values], Prediction]
+    takes_from: tuple[str, ...] = ()
+    """Other models whose stored constants `predict` can use."""
+    sketch: Callable[[Values], list[Panel]] = lambda values: []
+    """The figures of a prediction, from what it was given and what it found."""
+    joints: tuple[Joint, ...] = field(default=(), repr=False)
     adapt: Callable[[Mapping[str, str]], "Model"] | None = None
     """For a model whose units follow its input: the model for values in the given units."""
 
     @property
-    def results(self) -> dict[str, Result]:
+    def results(self) -> dict[str, Quantity]:
         return {result.name: result for result in (*self.constants, *self.derived)}
 
     @property
     def variables(self) -> dict[str, Setting]:
         """Everything that has a name in this model."""
-        return {item.name: item for item in (*self.roles, *self.settings)} | self.results
+        inputs = (*self.roles, *self.optional_roles, *self.predicted)
+        return (
+            {item.name: item for item in inputs} | self.results | {s.name: s for s in self.settings}
+        )
+
+    def unit(self, name: str) -> str:
+        variable = self.variables.get(name)
+        return variable.unit if isinstance(variable, Quantity) else ""
 
     def in_units(self, given: Mapping[str, str]) -> "Model":
         return self.adapt(given) if self.adapt else self

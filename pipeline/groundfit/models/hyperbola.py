@@ -8,31 +8,25 @@ import numpy as np
 
 from groundfit import units
 from groundfit.errors import InputError, Note
-from groundfit.models.declaration import (
-    Absent,
-    Derived,
-    Estimate,
-    Law,
-    Model,
-    Points,
-    Prediction,
-    Result,
-    Solution,
-    Solve,
-    Start,
-    one_of,
-)
+from groundfit.models.declaration import Absent, Derived, Estimates, Model, Prediction, one_of
+from groundfit.models.drawing import Panel, Trace
 from groundfit.models.roles import LOAD, LOAD_STEP_RIG, PRESSURE, SETTLEMENT
-from groundfit.models.starts import best_shape, require_points
+from groundfit.models.solution import Law, Points, Rival, Solution, Solve
+from groundfit.models.starts import (
+    MORE_STEPS,
+    hyperbola_starts,
+    power_rival,
+    require_points,
+    saturation_rival,
+)
 from groundfit.settings import Choice, Quantity, Values
 from groundfit.theory.granular import hyperbola, inverse_hyperbola
 
 _PAIRS = {"stiffening": ("lambda1", "lambda2"), "softening": ("lambda1_prime", "lambda2_prime")}
-# Trial values of slope * x_max / intercept. At -1 the pole would reach the last reading.
-_BENDS = np.geomspace(1e-3, 1e4, 141) - 1
+_STRAIGHT = 1e-3
+"""A curve with a smaller λ1 [1/m] is straight to rounding: it would bend after a kilometre."""
 _FAR = 2.0
 """An ultimate value beyond this multiple of the greatest applied one is mostly extrapolation."""
-MORE_STEPS = "Record more steps, in the order of loading. Unloading and reloading do not count."
 
 
 def _law(action: Quantity, settings: Values) -> Law:
@@ -40,31 +34,46 @@ def _law(action: Quantity, settings: Values) -> Law:
     slope, intercept = _PAIRS[form]
     symbol = "p" if action is PRESSURE else "Q"
     if form == "softening":
-        equation, x, y = f"{symbol} = s / (λ1' s + λ2')", SETTLEMENT.name, action.name
+        equation, x, y = f"{symbol} = s / (λ_1' s + λ_2')", SETTLEMENT.name, action.name
     else:
-        equation, x, y = f"s = {symbol} / (λ1 {symbol} + λ2)", action.name, SETTLEMENT.name
-    return Law(equation, y, (x,), lambda at, by: hyperbola(at[x], by[slope], by[intercept]))
+        equation, x, y = f"s = {symbol} / (λ_1 {symbol} + λ_2)", action.name, SETTLEMENT.name
+    return Law(
+        equation,
+        y,
+        (x,),
+        lambda at, by: hyperbola(at[x], by[slope], by[intercept]),
+        lambda at, by: hyperbola(at[y], *inverse_hyperbola(by[slope], by[intercept])),
+    )
 
 
 def fit_form(action: Quantity, form: str, points: Points, solve: Solve) -> Solution:
     law = _law(action, {"form": form})
-    x, y = points[law.inputs[0]], points[law.response]
-    reach = float(np.abs(x).max())
-    best, initial_slope = best_shape(x / (1 + _BENDS[:, None] * np.abs(x) / reach), y)
-    intercept = 1 / initial_slope
-    slope = Start(float(_BENDS[best]) * intercept / reach, 1 / float(np.abs(y).max()))
-    starts = dict(zip(_PAIRS[form], (slope, Start(intercept, abs(intercept))), strict=True))
-    return replace(solve(law, points, {}, starts), chosen={"form": form})
+    starts = hyperbola_starts(points[law.inputs[0]], points[law.response])
+    solution = solve(law, points, dict(zip(_PAIRS[form], starts, strict=True)))
+    return replace(solution, chosen={"form": form})
 
 
 def _calibrate(action: Quantity, points: Points, settings: Values, solve: Solve) -> Solution:
-    require_points(np.count_nonzero(points[action.name] > 0), 3, "load step", MORE_STEPS)
+    require_points(points[action.name] > 0, 3, "load step", MORE_STEPS)
     if settings["form"] != "auto":
         return fit_form(action, settings["form"], points, solve)
     softening = fit_form(action, "softening", points, solve)
     if softening.values["lambda1_prime"] > 0:
         return softening
     return fit_form(action, "stiffening", points, solve)
+
+
+def _rivals(action: Quantity, settings: Values) -> list[Rival]:
+    law = _law(action, settings)
+    return [rival(law.inputs[0], law.response) for rival in (power_rival, saturation_rival)]
+
+
+def _draw(action: Quantity, main: Panel, points: Points, values: Values) -> list[Panel]:
+    greatest = points[action.name].max()
+    if values.get("ultimate", np.inf) > _FAR * greatest:
+        return [main]
+    depth = [0, points["settlement"].max()]
+    return [main.plus(Trace([values["ultimate"]] * 2, depth, "guide", "ultimate"))]
 
 
 def _both_pairs(values: Values) -> dict[str, float]:
@@ -81,20 +90,17 @@ def _both_pairs(values: Values) -> dict[str, float]:
 
 def _derive(values: Values) -> Derived:
     pairs = _both_pairs(values)
-    # Below this the curve is straight to rounding: it would bend after a kilometre of settlement.
-    if pairs["lambda1"] < -1e-3:
+    if pairs["lambda1"] < -_STRAIGHT:
         return pairs | {"ultimate": 1 / pairs["lambda1_prime"]}
     return {**pairs, "ultimate": Absent("There is no ultimate value: the curve does not soften.")}
 
 
-def _review(
-    action: Quantity, points: Points, results: Mapping[str, Estimate], settings: Values
-) -> list[Note]:
+def _review(action: Quantity, points: Points, results: Estimates, settings: Values) -> list[Note]:
     bend, ultimate = results[_PAIRS[settings["form"]][0]], results["ultimate"].value
     greatest = float(points[action.name].max())
     show = partial(units.show, unit=action.unit, system=settings.get("display_units", "si"))
     spans_zero = bend.low is not None and bend.high is not None and bend.low <= 0 <= bend.high
-    if spans_zero or abs(results["lambda1"].value or 0) <= 1e-3:
+    if spans_zero or abs(results["lambda1"].value or 0) <= _STRAIGHT:
         reason = (
             "The curve is straight within its scatter, so it fixes the initial stiffness and no "
             f"upper limit. Load beyond {show(greatest)}, until it bends."
@@ -156,20 +162,16 @@ def _declare(action: Quantity) -> Model:
             *LOAD_STEP_RIG,
         ),
         constants=(
-            Result("lambda1", "λ1: settlement tends to 1/λ1 if that is positive", "1/m", "any"),
-            Result("lambda2", "λ2: the initial stiffness", f"{unit}/m"),
-            Result("lambda1_prime", "λ1': one over the ultimate value", f"1/{unit}", "any"),
-            Result("lambda2_prime", "λ2': one over the initial stiffness", f"m/{unit}"),
+            Quantity("lambda1", "λ1: settlement tends to 1/λ1 if that is positive", "1/m", "any"),
+            Quantity("lambda2", "λ2: the initial stiffness", f"{unit}/m"),
+            Quantity("lambda1_prime", "λ1': one over the ultimate value", f"1/{unit}", "any"),
+            Quantity("lambda2_prime", "λ2': one over the initial stiffness", f"m/{unit}"),
         ),
-        derived=(
-            Result(
-                "ultimate",
-                f"the {action.name} that the curve tends to",
-                unit,
-                reciprocal_of="lambda1_prime",
-            ),
-        ),
+        derived=(Quantity("ultimate", f"the {action.name} that the curve tends to", unit),),
+        headline=("lambda2", "ultimate"),
         law=partial(_law, action),
+        rivals=partial(_rivals, action),
+        draw=partial(_draw, action),
         calibrate=partial(_calibrate, action),
         derive=_derive,
         review=partial(_review, action),

@@ -1,33 +1,20 @@
 """Settlement under a stress that is applied again and again."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from groundfit import units
 from groundfit.errors import InputError, Note
-from groundfit.models.declaration import (
-    Estimate,
-    Law,
-    Model,
-    Points,
-    Prediction,
-    Result,
-    Solution,
-    Solve,
-    Start,
-    need,
-    one_of,
-)
+from groundfit.models.declaration import Estimates, Model, Prediction, need, one_of
 from groundfit.models.roles import CYCLE, RIG, SETTLEMENT
-from groundfit.models.starts import best_shape, require_points
-from groundfit.settings import Quantity, Values
+from groundfit.models.solution import Law, Points, Solution, Solve, Start
+from groundfit.models.starts import logarithm_rival, power_rival, require_points, saturation_starts
+from groundfit.settings import Choice, Quantity, Values
 from groundfit.theory.granular import cycles_to_settle, repeated_settlement
 
 _STRESS = Quantity("stress", "the pressure applied in each cycle", "kPa", required=True)
 _CONSTANTS = (
-    Result("eps_m", "ε_m: the settlement that the layer tends to", "m"),
-    Result("A", "A: the greater it is, the more cycles the layer takes to settle", "kPa"),
+    Quantity("eps_m", "ε_m: the settlement that the layer tends to", "m"),
+    Quantity("A", "A: the greater it is, the more cycles the layer takes to settle", "kPa"),
 )
 _LAW = Law(
     "ε = ε_m (1 - (A / (σ + A))^i)",
@@ -41,18 +28,14 @@ _REACHED = 0.8
 
 def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
     cycle = points["cycle"]
-    counts = np.unique(cycle[cycle > 0])
-    require_points(counts.size, 3, "cycle count", "Read the settlement after more cycles.")
+    require_points(np.unique(cycle) > 0, 3, "cycle count", "Read the settlement after more cycles.")
     # The law is ε_m (1 - exp(-rate i)), with rate = ln(1 + σ / A).
-    rates = np.geomspace(1e-3 / counts[-1], min(30 / counts[0], 300), 120)
-    every = slice(None, None, 1 + cycle.size // 5000)
-    shapes = -np.expm1(-rates[:, None] * cycle[every])
-    best, limit = best_shape(shapes, points["settlement"][every])
-    resistance = float(settings["stress"] / np.expm1(rates[best]))
-    return solve(_LAW, points, settings, {"eps_m": Start(abs(limit)), "A": Start(resistance)})
+    limit, rate = saturation_starts(cycle, points["settlement"])
+    resistance = float(settings["stress"] / np.expm1(min(rate, 300)))
+    return solve(_LAW, points, {"eps_m": Start(limit), "A": Start(resistance)})
 
 
-def _review(points: Points, results: Mapping[str, Estimate], settings: Values) -> list[Note]:
+def _review(points: Points, results: Estimates, settings: Values) -> list[Note]:
     limit = results["eps_m"].value
     share = float(points["settlement"].max()) / limit if limit else 1.0
     if share < _REACHED:
@@ -90,8 +73,19 @@ MODEL = Model(
     valid_for="one stress level, on a layer whose settlement levels off",
     readings="cycles",
     roles=(CYCLE, SETTLEMENT),
-    settings=(_STRESS, *RIG),
+    settings=(
+        _STRESS,
+        Choice(
+            "cycle_reading",
+            "where in each cycle of a continuous log the settlement is read",
+            ("unloaded", "loaded"),
+            default="unloaded",
+        ),
+        *RIG,
+    ),
     constants=_CONSTANTS,
+    headline=("eps_m", "A"),
+    rivals=lambda _: [rival("cycle", "settlement") for rival in (logarithm_rival, power_rival)],
     law=lambda settings: _LAW,
     calibrate=_calibrate,
     review=_review,

@@ -23,11 +23,20 @@ SEATING_PRESSURE = Quantity(
 )  # fmt: skip
 GAUGE_ZEROS = Quantities("gauge_zeros", "each gauge's reading before loading", "m", "any")
 
+CREEP = (
+    Quantity(
+        "stable_settlement", "a step is stable once it settles less than this", "m", default=2e-5
+    ),
+    Quantity("stable_window", "the time in which it must settle less", "s", default=60.0),
+    Quantity("creep_from", "time in each step from which the creep rate is taken", "s"),
+    Quantity("creep_to", "time in each step up to which the creep rate is taken", "s"),
+)
 RIG = (PLATE_DIAMETER, PLATE_WIDTH, PLATE_LENGTH, RAM_AREA, GAUGE_ZEROS)
 LOAD_STEP_RIG = (
     *RIG,
     SEATING_LOAD,
     SEATING_PRESSURE,
+    *CREEP,
     Choice(
         "add_seating_load",
         "whether to add the seating load to the recorded load",

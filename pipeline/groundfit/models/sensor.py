@@ -7,22 +7,13 @@ from numpy.polynomial import polynomial
 
 from groundfit import units
 from groundfit.errors import InputError, Note
-from groundfit.models.declaration import (
-    Estimate,
-    Law,
-    Model,
-    Points,
-    Prediction,
-    Result,
-    Solution,
-    Solve,
-    one_of,
-)
+from groundfit.models.declaration import Estimates, Model, Prediction, one_of
+from groundfit.models.solution import Law, Points, Solution, Solve
 from groundfit.models.starts import linear_starts, require_points
 from groundfit.settings import Choice, Quantity, Values
 
 _NAMES = ("c0", "c1", "c2", "c3")
-_TERMS = ("c0", "c1 x", "c2 x²", "c3 x³")
+_TERMS = ("c_0", "c_1 x", "c_2 x^2", "c_3 x^3")
 _WORST_MISFIT = 0.02
 """The share of the calibrated range by which a sound sensor may miss its polynomial."""
 
@@ -43,19 +34,22 @@ def _law(settings: Values) -> Law:
 def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
     reading, names = points["reading"], _NAMES[: settings["degree"] + 1]
     remedy = "Calibrate at more levels, or lower the degree."
-    require_points(reading.size, len(names) + 1, "row", remedy)
+    require_points(np.isfinite(reading), len(names) + 1, "row", remedy)
     terms = {name: reading**power for power, name in enumerate(names)}
     starts = linear_starts(terms, points["reference"])
     if starts is None or not np.ptp(points["reference"]):
         raise InputError("the run has too few different levels for this degree.", remedy)
-    return solve(_law(settings), points, settings, starts)
+    return solve(_law(settings), points, starts)
 
 
-def _review(points: Points, results: Mapping[str, Estimate], settings: Values) -> list[Note]:
+def _review(points: Points, results: Estimates, settings: Values) -> list[Note]:
     constants = {name: result.value for name, result in results.items() if result.value}
     residuals = points["reference"] - _law(settings).function(points, constants)
     misfit = float(np.abs(residuals).max() / np.ptp(points["reference"]))
-    reason = f"A reading misses the polynomial by {misfit:.1%} of the range. Check it, or raise the degree."
+    reason = (
+        f"A reading misses the polynomial by {misfit:.1%} of the range. Check it, or raise the "
+        "degree."
+    )
     return [Note(reason, "caution")] if misfit > _WORST_MISFIT else []
 
 
@@ -101,7 +95,7 @@ def _declare(reading: str, reference: str) -> Model:
         ),
         settings=(Choice("degree", "degree of the polynomial", (1, 2, 3), default=2),),
         constants=tuple(
-            Result(name, f"factor of x^{power}" if power else "value at x = 0", unit, "any")
+            Quantity(name, f"factor of x^{power}" if power else "value at x = 0", unit, "any")
             for power, (name, unit) in enumerate(zip(_NAMES, per_power, strict=True))
         ),
         law=_law,

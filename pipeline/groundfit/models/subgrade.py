@@ -1,27 +1,17 @@
 """The subgrade modulus: a secant of the virgin curve, and Terzaghi's size correction."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from groundfit import units
 from groundfit.errors import InputError, Note
-from groundfit.models.declaration import (
-    Absent,
-    Derived,
-    Law,
-    Model,
-    Points,
-    Prediction,
-    Result,
-    Solution,
-    Solve,
-    one_of,
-)
-from groundfit.models.hyperbola import MORE_STEPS, fit_form
+from groundfit.models.declaration import Absent, Derived, Model, Prediction, one_of
+from groundfit.models.drawing import Panel, Trace
+from groundfit.models.hyperbola import fit_form
 from groundfit.models.roles import LOAD_STEP_RIG, PRESSURE, SETTLEMENT, plate_area
-from groundfit.models.starts import require_points
+from groundfit.models.solution import Law, Points, Solution, Solve
+from groundfit.models.starts import MORE_STEPS, require_points
 from groundfit.settings import Choice, Quantity, Values
 from groundfit.theory import Array
 from groundfit.theory.plate import (
@@ -32,7 +22,9 @@ from groundfit.theory.plate import (
     size_factor,
 )
 
-_LAW = Law("p = k_plate s", "pressure", ("settlement",), lambda at, by: by["k_plate"] * at["settlement"])
+_LAW = Law(
+    "p = k_plate s", "pressure", ("settlement",), lambda at, by: by["k_plate"] * at["settlement"]
+)
 _PLAUSIBLE = (500.0, 5e6)
 """Moduli [kN/m³] outside this range, from peat to rock, suggest a wrong unit."""
 
@@ -54,9 +46,8 @@ def _secant(curve: Points, role: str, level: float) -> tuple[float, Array] | Non
 
 
 def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
-    steps = np.count_nonzero(points["pressure"] > 0)
-    require_points(steps, 2, "load step", MORE_STEPS)
-    curve = {role: np.insert(values, 0, 0.0) for role, values in points.items()}
+    require_points(points["pressure"] > 0, 2, "load step", MORE_STEPS)
+    curve = {role: np.insert(points[role], 0, 0.0) for role in ("pressure", "settlement")}
     at = PRESSURE if "secant_pressure" in settings else SETTLEMENT
     level = settings[f"secant_{at.name}"]
     secant = _secant(curve, at.name, level)
@@ -73,12 +64,24 @@ def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
         secants["k_standard"] = standard
     values = {name: modulus for name, (modulus, _) in secants.items()}
     notes = _doubts(points, at.name, level, values["k_plate"])
-    if steps < 3:
-        return Solution(values, notes=notes)
     smooth = fit_form(PRESSURE, "softening", points, solve)
+    notes += tuple(
+        note for note in smooth.notes if note.verdict == "unusable" or not smooth.freedom
+    )
+    if smooth.scatter is None:
+        return Solution(values, notes=notes)
     gradients = np.array([gradient for _, gradient in secants.values()])
-    covariance = smooth.scatter**2 * gradients @ gradients.T
-    return replace(smooth, values=values, covariance=covariance, notes=notes, chosen={})
+    freedom = dict.fromkeys(values, min(smooth.freedom.values()))
+    return Solution(values, smooth.scatter**2 * gradients @ gradients.T, freedom, notes=notes)
+
+
+def _draw(main: Panel, points: Points, values: Values) -> list[Panel]:
+    if "k_plate" not in values:
+        return [main]
+    settlement = values.get("secant_settlement") or values["secant_pressure"] / values["k_plate"]
+    pressure = values["k_plate"] * settlement
+    corner = Trace([0, pressure, pressure], [settlement, settlement, 0], "guide")
+    return [main.plus(corner, Trace([pressure], [settlement], "mark", "secant's point"))]
 
 
 def _doubts(points: Points, role: str, level: float, modulus: float) -> tuple[Note, ...]:
@@ -207,13 +210,15 @@ MODEL = Model(
         Quantity("eccentricity", "offset of the footing's load along its width", "m", "any"),
         *LOAD_STEP_RIG,
     ),
-    constants=(Result("k_plate", "secant modulus of the plate as tested", "kN/m³"),),
+    constants=(Quantity("k_plate", "secant modulus of the plate as tested", "kN/m³"),),
     derived=(
-        Result("k30", "modulus of a 30 cm square plate", "kN/m³"),
-        Result("k_footing", "modulus of the footing", "kN/m³"),
-        Result("cbr", "equivalent CBR, from the secant at 1.25 mm", "%"),
+        Quantity("k30", "modulus of a 30 cm square plate", "kN/m³"),
+        Quantity("k_footing", "modulus of the footing", "kN/m³"),
+        Quantity("cbr", "equivalent CBR, from the secant at 1.25 mm", "%"),
     ),
+    headline=("k_plate", "k30", "k_footing", "cbr"),
     law=lambda settings: _LAW,
+    draw=_draw,
     calibrate=_calibrate,
     derive=_derive,
     predict=_predict,

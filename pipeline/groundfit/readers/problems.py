@@ -1,0 +1,87 @@
+"""What is wrong with a table's cells: as refusals for the columns in use, otherwise as notes."""
+
+from collections.abc import Collection
+from copy import copy
+
+import numpy as np
+
+from groundfit.errors import InputError, Note, counted, listing, place, quote
+from groundfit.readers.tables import Channel, State, Table
+
+_NAMED = 5
+"""How many bad cells of one column are named."""
+
+
+def inspect(table: Table, needed: Collection[str]) -> tuple[list[InputError], list[Note]]:
+    """The faults that stop a test which needs these roles, and remarks on everything else."""
+    errors = [
+        InputError(
+            cause,
+            "Look for a missing or extra separator, such as a decimal comma between commas.",
+            file=table.source,
+            line=line,
+        )
+        for line, cause in list(table.misshapen.items())[:_NAMED]
+    ]
+    notes = list(table.notes)
+    for channel in table.channels:
+        if channel.is_text:
+            continue
+        faults = _faults(table, channel)
+        if channel.role in needed:
+            errors += faults
+        elif faults:
+            where = place(line=faults[0].line, column=faults[0].column)
+            notes.append(Note(f"In {where}, which is not used: {faults[0].cause}"))
+        notes += _over_range(table, channel)
+    return errors, notes + _clock_jumps(table)
+
+
+def _faults(table: Table, channel: Channel) -> list[InputError]:
+    faults = [copy(channel.fault).at(line=table.header_line)] if channel.fault else []
+    unread = np.flatnonzero(channel.states >= State.BAD)
+    for index in unread[:_NAMED]:
+        cell, line = quote(channel.cell(index)), int(table.lines[index])
+        if channel.states[index] == State.AMBIGUOUS:
+            cause = f"{cell} is ambiguous: its mark may be a decimal mark or a thousands separator."
+            remedy = 'Correct the cell, or set decimal_mark = "point" or "comma".'
+            faults.append(InputError(cause, remedy, line=line))
+            break
+        cause = f"{cell} is not a {'time' if channel.role == 'time' else 'number'}."
+        if index == unread[:_NAMED][-1] and unread.size > _NAMED:
+            cause += f" Nor are {counted(unread.size - _NAMED, 'later cell')}."
+        remedy = "Correct the cell, or leave it empty to skip this reading."
+        faults.append(InputError(cause, remedy, line=line))
+    return [fault.at(table.source, column=channel.label) for fault in faults]
+
+
+def _over_range(table: Table, channel: Channel) -> list[Note]:
+    marked = np.flatnonzero(channel.states == State.OVER_RANGE)
+    if not marked.size:
+        return []
+    where = place(line=int(table.lines[marked[0]]), column=channel.label)
+    more = f", and so are {counted(marked.size - 1, 'later one')}" if marked.size > 1 else ""
+    return [
+        Note(
+            f"In {where}, {quote(channel.cell(marked[0]))} marks a failed or over-range reading. "
+            f"It is skipped{more}."
+        )
+    ]
+
+
+def _clock_jumps(table: Table) -> list[Note]:
+    notes = []
+    for time in table.with_role("time"):
+        read = np.flatnonzero(np.isfinite(time.values))
+        back = np.diff(time.values[read]) < 0
+        # A stopwatch starts again with each load step.
+        for other in table.with_role("pressure", "load", "oil_pressure", "step", "cycle"):
+            values = other.values[read]
+            if back.any() and not time.start and np.isfinite(values).any():
+                back &= ~(np.abs(np.diff(values)) > 0.02 * np.nanmax(np.abs(values)))
+        if back.any():
+            lines = listing(table.lines[read[1:][back]], _NAMED)
+            notes.append(
+                Note(f"The clock in column {quote(time.label)} jumps back at line {lines}.")
+            )
+    return notes

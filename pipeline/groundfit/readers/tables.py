@@ -1,0 +1,120 @@
+"""The forms that a table takes on its way from cells to typed channels."""
+
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from groundfit.errors import InputError, Note, quote
+from groundfit.record import Fact, Lines
+from groundfit.theory import Array
+
+
+class Header(NamedTuple):
+    """A column's name and unit. `text` is its cell as written, and `group` any cell above it."""
+
+    name: str
+    unit: str = ""
+    text: str = ""
+    group: str = ""
+    other_unit: str = ""
+    """A unit in the header cell, where the units row gives a different one."""
+
+
+@dataclass
+class RawTable:
+    """Columns of cells: text, or numbers where the format has them."""
+
+    headers: list[Header]
+    columns: list[pa.ChunkedArray]
+    lines: Lines
+    name: str = ""
+    is_test: bool = False
+    """Whether `name` is a test's whole name, or only tells the tables of a file apart."""
+    sheet: str = ""
+    header_line: int = 0
+    decimal_mark: str = ""
+    """The mark to assume if no number shows it."""
+    facts: list[Fact] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+    misshapen: dict[int, str] = field(default_factory=dict)
+    """For each line whose cells do not match the columns, the cause."""
+
+
+class State(IntEnum):
+    GOOD = 0
+    MISSING = 1
+    OVER_RANGE = 2
+    BAD = 3
+    AMBIGUOUS = 4
+
+
+@dataclass(eq=False)
+class Channel:
+    """One column, in the file's own unit. `values` is NaN wherever `states` is not GOOD."""
+
+    header: Header
+    position: int
+    cells: pa.ChunkedArray
+    values: Array
+    states: NDArray[np.int8]
+    unit: str = ""
+    role: str = ""
+    word: str = ""
+    """The vocabulary's term for the header: a dial has the role settlement, and a date time."""
+    numbered: bool = False
+    mapped: bool = False
+    """Whether the role was given by the user."""
+    placement: dict[str, Any] = field(default_factory=dict)
+    start: str = ""
+    """For times read from dates, the moment that they count from."""
+    fault: InputError | None = None
+    """What makes the whole column unusable."""
+
+    @property
+    def name(self) -> str:
+        return self.header.name or f"column {self.position + 1}"
+
+    @property
+    def label(self) -> str:
+        return self.header.text or self.name
+
+    @property
+    def is_text(self) -> bool:
+        texts, numbers = (np.count_nonzero(self.states == s) for s in (State.BAD, State.GOOD))
+        return self.role == "test" or bool(not self.role and texts > numbers)
+
+    def cell(self, index: int) -> str:
+        return str(self.cells[int(index)].as_py()).strip()
+
+
+@dataclass
+class Table:
+    name: str
+    source: str
+    """The file, and the sheet if it has sheets, as messages name them."""
+    channels: list[Channel]
+    lines: Lines
+    header_line: int
+    facts: list[Fact]
+    notes: list[Note]
+    misshapen: dict[int, str]
+
+    def with_role(self, *roles: str) -> list[Channel]:
+        return [channel for channel in self.channels if channel.role in roles]
+
+    def part(self, name: str, rows: Lines) -> "Table":
+        channels = [
+            replace(c, cells=c.cells.take(rows), values=c.values[rows], states=c.states[rows])
+            for c in self.channels
+        ]
+        lines = self.lines[rows]
+        misshapen = {line: cause for line, cause in self.misshapen.items() if line in lines}
+        return replace(self, name=name, channels=channels, lines=lines, misshapen=misshapen)
+
+
+def sheet_source(file: str, sheet: str) -> str:
+    return f"{file}, sheet {quote(sheet)}" if sheet else file
