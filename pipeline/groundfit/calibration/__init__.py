@@ -1,0 +1,1 @@
+"""From a curve to constants, intervals and a verdict."""

@@ -1,0 +1,141 @@
+"""What several tests say together: joint fits, pooled values and design values."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from groundfit.calibration.intervals import student
+from groundfit.curve import Curve
+from groundfit.errors import Note, listing
+from groundfit.models import MODELS, find_model
+from groundfit.models.controls import fit_settings
+from groundfit.models.declaration import Member
+from groundfit.models.solution import Estimate
+from groundfit.results import CampaignValue, Fit
+from groundfit.theory import Array
+
+_CONDITIONS = (
+    "plate_diameter", "plate_width", "secant_settlement", "secant_pressure", "stress", "energy",
+    "gauge_depth", "eccentricity", "target_settlement", "confining_pressure", "clay", "soil",
+)  # fmt: skip
+"""Tests that differ in one of these are not repeats of each other."""
+_SIZE_FREE = ("k30", "k_footing", "cbr")
+_UNSAFE_WHEN_HIGH = (
+    "eps_m",
+    "ev_ratio",
+    "final_settlement",
+    "final_settlement_asaoka",
+    "creep_rate",
+)
+
+
+def joint_curves(fitted: Sequence[tuple[Curve, Fit]]) -> Iterator[Curve]:
+    """The curve of each joint fit that these tests allow."""
+    usable = sorted(
+        (pair for pair in fitted if pair[1].verdict != "unusable"), key=lambda pair: pair[1].test
+    )
+    members = [Member(fit.test, fit.model, curve.used, fit.values) for curve, fit in usable]
+    fits = {(fit.test, fit.model): fit for _, fit in usable}
+    for name in sorted({fit.model for _, fit in usable}):
+        unusable = [
+            fit.test for _, fit in fitted if fit.model == name and fit.verdict == "unusable"
+        ]
+        notes = [Note(f"Left out as unusable: {listing(sorted(unusable))}.")] * bool(unusable)
+        for joint in MODELS[name].joints:
+            declared = fit_settings(joint.model)
+            defaults = {
+                name: item.default for name, item in declared.items() if item.default is not None
+            }
+            for gathered in joint.gather(members):
+                own = [fits[member.test, member.model] for member in gathered.members]
+                size = len(gathered.points[joint.model.roles[0].name])
+                display = {"display_units": gathered.members[0].values["display_units"]}
+                yield Curve(
+                    gathered.name,
+                    joint.model.name,
+                    gathered.name,
+                    {**gathered.points, "used": np.ones(size, bool)},
+                    {role.name: role.unit for role in joint.model.roles},
+                    defaults | display | dict(gathered.settings),
+                    origins=dict.fromkeys(gathered.settings, "the tests"),
+                    sources=list(dict.fromkeys(source for fit in own for source in fit.sources)),
+                    notes=[*gathered.notes, *notes],
+                    members=[fit.test for fit in own],
+                )
+
+
+def pooled(fits: Sequence[Fit]) -> list[CampaignValue]:
+    """Each headline result that two or more usable repeats give."""
+    groups: dict[tuple[str, str], list[Fit]] = defaultdict(list)
+    for fit in sorted(fits, key=lambda fit: fit.test):
+        for name in find_model(fit.model).headline:
+            groups[fit.model, name].append(fit)
+    values = (_pool(model, name, group) for (model, name), group in sorted(groups.items()))
+    return [value for value in values if value]
+
+
+def _pool(model: str, name: str, fits: list[Fit]) -> CampaignValue | None:
+    kept = [fit for fit in fits if fit.verdict != "unusable" and fit[name].value is not None]
+    conditions = [c for c in _CONDITIONS if not (name in _SIZE_FREE and c.startswith("plate"))]
+    kinds = {
+        (
+            fit[name].unit,
+            *(_rounded(fit.settings[c].value) if c in fit.settings else None for c in conditions),
+        )
+        for fit in kept
+    }
+    if len(kept) < 2 or len(kinds) > 1:
+        return None
+    values = np.array([fit[name].value for fit in kept], float)
+    errors = np.array([fit[name].stderr or 0.0 for fit in kept])
+    is_log = find_model(model).results[name].sign == "positive" and bool(np.all(values > 0))
+    if is_log:
+        values, errors = np.log(values), errors / values
+
+    def back(value: float) -> float:
+        return math.exp(min(max(value, -700), 700)) if is_log else value
+
+    count, mean, deviation = values.size, float(values.mean()), float(values.std(ddof=1))
+    within = float(np.sqrt(np.mean(errors**2)))
+    stderr = deviation / math.sqrt(count)
+    both_sides = student(count - 1) * stderr
+    is_high = name in _UNSAFE_WHEN_HIGH
+    one_side = student(count - 1, 0.95) * (1 if is_high else -1)
+    return CampaignValue(
+        model=model,
+        result=name,
+        mean=Estimate(
+            back(mean),
+            kept[0][name].unit,
+            stderr * (back(mean) if is_log else 1),
+            back(mean - both_sides),
+            back(mean + both_sides),
+        ),
+        tests=count,
+        logarithmic=is_log,
+        scatter_between=math.sqrt(max(deviation**2 - within**2, 0.0)),
+        scatter_within=within,
+        cautious_side="high" if is_high else "low",
+        design_mean=back(mean + one_side * stderr),
+        design_fractile=back(mean + one_side * deviation * math.sqrt(1 + 1 / count)),
+        apart=[kept[index].test for index in _apart(values, within)],
+        left_out=[fit.test for fit in fits if fit.verdict == "unusable" or fit[name].value is None],
+    )
+
+
+def _rounded(value: object) -> object:
+    return float(f"{value:.3g}") if isinstance(value, float) else value
+
+
+def _apart(values: Array, within: float) -> list[int]:
+    """The tests that the others would produce less than once in twenty campaigns (Grubbs)."""
+    count = values.size
+    if count < 4:
+        return []
+    offsets = (values - values.mean()) * count / (count - 1)
+    squares = np.sum((values - values.mean()) ** 2) - offsets**2 * (count - 1) / count
+    others = np.maximum(np.sqrt(np.maximum(squares, 0) / (count - 2)), within)
+    limit = student(count - 2, 1 - 0.025 / count) * others * math.sqrt(count / (count - 1))
+    return np.flatnonzero(np.abs(offsets) > limit + 1e-9 * np.abs(values).max()).tolist()

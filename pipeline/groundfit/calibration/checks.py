@@ -1,0 +1,134 @@
+"""The checklist that every fitted law goes through. Each finding comes with its remedy."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import stdtr
+
+from groundfit.calibration.problem import REACH, Problem
+from groundfit.errors import Note, listing
+from groundfit.theory import Array
+
+_CHANCE = 0.01
+"""How often each statistical check may fire on sound readings."""
+_NEGLIGIBLE = 0.005
+"""A misfit below this share of the readings' size matters to nobody, however systematic."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    problem: Problem
+    variables: Array
+    residuals: Array
+    jacobian: Array
+    counts: NDArray[np.bool_]
+    """The points that carry information."""
+    leverage: Array
+    freedom: int
+
+
+def no_interval(problem: Problem, freedom: int) -> Note:
+    if freedom < 1:
+        return Note(
+            "There are no more points than constants, so nothing shows how good the fit is. "
+            "Take more readings.",
+            "caution",
+        )
+    return Note(
+        f"The readings do not determine {listing(problem.names)}: other values fit as well. "
+        "Test over a wider range, or hold a constant with the setting fix.NAME.",
+        "unusable",
+    )
+
+
+def examine(outcome: Outcome) -> Iterator[Note]:
+    if outcome.freedom < 2:
+        yield Note("There is only one more point than constants. Take more readings.", "caution")
+    yield from _bounds(outcome)
+    misfit = list(_misfit(outcome))
+    yield from misfit
+    if not misfit and outcome.freedom >= 2 and outcome.variables.size:
+        yield from list(_one_point(outcome)) or _pattern(outcome)
+
+
+def _bounds(outcome: Outcome) -> Iterator[Note]:
+    low, high = outcome.problem.bounds()
+    for name, variable, *ends in zip(
+        outcome.problem.names, outcome.variables, low, high, strict=True
+    ):
+        if abs(variable) > REACH - 1:
+            yield Note(f"The readings set no bound on {name}. Test over a wider range.", "unusable")
+        elif min(abs(variable - end) for end in ends) < 1e-6:
+            yield Note(
+                f"{name} sits on the bound that was set, so its interval means little. "
+                "Widen the bound, or fix the constant.",
+                "caution",
+            )
+
+
+def _misfit(outcome: Outcome) -> Iterator[Note]:
+    problem = outcome.problem
+    measured = np.log(np.abs(problem.measured)) if problem.law.relative else problem.measured
+    weights = problem.weights[outcome.counts]
+    measured = measured[outcome.counts]
+    spread = np.sum((weights * (measured - np.average(measured, weights=weights**2))) ** 2)
+    left = float(outcome.residuals @ outcome.residuals) * problem.size**2
+    is_small = left <= (0.02 * problem.size) ** 2 * measured.size
+    if not is_small and left > 0.1 * spread:
+        share = max(0.0, 1 - left / spread) if spread else 0.0
+        yield Note(
+            f"The law accounts for only {share:.0%} of the variation in {problem.axis}. "
+            "Check the readings and their order, or try another law.",
+            "caution" if share > 0.5 else "unusable",
+        )
+
+
+def _one_point(outcome: Outcome) -> Iterator[Note]:
+    """A reading far from the law that the others give, or one on which a constant hangs."""
+    residuals, leverage, freedom = outcome.residuals, outcome.leverage, outcome.freedom
+    left_out = residuals / (1 - leverage)
+    rest = np.maximum(residuals @ residuals - residuals * left_out, 1e-30) / (freedom - 1)
+    scores = np.abs(residuals) / np.sqrt(rest * (1 - leverage)) * (leverage < 0.999)
+    worst = int(np.argmax(scores))
+    rows = outcome.problem.points.get("source_row")
+    where = f"on line {rows[worst]}" if rows is not None else f"number {worst + 1}"
+    chance = 2 * stdtr(freedom - 1, -scores[worst]) * outcome.counts.sum()
+    remedy = "It is kept. Check it, and if it is wrong leave it out with the setting exclude."
+    if chance < _CHANCE and abs(left_out[worst]) > 4 * _NEGLIGIBLE:
+        yield Note(
+            f"The reading {where} lies far from the law that the others give. {remedy}", "caution"
+        )
+    elif np.any(alone := leverage > 0.999) and outcome.counts.sum() > 3 * outcome.variables.size:
+        where = (
+            f"on line {rows[alone][0]}" if rows is not None else f"number {np.argmax(alone) + 1}"
+        )
+        yield Note(
+            f"A constant hangs on the reading {where} alone, so an error in it would not show. "
+            "Take more readings near it.",
+            "caution",
+        )
+
+
+def _pattern(outcome: Outcome) -> Iterator[Note]:
+    """Whether the smoothest shape that the law cannot take accounts for the residuals."""
+    problem, counts = outcome.problem, outcome.counts
+    across = problem.points[problem.law.inputs[0]][counts]
+    if len(problem.law.inputs) > 1 or not np.ptp(across):
+        return
+    residuals = outcome.residuals[counts]
+    rank = 2 * np.argsort(np.argsort(across, kind="stable")) / (across.size - 1) - 1
+    shapes = np.polynomial.legendre.legvander(rank, outcome.variables.size)
+    own = np.linalg.qr(outcome.jacobian[counts])[0]
+    shape = np.linalg.svd(shapes - own @ (own.T @ shapes), full_matrices=False)[0][:, 0]
+    along = float(shape @ residuals)
+    rest = max(float(residuals @ residuals) - along**2, 1e-30) / (outcome.freedom - 1)
+    is_sure = 2 * stdtr(outcome.freedom - 1, -abs(along) / rest**0.5) < _CHANCE
+    if is_sure and abs(along) > _NEGLIGIBLE * across.size**0.5:
+        yield Note(
+            "The residuals follow a pattern, so the law has the wrong shape and the intervals are "
+            "too narrow. Use it only inside the tested range, or narrow that with fit_from and "
+            "fit_to.",
+            "caution",
+        )

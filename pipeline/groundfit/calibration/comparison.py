@@ -1,0 +1,86 @@
+"""Sets each theory against the measurements."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from groundfit.curve import Curve
+from groundfit.results import Fit
+from groundfit.theory import Array
+
+FITTED = "fitted"
+
+
+@dataclass(frozen=True)
+class Score:
+    """`bias` and `variation` are the mean of computed over measured, and its CoV."""
+
+    points: int
+    rmse: float
+    r_squared: float | None
+    bias: float | None
+    variation: float | None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    response: str
+    unit: str
+    inputs: dict[str, NDArray[Any]]
+    measured: Array
+    computed: dict[str, Array]
+    """By theory. NaN where a theory has no value, such as past its collapse load."""
+
+    def scores(self) -> dict[str, Score]:
+        return {name: score(self.measured, values) for name, values in self.computed.items()}
+
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """A tidy table, with one row for each theory and point."""
+        times = len(self.computed)
+        computed = np.concatenate([*self.computed.values(), []])
+        measured = np.tile(self.measured, times)
+        return {
+            "theory": np.repeat(np.array(list(self.computed), object), self.measured.size),
+            **{name: np.tile(values, times) for name, values in self.inputs.items()},
+            "measured": measured,
+            "computed": computed,
+            "residual": measured - computed,
+        }
+
+
+def compare(curve: Curve, fit: Fit) -> Comparison:
+    model, points, values = curve.model, curve.used, fit.values
+    law = model.law(values) if model.law else None
+    response = law.response if law else model.roles[-1].name
+    computed = {}
+    with np.errstate(all="ignore"):
+        if any(result.value is not None for result in fit.parameters.values()):
+            computed = {FITTED: law.function(points, values)} if law else {}
+            computed |= model.theories(points, values)
+    finite = {name: np.where(np.isfinite(v), v, np.nan) for name, v in computed.items()}
+    inputs = [role.name for role in model.roles if role.name != response] + ["source_row"]
+    return Comparison(
+        response,
+        model.unit(response),
+        {name: points[name] for name in inputs if name in points},
+        points[response],
+        {name: values for name, values in finite.items() if np.isfinite(values).any()},
+    )
+
+
+def score(measured: Array, computed: Array) -> Score:
+    known = np.isfinite(computed)
+    measured, computed = measured[known], computed[known]
+    squares = float(np.sum((measured - computed) ** 2))
+    spread = float(np.sum((measured - measured.mean()) ** 2))
+    ratios = computed[measured != 0] / measured[measured != 0]
+    bias = float(ratios.mean()) if ratios.size else None
+    return Score(
+        measured.size,
+        (squares / measured.size) ** 0.5,
+        1 - squares / spread if spread else None,
+        bias,
+        float(ratios.std(ddof=1)) / abs(bias) if bias and ratios.size > 1 else None,
+    )

@@ -1,0 +1,172 @@
+"""95 % intervals: by profiling, by Student's t, and carried through to derived values."""
+
+import math
+from collections.abc import Callable, Mapping
+
+import numpy as np
+from scipy.special import stdtrit
+
+from groundfit.calibration.problem import REACH, Problem
+from groundfit.errors import InputError
+from groundfit.models.solution import Estimate, Interval, Solution
+from groundfit.theory import Array
+
+Function = Callable[[Mapping[str, float]], Mapping[str, object]]
+_OPEN = 12.0
+"""A positive constant that may be e^12 times greater or smaller has no bound on that side."""
+
+
+def student(freedom: int, level: float = 0.975) -> float:
+    return float(stdtrit(freedom, level))
+
+
+def profile(problem: Problem, best: Array, covariance: Array, freedom: int) -> dict[str, Interval]:
+    """For each positive constant, the values at which the best fit is worse by Student's t."""
+    residuals = problem.residuals(best)
+    least = float(residuals @ residuals)
+    allowed = student(freedom) * math.sqrt(least / freedom)
+    intervals: dict[str, Interval] = {}
+    if allowed < 1e-9:
+        return intervals
+    for index in np.flatnonzero(problem.positive):
+        first_step = min(student(freedom) * math.sqrt(covariance[index, index]), 1.0)
+        low, high = (
+            _profile_end(problem, best, int(index), sign * first_step, least, allowed)
+            for sign in (-1, 1)
+        )
+        intervals[problem.names[index]] = (low, high)
+    return intervals
+
+
+def _profile_end(
+    problem: Problem, best: Array, index: int, step: float, least: float, allowed: float
+) -> float | None:
+    """Walk outward until the fit is too poor, then close in on that place by false position."""
+    low, high = problem.bounds()
+    inner, outer, variables = (0.0, -allowed), None, best.copy()
+    for _ in range(40):
+        trial = variables.copy()
+        trial[index] = np.clip(best[index] + step, low[index], high[index])
+        trial, squares = _best_of_the_rest(problem, trial, index, low, high)
+        excess = math.sqrt(max(squares - least, 0.0)) - allowed
+        if abs(excess) < 2e-3 * allowed:
+            break
+        if excess > 0:
+            outer = step, excess
+        else:
+            inner, variables = (step, excess), trial
+        if outer is not None:
+            share = np.clip(inner[1] / (inner[1] - outer[1]), 0.05, 0.95)
+            step = inner[0] + float(share) * (outer[0] - inner[0])
+        elif abs(step) > _OPEN or abs(trial[index]) >= REACH:
+            return None
+        elif trial[index] in (low[index], high[index]):
+            break
+        else:
+            step *= min(1.05 * allowed / max(excess + allowed, 1e-9 * allowed), 2.0)
+    return float(problem.values(trial)[index])
+
+
+def _best_of_the_rest(
+    problem: Problem, variables: Array, held: int, low: Array, high: Array
+) -> tuple[Array, float]:
+    """Gauss-Newton from a neighbouring solution, which is a hundred times quicker than a refit."""
+    others = np.arange(variables.size) != held
+    residuals = problem.residuals(variables)
+    squares = float(residuals @ residuals)
+    for _ in range(30 * others.any()):
+        columns = [
+            problem.residuals(variables + 1e-6 * unit) for unit in np.eye(others.size)[others]
+        ]
+        jacobian = (np.array(columns) - residuals).T / 1e-6
+        step = np.zeros(variables.size)
+        step[others] = -np.linalg.lstsq(jacobian, residuals, rcond=1e-10)[0]
+        step /= max(1.0, np.abs(step).max() / 2)
+        for shrink in (1, 0.3, 0.1, 0.01):
+            trial = np.clip(variables + shrink * step, low, high)
+            tried = problem.residuals(trial)
+            if (gain := squares - float(tried @ tried)) > 0:
+                variables, residuals, squares = trial, tried, squares - gain
+                break
+        if gain < 1e-4 * squares:
+            break
+    return variables, squares
+
+
+def estimates(
+    solution: Solution, function: Function, units: Mapping[str, str]
+) -> dict[str, Estimate]:
+    """Each number that `function` makes of the constants, with its error and interval.
+
+    The interval is the function's value where the constants have moved, by Student's t, in the
+    direction that changes it most. It is therefore skewed as the function is, and open-ended
+    where the function has no value there.
+    """
+    names = list(solution.freedom)
+    best = np.array([solution.values[name] for name in names])
+    errors = np.sqrt(np.diag(solution.covariance))
+
+    def at(vector: Array) -> dict[str, float]:
+        try:
+            with np.errstate(all="ignore"):
+                found = function(solution.values | dict(zip(names, vector.tolist(), strict=True)))
+        except (InputError, ArithmeticError, ValueError):
+            return {}
+        return {k: float(v) for k, v in found.items() if isinstance(v, float) and math.isfinite(v)}
+
+    centre = at(best)
+    steps = np.maximum(np.minimum(1e-3 * errors, 1e-5 * np.abs(best)), 1e-9 * np.abs(best))
+    steps = np.where(steps > 0, steps, np.maximum(1e-3 * errors, 1e-300))
+    moved = [(at(best + step), at(best - step)) for step in np.diag(steps)]
+    bare = _without_interval(solution, function, centre)
+    found = {}
+    for name, value in centre.items():
+        if name not in units:
+            continue
+        changes = np.array([up.get(name, value) - down.get(name, value) for up, down in moved])
+        gradient = np.where(np.abs(changes) > 1e-14 * abs(value), changes, 0.0) / (2 * steps)
+        if name in bare or not gradient.any():
+            found[name] = Estimate(value, units[name])
+            continue
+        stderr = math.sqrt(max(float(gradient @ solution.covariance @ gradient), 0.0))
+        ends = _ends(solution, names, best, gradient, stderr)
+        low, high = (None if end is None else at(end).get(name) for end in ends)
+        slack = 1e-12 * abs(value)
+        low = min(low, value) if low is not None and low <= value + slack else None
+        high = max(high, value) if high is not None and high >= value - slack else None
+        found[name] = Estimate(value, units[name], stderr, low, high)
+    return found
+
+
+def _without_interval(
+    solution: Solution, function: Function, centre: Mapping[str, float]
+) -> set[str]:
+    """The results that depend on a constant whose error is unknown."""
+    known = solution.freedom.keys() | solution.held
+    unknown = {
+        name: value * (1 + 1e-6) for name, value in solution.values.items() if name not in known
+    }
+    if not unknown:
+        return set()
+    moved = function(solution.values | unknown)
+    return {name for name, value in centre.items() if moved.get(name) != value}
+
+
+def _ends(
+    solution: Solution, names: list[str], best: Array, gradient: Array, stderr: float
+) -> list[Array | None]:
+    """The constants at the lower and the upper end of a result's interval."""
+    involved = np.flatnonzero(gradient)
+    if involved.size == 1 and names[involved[0]] in solution.intervals:
+        ends = solution.intervals[names[involved[0]]][:: int(np.sign(gradient[involved[0]]))]
+        return [None if end is None else np.where(gradient != 0, end, best) for end in ends]
+    if not stderr:
+        return [best, best]
+    reach = student(min(solution.freedom[names[index]] for index in involved))
+    shift = reach * (solution.covariance @ gradient) / stderr
+    # Positive constants move by factors, as they were fitted.
+    positive = np.array([name in solution.intervals for name in names])
+    ratio = np.clip(np.divide(shift, best, out=np.zeros(best.size), where=positive), -REACH, REACH)
+    return [
+        np.where(positive, best * np.exp(sign * ratio), best + sign * shift) for sign in (-1, 1)
+    ]

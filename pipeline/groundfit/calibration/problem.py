@@ -1,0 +1,97 @@
+"""A law and its readings as a least-squares problem in variables of order one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from groundfit.errors import InputError
+from groundfit.models.solution import Law, Points, Start
+from groundfit.settings import Values
+from groundfit.theory import Array
+
+_STEP = 1e-6
+REACH = 25.0
+"""How far the logarithm of a positive constant may move: far enough to stand for no bound."""
+
+
+@dataclass
+class Problem:
+    """A free constant is `start + scale * variable`, or `start * exp(variable)` if positive."""
+
+    law: Law
+    points: Points
+    settings: Values
+    starts: Mapping[str, Start]
+    fixed: dict[str, float] = field(init=False)
+    names: list[str] = field(init=False)
+    weights: Array = field(init=False)
+
+    def __post_init__(self) -> None:
+        held = {name: self.settings.get(f"fix.{name}") for name in self.starts}
+        self.fixed = {name: value for name, value in held.items() if value is not None}
+        self.names = [name for name in self.starts if name not in self.fixed]
+        self._origins = np.array([self.starts[name].value for name in self.names])
+        self._scales = np.array([self.starts[name].scale or 1.0 for name in self.names])
+        self.positive = np.array([self.starts[name].scale is None for name in self.names], bool)
+        self._known = {**self.settings, **self.fixed}
+
+        self.axis, self._function = self.law.response, self.law.function
+        if self.settings.get("error_on") in self.law.inputs:
+            self.axis = self.settings["error_on"]
+            if self.law.inverse is None or self.axis != self.law.inputs[0]:
+                raise InputError(
+                    f"this law cannot be fitted with the error on {self.axis}.", "Remove error_on."
+                )
+            self._function = self.law.inverse
+        self.measured: Array = self.points[self.axis]
+        self.weights = np.ones(self.measured.size)
+        if self.settings.get("weights") == "relative" and not self.law.relative:
+            np.divide(1, np.abs(self.measured), out=self.weights, where=self.measured != 0)
+            self.weights[self.measured == 0] = 0.0
+        self.size = 1.0 if self.law.relative else float(np.abs(self.measured * self.weights).max())
+        self.size = self.size or 1.0
+
+    def values(self, variables: Array) -> Array:
+        growth = np.exp(np.where(self.positive, variables, 0.0))
+        linear = self._origins + self._scales * variables
+        return np.asarray(np.where(self.positive, self._origins * growth, linear))
+
+    def slopes(self, variables: Array) -> Array:
+        """The change of each constant with its variable."""
+        return np.where(self.positive, self.values(variables), self._scales)
+
+    def bounds(self) -> tuple[Array, Array]:
+        """The engineer's bounds on the constants, as bounds on the variables."""
+        sides = []
+        for verb, sign in (("min", -1), ("max", 1)):
+            given = np.array(
+                [self.settings.get(f"{verb}.{name}", sign * np.inf) for name in self.names]
+            )
+            with np.errstate(all="ignore"):
+                logs = np.log(np.maximum(given / self._origins, 1e-300))
+            side = np.where(self.positive, logs, (given - self._origins) / self._scales)
+            is_open = self.positive & ~(np.isfinite(given) & (given > 0))
+            sides.append(np.where(is_open, sign * REACH, side))
+        if np.any(sides[0] >= sides[1]):
+            raise InputError("a constant's min is not below its max.", "Correct the bounds.")
+        return sides[0], sides[1]
+
+    def residuals(self, variables: Array) -> Array:
+        """Measured less computed, weighted, as a share of the readings' size."""
+        constants = dict(zip(self.names, self.values(variables), strict=True))
+        with np.errstate(all="ignore"):
+            computed = self._function(self.points, self._known | constants)
+            misfit = (
+                np.log(self.measured / computed) if self.law.relative else self.measured - computed
+            )
+            scaled = misfit * (self.weights / self.size)
+        # A law that has no value at a trial is very wrong there, which turns the solver back.
+        return np.where(np.abs(scaled) < 1e6, scaled, 1e6)
+
+    def jacobian(self, variables: Array) -> Array:
+        columns = [
+            (self.residuals(variables + step) - self.residuals(variables - step)) / (2 * _STEP)
+            for step in _STEP * np.eye(variables.size)
+        ]
+        return np.array(columns).reshape(variables.size, self.measured.size).T

@@ -1,0 +1,118 @@
+"""Fits one law with lmfit. Its success flag is not trusted: `checks` examines what comes back."""
+
+import math
+from collections.abc import Mapping
+
+import lmfit
+import numpy as np
+
+from groundfit.calibration import checks
+from groundfit.calibration.intervals import profile
+from groundfit.calibration.problem import Problem
+from groundfit.errors import InputError
+from groundfit.models.solution import Law, Points, Solution, Start
+from groundfit.settings import Values
+from groundfit.theory import Array
+
+_HUBER = 1.345
+_MAD_TO_SIGMA = 1.4826
+_SINGULAR = 1e-8
+"""Below this, a direction in the scaled variables does not move the computed readings."""
+
+
+def solve(
+    law: Law, points: Points, starts: Mapping[str, Start], settings: Values, brief: bool = False
+) -> Solution:
+    """Fit the constants in `starts`. A `brief` solution has no profile and no checks."""
+    problem = Problem(law, points, settings, starts)
+    if not np.isfinite(problem.measured).all():
+        raise InputError("a reading is not a finite number.", "Leave its cell empty to skip it.")
+    variables = _minimise(problem, np.zeros(len(problem.names)))
+    if settings.get("loss") == "huber":
+        variables = _reweighted(problem, variables)
+    values = dict(zip(problem.names, problem.values(variables).tolist(), strict=True))
+    values = {name: (values | problem.fixed)[name] for name in starts}
+
+    residuals, jacobian = problem.residuals(variables), problem.jacobian(variables)
+    # A zero reading that the law passes through by its form says nothing about the scatter.
+    counts = np.any(jacobian != 0, axis=1) | (residuals != 0)
+    count, free = int(counts.sum()), variables.size
+    freedom, squares = count - free, float(residuals @ residuals)
+    left, singular, right = np.linalg.svd(jacobian, full_matrices=False)
+    is_determined = singular.size == free and bool(np.all(singular > _SINGULAR))
+    if freedom < 1 or not is_determined:
+        return Solution(values, notes=(checks.no_interval(problem, freedom),))
+
+    variance = squares / freedom
+    scaled_covariance = variance * (right.T / singular**2) @ right
+    slopes = problem.slopes(variables)
+    leverage = np.minimum(np.sum(left**2, axis=1), 1 - 1e-9)
+    outcome = checks.Outcome(problem, variables, residuals, jacobian, counts, leverage, freedom)
+    intervals = {} if brief else profile(problem, variables, scaled_covariance, freedom)
+    return Solution(
+        values,
+        scaled_covariance * np.outer(slopes, slopes),
+        dict.fromkeys(problem.names, freedom),
+        intervals,
+        scatter=math.sqrt(variance) * problem.size,
+        aicc=_aicc(squares * problem.size**2, count, free),
+        left_out_error=float(np.linalg.norm(residuals / (1 - leverage)))
+        * problem.size
+        / count**0.5,
+        notes=() if brief else tuple(checks.examine(outcome)),
+        held=frozenset(problem.fixed),
+    )
+
+
+def _minimise(problem: Problem, start: Array) -> Array:
+    if not start.size:
+        return start
+    low, high = problem.bounds()
+    # A start that sits on a bound never leaves it.
+    margin = np.minimum(1e-3, (high - low) / 4)
+    parameters = lmfit.Parameters()
+    for index, value in enumerate(np.clip(start, low + margin, high - margin)):
+        # The solver's first step is in proportion to the start, so the start must not be zero.
+        parameters.add(f"v{index}", value + 1, min=low[index] + 1, max=high[index] + 1)
+
+    def variables(fitted: lmfit.Parameters) -> Array:
+        return np.array([parameter.value - 1 for parameter in fitted.values()])
+
+    with np.errstate(all="ignore"):
+        result = lmfit.minimize(
+            lambda trial: problem.residuals(variables(trial)),
+            parameters,
+            method="least_squares",
+            jac=lambda trial, **_: problem.jacobian(
+                variables(trial) if isinstance(trial, lmfit.Parameters) else trial - 1
+            ),
+            ftol=1e-14,
+            xtol=1e-12,
+            gtol=1e-14,
+            max_nfev=400,
+            calc_covar=False,
+        )
+    return variables(result.params)
+
+
+def _reweighted(problem: Problem, variables: Array) -> Array:
+    """Huber's loss, as least squares with weights that fall for readings far from the law."""
+    plain_weights = problem.weights
+    for _ in range(25):
+        problem.weights = plain_weights
+        misses = np.abs(problem.residuals(variables))
+        if not misses.any():
+            break
+        limit = _HUBER * _MAD_TO_SIGMA * float(np.median(misses[misses > 0]))
+        problem.weights = plain_weights * np.sqrt(limit / np.maximum(misses, limit))
+        variables, before = _minimise(problem, variables), variables
+        if np.allclose(variables, before, rtol=0, atol=1e-7):
+            break
+    return variables
+
+
+def _aicc(squares: float, count: int, free: int) -> float | None:
+    """The scatter is not counted among the constants: six points could then rank nothing."""
+    if count <= free + 1 or squares <= 0:
+        return None
+    return count * math.log(squares / count) + 2 * free * count / (count - free - 1)

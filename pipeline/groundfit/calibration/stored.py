@@ -1,0 +1,124 @@
+"""Puts a stored fit back to work: predictions and bands that carry its uncertainty."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from groundfit import units
+from groundfit.calibration.intervals import estimates, student
+from groundfit.errors import InputError, UsageError, quote
+from groundfit.models.declaration import Model
+from groundfit.models.solution import Estimate, Law, Points, Solution
+from groundfit.results import Fit
+from groundfit.settings import Values, find, split_quantity
+from groundfit.theory import Array
+
+
+def solution_of(fit: Fit) -> Solution:
+    stored = fit.covariance
+    return Solution(
+        {name: result.value for name, result in fit.parameters.items() if result.value is not None},
+        np.array(stored.matrix).reshape(len(stored.names), len(stored.names)),
+        dict(zip(stored.names, stored.degrees_of_freedom, strict=True)),
+        {name: (fit[name].low, fit[name].high) for name in stored.profiled},
+        held=frozenset(name for name in fit.parameters if f"fix.{name}" in fit.settings),
+    )
+
+
+def half_widths(fit: Fit, law: Law, at: Points) -> tuple[Array, Array] | None:
+    """Half the 95 % band of the law at these inputs, and half that of one new reading."""
+    solution, values = solution_of(fit), fit.values
+    if not solution.freedom or fit.scatter is None:
+        return None
+    centre = law.function(at, values)
+    steps = 1e-4 * np.sqrt(np.diag(solution.covariance)) + 1e-300
+    gradient = np.array(
+        [
+            (law.function(at, values | {name: values[name] + step}) - centre) / step
+            for name, step in zip(solution.freedom, steps, strict=True)
+        ]
+    )
+    variance = np.maximum(np.einsum("ip,ij,jp->p", gradient, solution.covariance, gradient), 0)
+    scatter = np.full(centre.size, fit.scatter)
+    if (axis := values.get("error_on", law.response)) != law.response:
+        scatter *= np.abs(np.gradient(centre, at[axis])) * (
+            at[axis] if values.get("weights") == "relative" else 1
+        )
+    elif law.relative or values.get("weights") == "relative":
+        scatter *= np.abs(centre)
+    reach = student(min(solution.freedom.values()))
+    return reach * np.sqrt(variance), reach * np.sqrt(variance + scatter**2)
+
+
+def evaluate(
+    model: Model, given: Mapping[str, object], fit: Fit | None
+) -> tuple[Model, dict[str, Estimate], list[str], Values]:
+    """The model in the units at hand, its results, its warnings, and the values it was given."""
+    model = model.in_units(
+        {name: limits.unit for name, limits in fit.valid_range.items()} if fit else _units(given)
+    )
+    parsed = {
+        name: find(name, model.variables.values(), UsageError).parse(text)
+        for name, text in given.items()
+    }
+    known = {
+        name: item.default for name, item in model.variables.items() if item.default is not None
+    }
+    solution, warnings = Solution({}), []
+    if fit:
+        if fit.verdict == "unusable":
+            raise InputError(
+                f"the fit of {quote(fit.test)} is unusable. {' '.join(fit.reasons)}",
+                "Choose another test with --test.",
+            )
+        known |= {name: setting.value for name, setting in fit.settings.items()}
+        solution = _without(solution_of(fit), parsed)
+        warnings = [f"The fit's verdict is caution: {reason}" for reason in fit.reasons]
+    for name in parsed:
+        known.pop(model.variables[name].rival, None)
+    known |= parsed
+
+    values, remarks = model.predict(known | solution.values)
+    declared = {name: model.unit(name) for name in values}
+    found = estimates(
+        solution, lambda constants: model.predict(known | dict(constants))[0], declared
+    )
+    if lost := [name for name in values if name not in found]:
+        raise InputError(f"these values give no finite {lost[0]}.", "Check them and their units.")
+    if fit:
+        warnings += _beyond_range(fit, parsed | values)
+    return model, found, warnings + remarks, known | solution.values | values
+
+
+def _units(given: Mapping[str, object]) -> dict[str, str]:
+    found = {}
+    for name, text in given.items():
+        try:
+            found[name] = split_quantity(text)[1]
+        except InputError:
+            continue  # not a number: parsing it as its own kind of setting will say so
+    return found
+
+
+def _without(solution: Solution, overridden: Values) -> Solution:
+    kept = [name not in overridden for name in solution.freedom]
+    return replace(
+        solution,
+        values={name: value for name, value in solution.values.items() if name not in overridden},
+        covariance=solution.covariance[np.ix_(kept, kept)] if kept else solution.covariance,
+        freedom={name: count for name, count in solution.freedom.items() if name not in overridden},
+    )
+
+
+def _beyond_range(fit: Fit, values: Values) -> Iterator[str]:
+    for name, tested in fit.valid_range.items():
+        slack = 1e-9 * abs(tested.high)
+        if name in values and not tested.low - slack <= values[name] <= tested.high + slack:
+            low, high, value = (
+                units.show(v, tested.unit) for v in (tested.low, tested.high, values[name])
+            )
+            yield (
+                f"{name} = {value} is outside the tested range, {low} to {high}: this is an "
+                "extrapolation."
+            )

@@ -1,0 +1,41 @@
+"""One test reduced to the points that a model is fitted to."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from groundfit.errors import Note
+from groundfit.models import find_model
+from groundfit.models.declaration import Model
+from groundfit.models.solution import Points
+from groundfit.results import SourceFile
+from groundfit.settings import Linked
+
+
+@dataclass
+class Curve:
+    """`points` has one row a point. Its column `used` marks those that the fit takes."""
+
+    test: str
+    model_name: str
+    place: str
+    points: dict[str, NDArray[Any]]
+    units: dict[str, str]
+    settings: dict[str, Any]
+    origins: dict[str, str] = field(default_factory=dict)
+    links: dict[str, Linked] = field(default_factory=dict)
+    facts: dict[str, str] = field(default_factory=dict)
+    sources: list[SourceFile] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+    members: list[str] = field(default_factory=list)
+
+    @property
+    def model(self) -> Model:
+        return find_model(self.model_name, joint=True).in_units(self.units)
+
+    @property
+    def used(self) -> Points:
+        rows = np.asarray(self.points["used"], bool)
+        return {name: values[rows] for name, values in self.points.items()}

@@ -1,0 +1,1 @@
+"""From a record to the points that a model is fitted to."""

@@ -1,0 +1,149 @@
+"""Reduces a record as a model asks, with its settings decided and its exclusions marked."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from groundfit.curve import Curve
+from groundfit.errors import InputError, Note, quote, refusal
+from groundfit.models.controls import fit_settings
+from groundfit.models.declaration import Model
+from groundfit.models.roles import PLATE_DIAMETER
+from groundfit.record import Record
+from groundfit.reduction import series
+from groundfit.reduction.load_curve import load_steps
+from groundfit.reduction.reduced import Reduced
+from groundfit.reduction.resolution import Given, require, resolve, split_by_settings
+from groundfit.results import SourceFile
+from groundfit.settings import Values, missing
+
+_MOST_FACTS = 30
+
+
+def _load_cycles(record: Record, model: Model, settings: Values) -> Reduced:
+    reduced = load_steps(record, settings)
+    reduced.points["used"] = np.ones(reduced.points["used"].size, bool)
+    return reduced
+
+
+_REDUCERS: dict[str, Callable[[Record, Model, Values], Reduced]] = {
+    "load steps": lambda record, _, settings: load_steps(record, settings),
+    "load cycles": _load_cycles,
+    "series": series.series,
+    "cycles": series.cycles,
+    "rows": series.rows,
+}
+
+
+def reduce_records(
+    records: list[Record], test: str, model: Model, given: Given
+) -> Iterator[Curve | InputError]:
+    """One test's curve, or several where a setting in a column has several values."""
+    record = replace(records[0], test=test)
+    try:
+        declared = fit_settings(model)
+        if "stress" in declared and model.readings == "cycles":
+            record = series.with_stress_column(record, resolve(declared, record, given).values)
+        parts = split_by_settings(declared, record)
+    except Exception as error:
+        yield refusal(error, place_of(record))
+        return
+    for part in parts:
+        try:
+            yield _curve(part, model, given)
+        except Exception as error:
+            yield refusal(error, place_of(part))
+
+
+def place_of(record: Record) -> str:
+    """The file, and the test where the file's name does not tell it."""
+    stem = record.source.file.replace("\\", "/").rpartition("/")[2].rpartition(".")[0]
+    return (
+        record.place
+        if record.test in (stem, record.source.file)
+        else f"{record.place}, test {quote(record.test)}"
+    )
+
+
+def _curve(record: Record, model: Model, given: Given) -> Curve:
+    if model.adapt:
+        model = model.adapt(_units_at_hand(record, model, given))
+    declared = fit_settings(model)
+    resolved = resolve(declared, record, given)
+    reduced = _REDUCERS[model.readings](record, model, resolved.values)
+    if model.roles[0].name == "pressure" and "pressure" not in reduced.points:
+        raise missing(PLATE_DIAMETER)
+    settings = reduced.found | resolved.values
+    require(declared, settings)
+    notes = [*record.notes, *resolved.notes, *reduced.notes]
+    _leave_out(reduced, model, settings, notes)
+    lines = int(record.lines.min()), int(record.lines.max())
+    return Curve(
+        record.test,
+        model.name,
+        place_of(record),
+        reduced.points,
+        reduced.units,
+        settings,
+        dict.fromkeys(reduced.found, "the readings") | resolved.origins,
+        resolved.links,
+        {
+            fact.key if fact.key.isascii() else fact.name: fact.text
+            for fact in record.facts[:_MOST_FACTS]
+            if fact.key not in settings
+        },
+        [
+            SourceFile(
+                file=record.source.file,
+                sha256=record.source.sha256,
+                first_row=lines[0],
+                last_row=lines[1],
+            )
+        ],
+        notes,
+    )
+
+
+def _units_at_hand(record: Record, model: Model, given: Given) -> dict[str, str]:
+    """The units of the columns. A load counts as a pressure where the plate's size is known."""
+    found = {column.role: column.unit for column in record.columns.values() if column.role}
+    sizes = {
+        name: s
+        for name, s in fit_settings(model).items()
+        if name in ("plate_diameter", "plate_width")
+    }
+    if found.keys() & {"pressure", "bearing_pressure"} or resolve(sizes, record, given).values:
+        found.pop("load", None)
+    elif "oil_pressure" in found:
+        found["load"] = "kN"
+    return found
+
+
+def _leave_out(reduced: Reduced, model: Model, settings: Values, notes: list[Note]) -> None:
+    """Apply the engineer's range and exclusions, and keep each reason beside its point."""
+    points = reduced.points
+    reasons = np.full(points["used"].size, "", object)
+    across = points[model.roles[0].name]
+    low, high = settings.get("fit_from", -np.inf), settings.get("fit_to", np.inf)
+    outside = (across < low - 1e-9 * abs(low)) | (across > high + 1e-9 * abs(high))
+    reasons[outside & points["used"]] = "outside fit_from and fit_to"
+    for exclusion in settings.get("exclude", ()):
+        line, reason = exclusion["line"], exclusion["reason"]
+        hit = (points.get("first_row", points["source_row"]) <= line) & (
+            line <= points["source_row"]
+        )
+        reasons[hit] = reason
+        if hit.any():
+            notes.append(Note(f"The reading on line {line} is excluded: {reason}"))
+        else:
+            notes.append(
+                Note(
+                    f"The exclusion of line {line} has no effect: no reading of this test stands "
+                    "there."
+                )
+            )
+    points["used"] = points["used"] & (reasons == "")
+    points["excluded"] = reasons
+    if not points["used"].any():
+        raise InputError("no reading is left to fit.", "Check fit_from, fit_to and exclude.")

@@ -1,0 +1,66 @@
+"""Decides which records make one test, and gives each test a name of its own. Quick to import."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from groundfit.models import MODELS
+from groundfit.models.declaration import Model
+
+ACTION_ROLES = ("pressure", "load", "oil_pressure", "bearing_pressure")
+_SOURCES = {
+    "load steps": ACTION_ROLES,
+    "load cycles": ACTION_ROLES,
+    "cycles": ACTION_ROLES,
+    "footing": (*ACTION_ROLES, "settlement", "sway", "cell_pressure"),
+}
+"""The roles from which each way of reducing gets a model's own."""
+
+
+class Entry(NamedTuple):
+    """A record, or what stands for it, with the models and settings of its file."""
+
+    test: str
+    part_of: str
+    file: str
+    models: Sequence[str]
+    general: Mapping[str, Any]
+    specific: Mapping[str, Any]
+    record: Any
+
+
+class Group(NamedTuple):
+    test: str
+    model: str
+    file: str
+    records: list[Any]
+    general: dict[str, Any]
+    specific: dict[str, Any]
+
+
+def needed_roles(models: Sequence[Model]) -> set[str]:
+    """The roles in whose columns a bad cell or unit refuses a test."""
+    own = {role.name for model in models for role in (*model.roles, *model.optional_roles)}
+    return own | {role for model in models for role in _SOURCES.get(model.readings, ())}
+
+
+def group_tests(entries: Sequence[Entry]) -> Iterator[Group]:
+    """A footing test may span several files. Any other tests of one name are told apart by file."""
+    files_of = defaultdict(set)
+    for entry in entries:
+        files_of[entry.specific.get("test", entry.test)].add(entry.file)
+    groups = defaultdict(list)
+    for entry in entries:
+        name = str(entry.specific.get("test", entry.test))
+        for model in entry.models:
+            if MODELS[model].readings == "footing" and ("test" in entry.specific or entry.part_of):
+                groups[str(entry.specific.get("test", entry.part_of)), model].append(entry)
+                continue
+            own = f"{name} ({entry.file})" if len(files_of[name]) > 1 else name
+            groups[f"{own}, {entry.test}" if (own, model) in groups else own, model].append(entry)
+    for (test, model), members in groups.items():
+        general = {name: value for entry in members for name, value in entry.general.items()}
+        specific = {name: value for entry in members for name, value in entry.specific.items()}
+        yield Group(
+            test, model, members[0].file, [entry.record for entry in members], general, specific
+        )

@@ -1,0 +1,118 @@
+"""A load test's readings to one point a load step."""
+
+import numpy as np
+
+from groundfit.errors import InputError, Note
+from groundfit.models.roles import SEATING_LOAD
+from groundfit.record import Record
+from groundfit.reduction import columns, creep, gauges
+from groundfit.reduction.reduced import Reduced
+from groundfit.reduction.steps import Steps, branches, find_steps, noise_of
+from groundfit.settings import Values, missing
+from groundfit.theory import Array
+
+_RAMP_POINTS = 60
+"""A noisy log whose load is never held is averaged to this many points."""
+
+
+def load_steps(record: Record, settings: Values) -> Reduced:
+    notes: list[Note] = []
+    source = columns.action_column(record, settings)
+    if source is None or not record.with_role("settlement"):
+        raise columns.no_column(record, *(("settlement", "m") if source else ("pressure", "kPa")))
+    record = _carried_down(record, source.role)
+    source = record.with_role(source.role)[0]
+    record = columns.complete(record, [source, *gauges.settlement_columns(record)[0]], notes)
+    role, load = columns.action(record.with_role(source.role)[0], settings, notes)
+
+    labels = [column.values for column in record.with_role("step") if column.values.dtype == float]
+    steps = find_steps(load, labels[0] if labels else None)
+    is_noisy_ramp = steps.load.size > 3 * _RAMP_POINTS and noise_of(load) > 0
+    if is_noisy_ramp:
+        steps = _blocks(load)
+        notes.append(
+            Note(f"The load is never held, so the log is averaged to {_RAMP_POINTS} points.")
+        )
+    branch = branches(steps.load)
+    seating = columns.seating(role, settings)
+    has_zero = starts_unloaded(steps.load, seating, noise_of(load))
+    moved = gauges.settlement(record, steps.last[branch.virgin], has_zero, settings, notes)
+
+    level = np.where(np.abs(steps.load) <= noise_of(load), 0.0, steps.load)
+    if settings.get("add_seating_load"):
+        if seating is None:
+            raise missing(SEATING_LOAD)
+        level = level + seating
+    settled = moved[steps.last]
+    if is_noisy_ramp:
+        settled = np.add.reduceat(moved, steps.first) / (steps.last - steps.first + 1)
+    if level[branch.virgin].min() < -0.02 * level.max():
+        raise InputError(
+            f"the {role} is negative at first.",
+            "Zero the load cell, under [sensors] in the config.",
+            column=source.header,
+        )
+    points = {
+        "step": np.arange(level.size),
+        role: level,
+        "settlement": settled,
+        "cycle": branch.cycle,
+        "branch": branch.names,
+        "readings": steps.last - steps.first + 1,
+        "first_row": record.lines[steps.first],
+        "source_row": record.lines[steps.last],
+        "used": branch.virgin,
+    }
+    unit_of = {role: "kPa" if role == "pressure" else "kN", "settlement": "m"}
+    if (
+        (time := columns.single(record, "time"))
+        and np.any(steps.last > steps.first)
+        and not is_noisy_ramp
+    ):
+        points |= creep.creep(time.values, moved, steps, settings)
+        unit_of |= creep.UNITS
+        loaded = branch.virgin & (level > 0)
+        notes += creep.unstable_steps(points["stable"][loaded], points["source_row"][loaded])
+    return Reduced(points, unit_of, notes + _restarts(level, settled, points["source_row"]))
+
+
+def _carried_down(record: Record, role: str) -> Record:
+    """In a timed record, a load is often written only on the first row of its step."""
+    load = record.with_role(role)[0].values
+    written = np.isfinite(load)
+    is_habit = written[0] and 2 * np.count_nonzero(written) <= load.size
+    if not (record.with_role("time") and is_habit and np.all(np.diff(load[written]) != 0)):
+        return record
+    record = record.part(record.test, np.arange(load.size))
+    record.with_role(role)[0].values[:] = load[
+        np.maximum.accumulate(np.where(written, np.arange(load.size), 0))
+    ]
+    return record
+
+
+def starts_unloaded(levels: Array, seating: float | None, noise: float) -> bool:
+    """Whether the first reading was at seating, or as near zero as a load cell shows."""
+    first_rise = levels[1] if levels.size > 1 else 0.0
+    return bool(levels[0] <= max(0.02 * first_rise, 3 * noise, 1.05 * (seating or 0.0)))
+
+
+def _blocks(load: Array) -> Steps:
+    first = np.append(0, np.linspace(1, load.size, _RAMP_POINTS, endpoint=False).astype(int))
+    last = np.append(first[1:], load.size) - 1
+    return Steps(first, last, np.add.reduceat(load, first) / (last - first + 1))
+
+
+def _restarts(load: Array, settlement: Array, lines: np.ndarray) -> list[Note]:
+    """Ground keeps some of its settlement. A record that returns to none may be a second test."""
+    reached = np.maximum.accumulate(settlement)
+    returns = (settlement[:-1] <= 1e-3 * reached[:-1]) & (reached[:-1] > 0.1 * reached[-1])
+    returns &= load[1:] > load[:-1]
+    if not returns.any():
+        return []
+    return [
+        Note(
+            f"The settlement starts again from zero at line {lines[np.argmax(returns)]}, and what "
+            "follows is taken as reloading. If it is another test, add a column headed test.",
+            "caution",
+        )
+    ]

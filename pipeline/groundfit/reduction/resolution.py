@@ -1,0 +1,174 @@
+"""Decides each setting of a test, from the config, the lines above its table and its columns."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from groundfit import units
+from groundfit.errors import InputError, Note, quote
+from groundfit.record import Column, Fact, Record
+from groundfit.settings import Choice, Linked, Setting, missing
+
+_MOST_LEVELS = 100
+
+
+@dataclass(frozen=True)
+class Given:
+    """Settings as written. A file overrides `general`, and must agree with `specific`."""
+
+    general: Mapping[str, Any] = field(default_factory=dict)
+    specific: Mapping[str, Any] = field(default_factory=dict)
+    origin: str = "the call"
+
+
+@dataclass
+class Resolved:
+    values: dict[str, Any] = field(default_factory=dict)
+    origins: dict[str, str] = field(default_factory=dict)
+    links: dict[str, Linked] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
+
+    def put(self, setting: Setting, value: Any, origin: str) -> None:
+        for name in (setting.rival, setting.name):
+            for table in (self.values, self.origins, self.links):
+                table.pop(name, None)
+        if isinstance(value, Linked):
+            self.links[setting.name], origin = value, value.origin
+            self.notes += [Note(text, "caution") for text in value.warnings]
+            value = value.value
+        self.values[setting.name], self.origins[setting.name] = value, origin
+
+
+def resolve(declared: Mapping[str, Setting], record: Record, given: Given) -> Resolved:
+    resolved = Resolved({name: s.default for name, s in declared.items() if s.default is not None})
+    _apply(resolved, declared, given.general, given.origin)
+    stated = _stated(declared, record, given, resolved.notes)
+    for name, (value, fact) in stated.items():
+        if name in given.general and not _same(value, resolved.values.get(name)):
+            resolved.notes.append(
+                Note(f"The file's {name}, {fact.text}, is used in place of the campaign's.")
+            )
+        resolved.put(declared[name], value, f"line {fact.line} of the file")
+    _apply(resolved, declared, given.specific, given.origin)
+    for name, (value, fact) in stated.items():
+        if not _same(value, resolved.values.get(name)):
+            other = name if name in given.specific else declared[name].rival
+            raise InputError(
+                f"the file gives {name} = {fact.text}, but {given.origin} gives "
+                f"{other} = {given.specific[other]}.",
+                "Correct one of them.",
+                line=fact.line,
+            )
+    return resolved
+
+
+def require(declared: Mapping[str, Setting], values: Mapping[str, Any]) -> None:
+    for name, setting in declared.items():
+        if setting.required and name not in values:
+            raise missing(setting)
+
+
+def _apply(
+    resolved: Resolved, declared: Mapping[str, Setting], texts: Mapping[str, Any], origin: str
+) -> None:
+    for name, text in texts.items():
+        if setting := declared.get(name):
+            if setting.rival in texts:
+                raise InputError(
+                    f"{origin} sets both {name} and {setting.rival}.", "Keep one of them."
+                )
+            resolved.put(setting, text if isinstance(text, Linked) else setting.parse(text), origin)
+
+
+def _same(first: Any, second: Any) -> bool:
+    if isinstance(first, float) and isinstance(second, float):
+        return math.isclose(first, second, rel_tol=1e-3)
+    return bool(first == second)
+
+
+def _stated(
+    declared: Mapping[str, Setting], record: Record, given: Given, notes: list[Note]
+) -> dict[str, tuple[Any, Fact]]:
+    stated: dict[str, tuple[Any, Fact]] = {}
+    for fact in [*record.facts, *_column_facts(declared, record)]:
+        if (setting := declared.get(fact.key)) is None:
+            continue
+        try:
+            value = setting.parse(fact.text)
+        except InputError as error:
+            # "Soil: silty sand" describes. "Plate diameter: 750" is a setting that lacks its unit.
+            confirmed = re.match(
+                re.escape(fact.text) + r" *[^\d.,]", str(given.general.get(fact.key))
+            )
+            is_number = not isinstance(setting, Choice) and re.search(r"\d", fact.text)
+            if is_number and fact.key not in given.specific and not confirmed:
+                raise error.at(line=fact.line) from None
+            if not confirmed:
+                notes.append(
+                    Note(f"{quote(fact.name)} on line {fact.line} is not used. {error.cause}")
+                )
+            continue
+        other = stated.get(fact.key) or stated.get(setting.rival)
+        if other and not (other[1].key == fact.key and _same(value, other[0])):
+            raise InputError(
+                f"{quote(fact.name)} is {fact.text} here, but {quote(other[1].name)} is "
+                f"{other[1].text} on line {other[1].line}.",
+                "Correct one of them.",
+                line=fact.line,
+            )
+        stated[fact.key] = value, fact
+    return stated
+
+
+def _setting_columns(
+    declared: Mapping[str, Setting], record: Record
+) -> Iterator[tuple[Column, np.ndarray]]:
+    """The columns that repeat a setting, and for each row, the row that gives its value."""
+    for column in record.columns.values():
+        if column.key in declared and not column.role:
+            values = column.values
+            written = values != "" if values.dtype == object else np.isfinite(values)
+            if written.any():
+                rows = np.where(written, np.arange(values.size), np.argmax(written))
+                yield column, np.maximum.accumulate(rows)
+
+
+def _text(column: Column, row: int) -> str:
+    value = column.values[row]
+    number = value if isinstance(value, str) else f"{value:.12g}"
+    return number if column.unit in ("", "1") else f"{number} {column.unit}"
+
+
+def _column_facts(declared: Mapping[str, Setting], record: Record) -> Iterator[Fact]:
+    for column, rows in _setting_columns(declared, record):
+        yield Fact(column.key, column.header, _text(column, rows[0]), int(record.lines[rows[0]]))
+
+
+def _shown(level: object, column: Column) -> str:
+    return units.show(level, column.unit or "1") if isinstance(level, float) else str(level)
+
+
+def split_by_settings(declared: Mapping[str, Setting], record: Record) -> list[Record]:
+    """One record for each value of a setting that stands in a column, such as a plate's size."""
+    for column, rows in _setting_columns(declared, record):
+        values = column.values[rows]
+        levels = list(dict.fromkeys(values.tolist()))
+        if len(levels) > _MOST_LEVELS:
+            raise InputError(
+                f"{column.key} must be one value for a whole test, but it changes from row to row.",
+                "Rename the column if it means something else.",
+                column=column.header,
+            )
+        if len(levels) > 1:
+            parts = [
+                record.part(
+                    f"{record.test}, {column.key} = {_shown(level, column)}", values == level
+                )
+                for level in levels
+            ]
+            return [piece for part in parts for piece in split_by_settings(declared, part)]
+    return [record]

@@ -1,0 +1,147 @@
+"""Finds the load steps in a load signal, and sorts them into loading and unloading."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from groundfit.record import Lines
+from groundfit.theory import Array
+
+_HELD = 0.03
+"""A load that stays within this share of itself is being held."""
+_LOGGED = 20
+"""Readings a step from which a record is taken for a logger's."""
+_MOST_PIECES = 4000
+
+
+class Steps(NamedTuple):
+    """The first and last reading of each step, and its load."""
+
+    first: Lines
+    last: Lines
+    load: Array
+
+
+def noise_of(signal: Array) -> float:
+    """The standard deviation of a logged signal's noise, and zero for a signal read by hand."""
+    changes = np.diff(signal)
+    moves = changes[changes != 0]
+    reversals = np.count_nonzero(moves[1:] * moves[:-1] < 0)
+    if signal.size < 30 or reversals < max(8, 0.4 * moves.size):
+        return 0.0
+    # The median alone would be zero for a signal that only flickers in its last digit.
+    noise = max(float(np.median(np.abs(changes))) / 0.954, float(np.abs(moves).min()) / 2)
+    return noise if noise < 0.05 * np.ptp(signal) else 0.0
+
+
+def find_steps(load: Array, labels: Array | None = None) -> Steps:
+    """Each stretch over which the load is held. Where it is never held, each reading is a step."""
+    noise = noise_of(load)
+    if load.size >= 5 * _LOGGED and (steps := _logged_steps(load, noise)):
+        return steps
+    changes = np.abs(np.diff(load))
+    is_small = changes <= np.maximum(_HELD * np.abs(load[1:]), 6 * noise)
+    if labels is not None:
+        is_small &= ~(np.abs(np.diff(labels)) > 0) | (changes == 0)
+    first = np.flatnonzero(np.append(True, ~is_small))
+    last = np.append(first[1:], load.size) - 1
+    # Many small changes in one direction are a ramp, not a hold.
+    wander = np.maximum.reduceat(load, first) - np.minimum.reduceat(load, first)
+    jumps = np.append(0.0, changes[first[1:] - 1])
+    is_ramp = wander > np.maximum(0.4 * np.maximum(jumps, np.append(jumps[1:], 0.0)), 8 * noise)
+    begins = np.repeat(is_ramp, last - first + 1) & np.append(True, changes > 0)
+    begins[first] = True
+    first = np.flatnonzero(begins)
+    last = np.append(first[1:], load.size) - 1
+    return Steps(first, last, _levels(load, first, last) if noise else load[last])
+
+
+def _levels(load: Array, first: Lines, last: Lines) -> Array:
+    """The load at the end of each step, without the noise of a single reading."""
+    levels = load[last]
+    for step in np.flatnonzero(last > first):
+        count = last[step] - first[step] + 1
+        levels[step] = np.median(
+            load[last[step] + 1 - max(count // 4, min(count, 15)) : last[step] + 1]
+        )
+    return levels
+
+
+def _logged_steps(load: Array, noise: float) -> Steps | None:
+    """The holds of a continuous log, without the readings taken while the load was changing."""
+    from scipy.ndimage import median_filter
+
+    smooth = median_filter(load, 9, mode="nearest")
+    tolerance = max(4 * noise, 0.002 * float(np.ptp(smooth)))
+    corners = _corners(smooth, tolerance)
+    if corners is None:
+        return None
+    lengths, rises = np.diff(corners), np.abs(np.diff(smooth[corners]))
+    is_hold = (lengths >= 5) & (
+        rises <= np.maximum(0.25 * lengths * rises.sum() / load.size, tolerance)
+    )
+    holds = np.flatnonzero(is_hold)
+    if holds.size < 3 or rises[is_hold].sum() > 0.5 * rises.sum():
+        return None
+
+    # Holds at nearly one level are one step: the load crept down, and was pumped up again.
+    first, last = corners[holds], corners[holds + 1]
+    level = np.array([np.median(smooth[a : b + 1]) for a, b in zip(first, last, strict=True)])
+    gaps = np.abs(np.diff(level))
+    ordered = np.sort(gaps)
+    usual = ordered[np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)]
+    is_new = gaps > np.maximum(0.75 * tolerance, np.minimum(_HELD * np.abs(level[1:]), 0.3 * usual))
+    first, last = first[np.append(True, is_new)], last[np.append(is_new, True)]
+    if first.size < 3 or np.median(last - first) < _LOGGED:
+        return None
+
+    # A corner is only known to within the tolerance: step back from the next change of load.
+    for step, end_level in enumerate(_levels(load, first, last)):
+        tail = slice(max(first[step], last[step] - 2000), last[step] + 1)
+        near = np.abs(load[tail] - end_level) <= 2.5 * noise + 1e-9 * tolerance
+        if near.any() and abs(load[last[step]] - end_level) > 2.5 * noise + 0.1 * tolerance * (
+            noise == 0
+        ):
+            last[step] -= min(int(np.argmax(near[::-1])), (last[step] - first[step]) // 20)
+    if first[0] > 0 and abs(load[0] - smooth[first[0]]) > 2 * tolerance:
+        first, last = np.append(0, first), np.append(0, last)
+    return Steps(first, last, _levels(load, first, last))
+
+
+def _corners(signal: Array, tolerance: float) -> Lines | None:
+    """The corners of a polygon that follows the signal to within `tolerance` (Douglas-Peucker)."""
+    corners, pending = [0, signal.size - 1], [(0, signal.size - 1)]
+    while pending:
+        start, end = pending.pop()
+        piece = signal[start : end + 1]
+        misses = np.abs(piece - np.linspace(piece[0], piece[-1], piece.size))
+        if misses.max() > tolerance:
+            corners.append(corner := start + int(np.argmax(misses)))
+            pending += [(start, corner), (corner, end)]
+        if len(corners) > _MOST_PIECES:
+            return None
+    return np.sort(corners)
+
+
+class Branches(NamedTuple):
+    cycle: Lines
+    """1 for the first loading and its unloading, 2 for the reloading that follows, and so on."""
+    unloading: NDArray[np.bool_]
+    virgin: NDArray[np.bool_]
+
+    @property
+    def names(self) -> NDArray[np.object_]:
+        named = np.where(self.virgin, "virgin", np.where(self.unloading, "unloading", "reloading"))
+        return named.astype(object)
+
+
+def branches(load: Array) -> Branches:
+    change = np.sign(np.diff(load, prepend=load[0] - 1))
+    # A step that repeats the load before it belongs to that step's branch.
+    unloading = change[np.maximum.accumulate(np.where(change != 0, np.arange(load.size), 0))] < 0
+    cycle = 1 + np.cumsum(np.append(False, unloading[:-1] & ~unloading[1:]))
+    earlier = np.append(-np.inf, np.maximum.accumulate(load)[:-1])
+    # Reloading to a little over the old peak has not left it behind.
+    was_below = np.append(False, load[:-1] < (1 - _HELD) * earlier[:-1])
+    return Branches(cycle, unloading, load > earlier * np.where(was_below, 1 + _HELD / 2, 1))

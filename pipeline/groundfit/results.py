@@ -1,0 +1,144 @@
+"""Results as they are stored and exported. Their JSON Schema is generated from these classes."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from groundfit.errors import Verdict
+from groundfit.models.solution import Estimate
+from groundfit.version import __version__
+
+
+class _Stored(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class UsedSetting(_Stored):
+    value: Any
+    unit: str | None
+    origin: str
+    """Where the value came from: a line of the file, the config, a link or the default."""
+
+
+class Range(_Stored):
+    low: float
+    high: float
+    unit: str
+
+
+class Covariance(_Stored):
+    names: list[str] = []
+    matrix: list[list[float]] = []
+    degrees_of_freedom: list[int] = []
+    profiled: list[str] = []
+    """The constants whose intervals come from a profile and not from the matrix."""
+
+
+class SourceFile(_Stored):
+    file: str
+    sha256: str
+    first_row: int
+    last_row: int
+
+
+class RankedLaw(_Stored):
+    name: str
+    equation: str
+    constants: dict[str, float]
+    aicc: float | None
+    left_out_error: float | None
+    """The root mean square error on points left out one at a time."""
+
+
+class Check(_Stored):
+    """A result against a limit. `marginal` is a pass whose interval crosses the limit."""
+
+    result: str
+    min: float | None = None
+    max: float | None = None
+    unit: str
+    outcome: Literal["pass", "marginal", "fail"]
+
+
+class Fit(_Stored):
+    """One model fitted to one test, in kN, m, kPa, s and degrees."""
+
+    test: str
+    model: str
+    parameters: dict[str, Estimate]
+    derived: dict[str, Estimate]
+    verdict: Verdict
+    warnings: list[str]
+    reasons: list[str] = []
+    """The warnings that lowered the verdict."""
+    acceptance: list[Check] = []
+    extrapolated: list[str] = []
+    equation: str = ""
+    method: str = ""
+    settings: dict[str, UsedSetting] = {}
+    points: int = 0
+    scatter: float | None = None
+    covariance: Covariance = Covariance()
+    valid_range: dict[str, Range] = {}
+    laws: list[RankedLaw] = []
+    """The fitted law and its rivals, best first."""
+    facts: dict[str, str] = {}
+    """What the file says of the test: its date, place, depth and so on."""
+    sources: list[SourceFile] = []
+    members: list[str] = []
+    """The tests of a joint fit."""
+
+    def __getitem__(self, name: str) -> Estimate:
+        """A constant or a derived value."""
+        return self.results[name]
+
+    @property
+    def results(self) -> dict[str, Estimate]:
+        return self.parameters | self.derived
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """The settings and every result that exists, by name."""
+        found = {name: r.value for name, r in self.results.items() if r.value is not None}
+        return {name: setting.value for name, setting in self.settings.items()} | found
+
+
+class CampaignValue(_Stored):
+    """One result pooled over the repeats of a campaign."""
+
+    model: str
+    result: str
+    mean: Estimate
+    """The geometric mean of a positive result, otherwise the arithmetic mean."""
+    tests: int
+    logarithmic: bool
+    scatter_between: float
+    scatter_within: float
+    """The scatters are standard deviations: of the logarithm if `logarithmic`."""
+    cautious_side: Literal["low", "high"]
+    design_mean: float
+    """The one-sided 95 % bound of the mean, on the cautious side."""
+    design_fractile: float
+    """The value that one more test has a 5 % chance to fall beyond, on the cautious side."""
+    apart: list[str]
+    left_out: list[str]
+
+
+class ParameterSet(_Stored):
+    """What `parameters.json` and `groundfit fit --json` hold."""
+
+    model_config = ConfigDict(serialize_by_alias=True, validate_by_name=True)
+
+    format_version: Literal[1] = Field(default=1, alias="schema")
+    version: str = __version__
+    """The version of groundfit that wrote it."""
+    campaign: str = ""
+    title: str = ""
+    made_up: bool = False
+    fits: list[Fit]
+    joint_fits: list[Fit] = []
+    campaign_values: list[CampaignValue] = []
+    refused: list[str] = []
+
+    def to_json(self) -> str:
+        return self.model_dump_json(indent=1) + "\n"
