@@ -1,0 +1,55 @@
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+READY := .venv/.installed
+RUN := $(BIN)/python -m groundfit run $(if $(JOBS),--jobs $(JOBS))
+STAGES := ingest reduce fit compare export report
+
+.PHONY: all $(STAGES) check open test lint validate bench examples clean help
+
+all: $(READY) ## Bring every result up to date. JOBS=N sets the number of workers
+	@$(RUN)
+
+$(STAGES): $(READY) ## Run as far as that stage
+	@$(RUN) --until $@
+
+check: $(READY) ## List every problem in the raw files and configs
+	@$(BIN)/python -m groundfit check
+
+open: $(READY) ## Bring the report up to date, and open it in a browser
+	-@$(RUN)
+	@$(BIN)/python -c "import pathlib, webbrowser; webbrowser.open(pathlib.Path('processed/report/index.html').resolve().as_uri())"
+
+test: $(READY)-dev ## Run the tests
+	$(BIN)/python -m pytest -n auto
+
+lint: $(READY)-dev ## Run ruff, and mypy in strict mode
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+validate: $(READY)-dev ## Write docs/validation.md again, from outside data and simulations
+	$(BIN)/python -m validation
+
+bench: $(READY)-dev ## Measure speed and memory
+	$(BIN)/python -m pip install --quiet -c requirements.txt -r benchmarks/requirements.txt || echo "The rival solvers were not installed."
+	$(BIN)/python -m benchmarks
+
+examples: $(READY) ## Write the made-up examples again
+	$(BIN)/python -m groundfit.examples .
+
+clean: ## Empty processed/
+	$(PYTHON) -c "import pathlib, shutil; [shutil.rmtree(p) if p.is_dir() and not p.is_symlink() else p.unlink() for p in pathlib.Path('processed').glob('*') if p.name != 'README.md']"
+
+help: ## List these targets
+	@sed -n 's/^$$(STAGES)/$(STAGES)/; s/^\([a-z ]*\):.*## /\1:\n    /p' Makefile
+
+$(READY): pyproject.toml requirements.txt
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'groundfit needs Python 3.11 or later: make PYTHON=python3.11')"
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -c requirements.txt -e ".[tdms]"
+	@touch $@
+
+$(READY)-dev: $(READY)
+	$(BIN)/python -m pip install --quiet -c requirements.txt -e ".[dev]"
+	$(BIN)/python -m pip install --quiet -c requirements.txt --no-deps python-ags4
+	@touch $@

@@ -1,0 +1,57 @@
+"""Describes the models from their declarations."""
+
+from collections.abc import Iterable
+
+from groundfit import units
+from groundfit.models import MODELS
+from groundfit.models.controls import fit_settings
+from groundfit.models.declaration import Model
+from groundfit.report.text import aligned
+from groundfit.settings import Quantity, Setting
+
+
+def overview() -> str:
+    rows = [
+        [name, "fit, predict" if model.calibrate else "predict", model.summary]
+        for name, model in MODELS.items()
+    ]
+    return aligned(rows) + "\n\nFor a model's columns, settings and units: groundfit models MODEL"
+
+
+def describe(model: Model) -> str:
+    own = {setting.name for setting in (*model.settings, *model.roles)}
+    controls = [s for name, s in fit_settings(model).items() if name not in own and "." not in name]
+    sections: dict[str, Iterable[Setting]] = {
+        "Columns" if model.calibrate else "Inputs": model.roles,
+        "Optional columns": model.optional_roles,
+        "Settings": model.settings,
+        "Constants": model.constants,
+        "Derived values": model.derived,
+        "Only in predict": model.predicted,
+        "Controls of a fit (also fix.NAME, min.NAME, max.NAME and accept.NAME)": controls
+        * bool(model.calibrate),
+    }
+    blocks = [
+        f"{model.name}: {model.summary}\nSource: {model.source}\nValid for: {model.valid_for}"
+    ]
+    blocks += [
+        f"{title}\n{aligned([_row(item) for item in items])}"
+        for title, items in sections.items()
+        if items
+    ]
+    blocks += [
+        f"Over several tests, {joint.model.name}: {joint.model.summary}" for joint in model.joints
+    ]
+    return "\n\n".join(blocks)
+
+
+def _row(item: Setting) -> list[str]:
+    default = item.default
+    if isinstance(item, Quantity) and isinstance(default, float):
+        default = units.show(default, item.unit)
+    remark = " (required)" if item.required else "" if default is None else f" (default: {default})"
+    return [
+        item.name,
+        item.takes,
+        item.meaning + remark.replace("False", "false").replace("True", "true"),
+    ]

@@ -1,0 +1,131 @@
+"""What was understood of one file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from groundfit.api.sources import Columns, FilePath, Loose, loose
+from groundfit.errors import InputError, UsageError, counted, refusal
+from groundfit.readers.channels import is_signal
+from groundfit.readers.options import READING_SETTINGS
+from groundfit.readers.problems import inspect
+from groundfit.readers.records import split_tests
+from groundfit.readers.tables import Channel, State, Table
+from groundfit.report.text import aligned
+from groundfit.settings import find
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, repr=False)
+class Reading:
+    """A file's tables. `refused` lists the problems that would stop a fit."""
+
+    _tables: list[Table]
+    warnings: list[str]
+    refused: list[str]
+
+    def frames(self) -> dict[str, "pd.DataFrame"]:
+        """Each table in the file's own units, indexed by line and headed `name (unit)`."""
+        import pandas as pd
+
+        def frame(table: Table) -> pd.DataFrame:
+            cells = [c.cells.to_pylist() if c.is_text else c.values for c in table.channels]
+            names = [f"{c.name} ({c.unit})" if c.unit else c.name for c in table.channels]
+            return pd.DataFrame(dict(enumerate(cells)), index=table.lines).set_axis(names, axis=1)
+
+        return {table.name: frame(table) for table in self._tables}
+
+    def to_dict(self) -> dict[str, Any]:
+        tables = [
+            {
+                "name": table.name,
+                "rows": int(table.lines.size),
+                "channels": [_described(channel) for channel in table.channels],
+                "facts": {fact.name: fact.text for fact in table.facts},
+            }
+            for table in self._tables
+        ]
+        return {"tables": tables, "warnings": self.warnings, "refused": self.refused}
+
+    def __repr__(self) -> str:
+        blocks = []
+        for table, described in zip(self._tables, self.to_dict()["tables"], strict=True):
+            lines = f"lines {table.lines.min()} to {table.lines.max()}"
+            rows = [["column", "unit", "role", "first", "last", "missing"]] + [
+                [
+                    _cell(channel[key])
+                    for key in ("name", "unit", "role", "first", "last", "missing")
+                ]
+                for channel in described["channels"]
+            ]
+            facts = [f"  {name}: {text}" for name, text in list(described["facts"].items())[:12]]
+            heading = f"{table.name}: {counted(described['rows'], 'row')}, {lines}"
+            blocks.append("\n".join([heading, *facts, aligned(rows)]))
+        return "\n\n".join(blocks)
+
+
+def _cell(value: object) -> str:
+    return (
+        "-" if value in (None, "") else f"{value:.8g}" if isinstance(value, float) else str(value)
+    )
+
+
+def _described(channel: Channel) -> dict[str, Any]:
+    if channel.is_text:
+        ends: list[Any] = [channel.cell(index) or None for index in (0, channel.values.size - 1)]
+    else:
+        read = channel.values[np.isfinite(channel.values)]
+        ends = read[[0, -1]].tolist() if read.size else [None, None]
+    return {
+        "name": channel.name,
+        "unit": channel.unit or None,
+        "role": channel.role or None,
+        "first": ends[0],
+        "last": ends[1],
+        "missing": int(np.isin(channel.states, (State.MISSING, State.OVER_RANGE)).sum()),
+    } | ({"start": channel.start} if channel.start and not channel.fault else {})
+
+
+def read(
+    file: FilePath,
+    *,
+    columns: Columns | None = None,
+    config: FilePath | None = None,
+    **settings: object,
+) -> Reading:
+    """Read a file as a fit would. The settings are those of reading, such as `encoding`."""
+    return read_with(file, columns, config, settings)
+
+
+def read_with(
+    file: FilePath, columns: Columns | None, config: FilePath | None, settings: Mapping[str, object]
+) -> Reading:
+    for name, value in settings.items():
+        find(name, READING_SETTINGS, UsageError).parse(value)
+    (source,) = loose([file], columns, config, settings)
+    return read_loose(source)
+
+
+def read_loose(source: Loose) -> Reading:
+    try:
+        tables, _ = source.read()
+    except Exception as error:
+        raise refusal(error, source.label) from None
+    errors: list[InputError] = []
+    warnings: list[str] = []
+    for table in tables:
+        # "Pressure_L" without a unit, or a load in volts, is a sound file that needs a config.
+        vague = {
+            c.role
+            for c in table.channels
+            if c.fault and (is_signal(c.unit) or (c.numbered and c.word != "dial" and not c.unit))
+        }
+        for test in split_tests(table):
+            found, notes = inspect(test, {c.role for c in table.channels if c.role} - vague)
+            errors += found
+            warnings += [note.text for note in notes]
+    return Reading(tables, list(dict.fromkeys(warnings)), list(dict.fromkeys(map(str, errors))))

@@ -1,0 +1,88 @@
+"""Loose files and DataFrames, with what a call or a config says of them."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from groundfit.errors import InputError, UsageError, refusal
+from groundfit.project.config import Config, FilePlan, load_config
+from groundfit.project.folder import digest, readable
+from groundfit.readers.arrays import frame_table
+from groundfit.readers.channels import typed_table
+from groundfit.readers.files import read_tables
+from groundfit.readers.options import ReadOptions
+from groundfit.readers.roles import check_role
+from groundfit.readers.tables import Table
+from groundfit.record import Source
+from groundfit.settings import flattened
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FilePath: TypeAlias = str | PathLike[str]
+Data: TypeAlias = "FilePath | pd.DataFrame"
+Columns: TypeAlias = Mapping[str, str | int | Sequence[str | int]]
+_FRAME = "DataFrame"
+
+
+@dataclass(frozen=True)
+class Loose:
+    data: Data
+    label: str
+    plan: FilePlan
+
+    def read(self) -> tuple[list[Table], Source]:
+        options = ReadOptions(self.plan.reading_settings, self.plan.columns, self.plan.sensors)
+        if isinstance(self.data, str | PathLike):
+            path = Path(self.data)
+            return read_tables(path, self.label, options), Source(self.label, digest(path))
+        table = typed_table(frame_table(self.data), self.label, self.label, options)
+        content = self.data.to_csv().encode("utf-8")
+        return [table], Source(self.label, hashlib.sha256(content).hexdigest())
+
+
+def loose(
+    data: Sequence[Data],
+    columns: Columns | None,
+    config: FilePath | None,
+    settings: Mapping[str, Any],
+) -> list[Loose]:
+    """Each input with its plan. What the call says overrides the config."""
+    named = {
+        role: [str(each) for each in ([headers] if isinstance(headers, str | int) else headers)]
+        for role, headers in (columns or {}).items()
+    }
+    for role in named:
+        check_role(role, UsageError)
+    loaded = _config(Path(config)) if config else None
+    found = []
+    for number, each in enumerate(data, start=1):
+        is_file = isinstance(each, str | PathLike)
+        if not is_file and not hasattr(each, "iloc"):
+            raise UsageError(
+                f"a {type(each).__name__} cannot be read.", "Pass a path or a DataFrame."
+            )
+        label = readable(str(each)) if is_file else _FRAME + f" {number}" * (len(data) > 1)
+        plan = loaded.plan(Path(label).name) if loaded else FilePlan([])
+        specific = plan.specific | flattened(settings)
+        found.append(
+            Loose(each, label, replace(plan, specific=specific, columns=plan.columns | named))
+        )
+    return found
+
+
+def _config(path: Path) -> Config:
+    try:
+        loaded = load_config(path, str(path))
+    except OSError as error:
+        raise refusal(error, str(path)) from None
+    if not isinstance(loaded, Config):
+        raise InputError("\n".join(map(str, loaded)))
+    if loaded.links:
+        raise InputError(
+            "this config links to other campaigns.", "Use `groundfit run`.", file=str(path)
+        )
+    return loaded

@@ -1,0 +1,280 @@
+"""The command line. Results go to standard output, and everything else to standard error.
+
+Each command imports what it needs, so that `--help` starts without the numerical libraries.
+"""
+
+import io
+import json
+import re
+import sys
+from collections import defaultdict
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from groundfit.errors import UsageError, quote, refusal
+from groundfit.version import __version__
+
+if TYPE_CHECKING:
+    from groundfit.stages.runner import Summary
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+Directory = Annotated[Path, typer.Argument(metavar="[DIR]", help="The project's folder.")]
+ModelName = Annotated[str, typer.Argument(metavar="MODEL", help="One of `groundfit models`.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, in kN, m, kPa and s.")]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar='"NAME=VALUE UNIT"', help="A setting.")
+]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column", metavar='"ROLE=HEADER"', help='A role for a header, or for "#2 (mm)".'
+    ),
+]
+ConfigFile = Annotated[
+    Path | None, typer.Option("--config", help="Take settings, columns and sensors from a config.")
+]
+Plot = Annotated[
+    Path | None, typer.Option("--plot", help="Draw the figure to a PNG, PDF or SVG file.")
+]
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def _say(text: object, *, error: bool = False) -> None:
+    """Print text so that nothing in it can steer the terminal."""
+    harmless = _CONTROL.sub(lambda match: repr(match[0])[1:-1], str(text))
+    print(harmless, file=sys.stderr if error else sys.stdout, flush=True)
+
+
+def _say_json(text: str) -> None:
+    """Print JSON in ASCII, which every console and redirection leaves as it is."""
+    print(json.dumps(json.loads(text), indent=1, allow_nan=False))
+
+
+def _conclude(warnings: Iterable[str], refused: list[str], closing: str = "") -> None:
+    for text in warnings:
+        _say(f"Warning: {text}", error=True)
+    for text in refused:
+        _say(f"\n{text}", error=True)
+    if refused:
+        if closing:
+            _say(f"\n{closing}", error=True)
+        raise typer.Exit(1)
+
+
+def _others(count: int) -> str:
+    return {0: "", 1: "The other test was processed."}.get(
+        count, f"The other {count} tests were processed."
+    )
+
+
+def _pairs(options: list[str] | None, flag: str) -> dict[str, list[str]]:
+    pairs = defaultdict(list)
+    for option in options or ():
+        name, equals, value = option.partition("=")
+        if not equals or not name.strip():
+            raise UsageError(
+                f"{flag} {quote(option)} has no name and value.", f'Write {flag} "NAME=VALUE".'
+            )
+        pairs[name.strip()].append(value.strip())
+    return dict(pairs)
+
+
+def _settings(options: list[str] | None) -> dict[str, str]:
+    """The last value of a name counts, except that exclusions add up."""
+    pairs = _pairs(options, "--set").items()
+    return {name: "; ".join(values) if name == "exclude" else values[-1] for name, values in pairs}
+
+
+def _progress(doing: str, done: int, total: int) -> None:
+    if not total:
+        _say(f"{doing.capitalize()}...", error=True)
+    elif sys.stderr.isatty():
+        bar = "#" * (24 * done // total)
+        line = f"{doing:8} [{bar:24}] {done}/{total}" if done < total else ""
+        print(f"\r{line:50}\r", end="", file=sys.stderr, flush=True)
+
+
+def _summarise(summary: "Summary", *lines: str) -> None:
+    try:
+        _conclude(summary.remarks, summary.refused, _others(summary.processed))
+    finally:
+        _say("\n".join([str(summary), *filter(None, lines)]))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        _say(f"groundfit {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """From a soils laboratory's load-test files to fitted, traceable parameter sets.
+
+    Exit status: 0 done, 1 some input was refused, 2 wrong call.
+    """
+
+
+@app.command()
+def init(
+    directory: Annotated[Path, typer.Argument(metavar="DIR")],
+    empty: Annotated[bool, typer.Option("--empty", help="Leave out the examples.")] = False,
+) -> None:
+    """Make a new project folder, with made-up examples."""
+    from groundfit.examples import make_project
+
+    make_project(directory, with_examples=not empty)
+    _say(f"Made the project {directory}. Next: groundfit run {quote(directory)}")
+
+
+@app.command()
+def run(
+    directory: Directory = Path(),
+    until: Annotated[
+        str, typer.Option(metavar="STAGE", help="ingest, reduce, fit, compare, export or report.")
+    ] = "report",
+    jobs: Annotated[
+        int | None, typer.Option(min=1, max=256, help="Worker processes. Default: all cores.")
+    ] = None,
+) -> None:
+    """Bring a project's results up to date."""
+    from groundfit.stages import runner
+
+    summary = runner.run(directory, until=until, jobs=jobs, progress=_progress)
+    work = ", ".join(f"{stage} {count}" for stage, count in summary.computed.items())
+    _summarise(
+        summary,
+        f"Computed: {work}." if work else "Everything was up to date.",
+        f"Report: {summary.report}"
+        if summary.report
+        else f"The stages after {until} were not run.",
+    )
+
+
+@app.command()
+def check(directory: Directory = Path()) -> None:
+    """List every problem in a project's raw files and configs. Writes nothing."""
+    from groundfit.stages import runner
+
+    summary = runner.check(directory, progress=_progress)
+    _summarise(summary, "" if summary.refused else "Nothing is refused.")
+
+
+@app.command()
+def add(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
+    campaign: Annotated[str, typer.Option(metavar="NAME", help="The folder under raw_data/.")],
+    project: Annotated[Path, typer.Option(metavar="DIR", help="The project's folder.")] = Path(),
+) -> None:
+    """Check files, copy them into a campaign, and draft its config if it has none."""
+    from groundfit.api.projects import add_files
+
+    added = add_files(project, files, campaign)
+    for text in added.done:
+        _say(text)
+    _conclude(added.warnings, added.refused, "What was refused was not copied.")
+
+
+@app.command()
+def read(
+    file: Annotated[Path, typer.Argument(metavar="FILE")],
+    column: Columns = None,
+    settings: Settings = None,
+    config: ConfigFile = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show what was understood of one file."""
+    from groundfit.api.reading import read_with
+
+    reading = read_with(file, _pairs(column, "--column"), config, _settings(settings))
+    _say_json(json.dumps(reading.to_dict())) if as_json else _say(reading)
+    _conclude(reading.warnings, reading.refused)
+
+
+@app.command()
+def fit(
+    model: ModelName,
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
+    settings: Settings = None,
+    column: Columns = None,
+    config: ConfigFile = None,
+    plot: Plot = None,
+    as_json: AsJson = False,
+) -> None:
+    """Fit loose files. Needs no project, and writes nothing unless asked to plot."""
+    from groundfit.api.fitting import fit_all
+
+    results = fit_all(model, files, _pairs(column, "--column"), config, _settings(settings))
+    if as_json:
+        _say_json(results.parameters.to_json())
+    elif results:
+        _say(results)
+    if plot and results:
+        results.plot(plot)
+    warnings = [
+        f"{result.test}: {text}"
+        for result in [*results, *results.joint]
+        for text in result.warnings
+    ]
+    # At a terminal, they have just been seen under their fits.
+    _conclude(
+        warnings if as_json or not sys.stderr.isatty() else [],
+        results.refused,
+        _others(len(results)),
+    )
+
+
+@app.command()
+def predict(
+    model: ModelName,
+    source: Annotated[
+        Path | None, typer.Option("--from", metavar="FILE", help="A parameters.json.")
+    ] = None,
+    test: Annotated[str | None, typer.Option(metavar="NAME", help="Which of its tests.")] = None,
+    settings: Settings = None,
+    plot: Plot = None,
+    as_json: AsJson = False,
+) -> None:
+    """Evaluate a theory."""
+    from groundfit.api.predicting import predict_with
+
+    prediction = predict_with(model, source, test, _settings(settings))
+    _say_json(json.dumps(prediction.to_dict())) if as_json else _say(prediction)
+    if plot:
+        prediction.plot(plot)
+    _conclude(prediction.warnings, [])
+
+
+@app.command()
+def models(model: Annotated[str | None, typer.Argument(metavar="[MODEL]")] = None) -> None:
+    """List the models, or one model's columns, settings and units."""
+    from groundfit.api import catalogue
+    from groundfit.models import find_model
+
+    _say(catalogue.describe(find_model(model, joint=True)) if model else catalogue.overview())
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="groundfit")
+    except Exception as error:
+        _say(refusal(error, str(getattr(error, "filename", None) or "")), error=True)
+        sys.exit(2 if isinstance(error, UsageError) else 1)

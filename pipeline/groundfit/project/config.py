@@ -1,0 +1,312 @@
+"""A campaign's config: read, checked whole, and turned into what applies to each file."""
+
+import os
+import re
+import tomllib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from groundfit import units
+from groundfit.errors import InputError, quote, suggestion
+from groundfit.models import find_fitted
+from groundfit.models.controls import fit_settings
+from groundfit.models.declaration import Model
+from groundfit.numerals import plain
+from groundfit.readers.options import PLACEMENT, READING_SETTINGS, spell_size
+from groundfit.readers.roles import check_role
+from groundfit.settings import Limit, Setting, find, flattened, split_quantity
+
+_SIZE_LIMIT = Limit("GROUNDFIT_MAX_CONFIG_SIZE", "the largest config", default=1_000_000)
+TEST_NAME = Setting("test", "the test that a file belongs to, where one test spans several files")
+
+
+def _listed(value: object) -> object:
+    items = value if isinstance(value, list) else [value]
+    return [str(item) if type(item) is int else item for item in items]
+
+
+Texts = Annotated[list[str], BeforeValidator(_listed)]
+Amount = str | float
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class Link(_Table):
+    """Another campaign's result. Without `test`, its only test or its pooled value."""
+
+    campaign: str
+    test: str | None = None
+
+
+class Reset(_Table):
+    line: int
+    before: Amount | None = None
+    after: Amount | None = None
+
+    @model_validator(mode="after")
+    def _paired(self) -> Self:
+        if (self.before is None) != (self.after is None):
+            raise ValueError("give both before and after, or neither")
+        return self
+
+
+class Sensor(_Table):
+    factor: Amount | None = None
+    zero: Amount | None = None
+    polynomial: list[Amount] | None = None
+    calibration: Annotated[
+        Link | None, BeforeValidator(lambda v: {"campaign": v} if isinstance(v, str) else v)
+    ] = None
+    resets: list[Reset] | None = None
+    x: Amount | None = None
+    y: Amount | None = None
+    height: Amount | None = None
+    depth: Amount | None = None
+    direction: str | None = None
+    counts: str | None = None
+
+    @model_validator(mode="after")
+    def _one_calibration(self) -> Self:
+        if sum(way is not None for way in (self.factor, self.polynomial, self.calibration)) > 1:
+            raise ValueError("give only one of factor, polynomial and calibration")
+        return self
+
+
+class _Scope(_Table):
+    settings: dict[str, Any] = {}
+    columns: dict[str, Texts] = {}
+    sensors: dict[str, Sensor] = {}
+
+
+class Files(_Scope):
+    match: Texts
+    fit: Texts | None = None
+
+
+@dataclass(frozen=True)
+class FilePlan:
+    """All that a config says of one file."""
+
+    models: list[str]
+    general: dict[str, Any] = field(default_factory=dict)
+    specific: dict[str, Any] = field(default_factory=dict)
+    columns: dict[str, list[str]] = field(default_factory=dict)
+    sensors: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+    @property
+    def reading_settings(self) -> dict[str, Any]:
+        names = {setting.name for setting in READING_SETTINGS}
+        return {k: v for k, v in (self.general | self.specific).items() if k in names}
+
+
+class Config(_Scope):
+    format_version: Literal[1] = Field(default=1, alias="schema")
+    fit: Texts
+    title: str = ""
+    made_up: bool = False
+    laboratory: str = ""
+    job: str = ""
+    equipment: str = ""
+    figure_files: Annotated[list[Literal["pdf", "png", "svg"]], BeforeValidator(_listed)] = []
+    ignore: Texts = []
+    files: list[Files] = []
+
+    @property
+    def scopes(self) -> list[_Scope]:
+        return [self, *self.files]
+
+    @property
+    def links(self) -> set[str]:
+        """The campaigns whose results this one uses."""
+        settings = (value for scope in self.scopes for value in scope.settings.values())
+        sensors = (sensor for scope in self.scopes for sensor in scope.sensors.values())
+        named = {value["campaign"] for value in settings if is_link(value)}
+        return named | {sensor.calibration.campaign for sensor in sensors if sensor.calibration}
+
+    def plan(self, name: str) -> FilePlan:
+        """What applies to the file of this name. A later [[files]] entry overrides an earlier."""
+        entries = [entry for entry in self.files if matches(name, entry.match)]
+        scopes: list[_Scope] = [self, *entries]
+        sensors: dict[str, dict[str, Any]] = {}
+        for scope in scopes:
+            for header, sensor in scope.sensors.items():
+                given = sensor.model_dump(exclude_none=True)
+                ways = {"factor", "polynomial", "calibration"}
+                replaced = ways if ways & given.keys() else set()
+                kept = {k: v for k, v in sensors.get(header, {}).items() if k not in replaced}
+                sensors[header] = kept | given
+        return FilePlan(
+            list(
+                dict.fromkeys(next((e.fit for e in entries[::-1] if e.fit is not None), self.fit))
+            ),
+            flattened(self.settings),
+            {k: v for entry in entries for k, v in flattened(entry.settings).items()},
+            {role: headers for scope in scopes for role, headers in scope.columns.items()},
+            sensors,
+        )
+
+
+def is_link(value: object) -> bool:
+    return isinstance(value, Mapping) and "campaign" in value
+
+
+def matches(name: str, patterns: Sequence[str]) -> bool:
+    """Whether a path inside a campaign, or its last part, matches, in any letter case."""
+    forms = [plain(form).casefold() for form in (name, name.rpartition("/")[2])]
+    wanted = [plain(pattern).casefold().replace("\\", "/") for pattern in patterns]
+    return any(form == each or fnmatchcase(form, each) for form in forms for each in wanted)
+
+
+def load_config(path: Path, label: str) -> Config | list[InputError]:
+    """The config, or every problem in it."""
+    text = ""
+    try:
+        text = _read(path)
+        config = Config.model_validate(tomllib.loads(text))
+        problems = list(_problems(config))
+    except InputError as error:
+        problems = [("", error)]
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        line = re.search(r" \(at line (\d+).*", str(error))
+        cause = f"this is not valid TOML: {str(error).replace(line[0], '') if line else error}."
+        remedy = 'Put text and values with units in straight quotes, as in width = "300 mm".'
+        problems = [("", InputError(cause, remedy, line=int(line[1]) if line else 0))]
+    except ValidationError as error:
+        problems = list({str(e): (key, e) for key, e in map(_reworded, error.errors())}.values())
+    return [error.at(label, _line_of(key, text)) for key, error in problems] or config
+
+
+def _read(path: Path) -> str:
+    limit = _SIZE_LIMIT.parse(os.environ.get(_SIZE_LIMIT.name, _SIZE_LIMIT.default))
+    if path.stat().st_size > limit:
+        raise InputError(
+            f"this config is past the limit of {spell_size(limit)}.",
+            f"Shorten it, or raise the environment variable {_SIZE_LIMIT.name}.",
+        )
+    content = path.read_bytes()
+    try:
+        text = content.decode(
+            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        )
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError("this config is not in UTF-8.", "Save it as UTF-8.", line=line) from None
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _line_of(key: str, text: str) -> int:
+    word = re.escape(key.rpartition(".")[2])
+    found = re.search(rf"(?m)^[^#\n]*(?<![\w-]){word}(?![\w-])", text) if key else None
+    return text.count("\n", 0, found.start()) + 1 if found else 0
+
+
+def _reworded(problem: Any) -> tuple[str, InputError]:
+    path = [
+        str(part)
+        for part in problem["loc"]
+        if isinstance(part, str) and part not in ("str", "float")
+    ]
+    key = path[-1] if path else ""
+    if problem["type"] == "extra_forbidden":
+        owners: dict[str, type[BaseModel]] = {
+            "resets": Reset,
+            "calibration": Link,
+            "sensors": Sensor,
+            "files": Files,
+        }
+        owner = next((table for name, table in owners.items() if name in path[:-1]), Config)
+        known = [info.alias or name for name, info in owner.model_fields.items()]
+        remedy = suggestion(key, known)
+        if remedy.startswith("Use") and owner in (Config, Files):
+            remedy = f"If it is a setting, put it under [settings]. Otherwise u{remedy[1:]}"
+        return key, InputError(f"{quote(key)} is not a key of a config.", remedy)
+    if problem["type"] == "missing":
+        example = {"fit": 'fit = ["subgrade"] at the top', "match": 'match = "PLT 7*.csv"'}
+        return "", InputError(f"{'.'.join(path)} is missing.", f"Add {example.get(key, 'it')}.")
+    if key == "schema":
+        return key, InputError("this config's schema is not 1.", "Update groundfit, or correct it.")
+    message = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    return key, InputError(
+        f"{'.'.join(path)}: {message.replace('dictionary', 'table')}.", "Correct it."
+    )
+
+
+def _problems(config: Config) -> Iterator[tuple[str, InputError]]:
+    """What is wrong with the names and values, each with the word that finds its line."""
+    names = [*config.fit, *(name for entry in config.files for name in entry.fit or ())]
+    models: list[Model] = []
+    for name in dict.fromkeys(names):
+        try:
+            models.append(find_fitted(name, InputError))
+        except InputError as error:
+            yield name, error
+    if not names:
+        yield "fit", InputError("fit names no model.", 'Write fit = ["subgrade"].')
+    for scope in config.scopes:
+        checks: list[tuple[str, Any]] = [
+            (role, lambda r=role: check_role(r)) for role in scope.columns
+        ]
+        checks += [
+            (header, lambda s=sensor: _check_sensor(s)) for header, sensor in scope.sensors.items()
+        ]
+        if len(models) == len(set(names)):
+            checks += [
+                (name, lambda n=name, v=value: check_setting(n, v, models))
+                for name, value in flattened(scope.settings).items()
+            ]
+        for key, check in checks:
+            try:
+                check()
+            except InputError as error:
+                yield key, error
+
+
+def check_setting(
+    name: str, value: object, models: Sequence[Model], unknown: type[InputError] = InputError
+) -> None:
+    """Refuse a name that none of the models knows, and a value that none of them can take."""
+    variants = [*models, *(model.in_units({"load": "kN"}) for model in models)]
+    declared = [
+        *READING_SETTINGS,
+        TEST_NAME,
+        *(s for m in variants for s in fit_settings(m).values()),
+    ]
+    find(name, declared, unknown)
+    if is_link(value):
+        try:
+            Link.model_validate(value)
+        except ValidationError:
+            raise InputError(
+                f"{name}: this link is not understood.",
+                f'Write {name} = {{ campaign = "NAME" }}, with test = "NAME" if you wish.',
+            ) from None
+        return
+    errors = []
+    for setting in (setting for setting in declared if setting.name == name):
+        try:
+            setting.parse(value)
+            return
+        except InputError as error:
+            errors.append(error)
+    # A sensor's constants take the units of its run, which are not known until it is read.
+    if not any(
+        model.name == "sensor" and name in fit_settings(model) and name != "degree"
+        for model in models
+    ):
+        raise errors[0]
+
+
+def _check_sensor(sensor: Sensor) -> None:
+    for amount in (sensor.factor, sensor.zero, *(sensor.polynomial or ())):
+        if amount is not None:
+            units.require(split_quantity(amount)[1])
+    for setting in PLACEMENT:
+        if (given := getattr(sensor, setting.name)) is not None:
+            setting.parse(given)

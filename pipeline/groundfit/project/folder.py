@@ -1,0 +1,96 @@
+"""What a project folder holds. Quick to import, for a run that has nothing to do."""
+
+import hashlib
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from groundfit.errors import UsageError, quote
+from groundfit.readers.options import ReadOptions, is_clutter
+
+
+def digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def safe_name(text: str, *identity: str) -> str:
+    """A file name that resembles `text` on every system, and is unique to it and `identity`."""
+    unique = hashlib.sha256("\0".join((text, *identity)).encode(errors="replace")).hexdigest()[:8]
+    return f"{re.sub('[^A-Za-z0-9]+', '-', text).strip('-')[:40] or 'test'}-{unique}"
+
+
+def readable(name: str) -> str:
+    """A file's name as text, even where the disk holds it in another encoding."""
+    return os.fsencode(name).decode("utf-8", errors="backslashreplace")
+
+
+@dataclass(frozen=True)
+class RawFile:
+    path: Path
+    campaign: str
+    name: str
+    """The path inside the campaign's folder."""
+
+    @property
+    def label(self) -> str:
+        return "/".join(filter(None, ("raw_data", self.campaign, self.name)))
+
+    @cached_property
+    def size(self) -> int:
+        try:
+            return self.path.stat().st_size
+        except OSError:
+            return 0
+
+    @property
+    def is_huge(self) -> bool:
+        return bool(self.size > ReadOptions()["max_file_size"])
+
+    @cached_property
+    def sha256(self) -> str:
+        """Empty if the file cannot be opened, which its reader will then explain."""
+        try:
+            return digest(self.path) if self.path.is_file() else ""
+        except OSError:
+            return ""
+
+
+@dataclass(frozen=True)
+class Project:
+    root: Path
+
+    def __post_init__(self) -> None:
+        if not (self.root / "raw_data").is_dir() and not (self.root / "configs").is_dir():
+            raise UsageError(
+                f"{quote(self.root)} is not a project: it has no raw_data folder.",
+                "Name a project's folder, or make one with: groundfit init DIR",
+            )
+
+    @cached_property
+    def configs(self) -> dict[str, Path]:
+        found = sorted((self.root / "configs").glob("*"))
+        return {
+            readable(path.stem): path
+            for path in found
+            if path.suffix.casefold() == ".toml" and not is_clutter(path.name) and path.is_file()
+        }
+
+    @cached_property
+    def files(self) -> list[RawFile]:
+        return sorted(self._walk(), key=lambda file: file.label)
+
+    def _walk(self) -> Iterator[RawFile]:
+        top, seen = self.root / "raw_data", set()
+        for folder, folders, names in os.walk(top, followlinks=True):
+            real = os.path.realpath(folder)
+            folders[:] = [] if real in seen else sorted(f for f in folders if not is_clutter(f))
+            campaign, *inner = Path(folder).relative_to(top).parts or ("",)
+            for name in [] if real in seen else names:
+                if not is_clutter(name):
+                    within = readable("/".join([*inner, name]))
+                    yield RawFile(Path(folder, name), readable(campaign), within)
+            seen.add(real)

@@ -1,0 +1,136 @@
+"""A test's page, which prints as its test sheet."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from groundfit import units
+from groundfit.calibration.comparison import compare
+from groundfit.curve import Curve
+from groundfit.report.mathml import mathml
+from groundfit.report.panels import panels_of
+from groundfit.report.svg import svg
+from groundfit.report.text import setting_text, shown, system_of
+from groundfit.results import Fit
+from groundfit.version import __version__
+
+_MOST_ROWS = 120
+_HIDDEN = ("used", "first_row", "source_row", "excluded")
+_SHEET_FACTS = ("date", "location", "depth", "equipment")
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("groundfit.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals |= {"version": __version__, "show": units.show, "digits": units.digits}
+    environment.filters |= {"link": quote, "shown": shown, "mathml": mathml}
+    return environment
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(**values)
+
+
+def test_page(
+    campaign: str,
+    about: Mapping[str, Any],
+    fitted: Sequence[tuple[Curve, Fit]],
+    stems: Sequence[str],
+) -> str:
+    first = fitted[0][1]
+    facts = {name: text for _, fit in fitted for name, text in fit.facts.items()}
+    given = {name: about[name] for name in ("laboratory", "job", "equipment") if about[name]}
+    sheet = given | {name: facts.pop(name) for name in _SHEET_FACTS if name in facts}
+    sections = [
+        _section(curve, fit) | {"stem": stem.rpartition("/")[2]}
+        for (curve, fit), stem in zip(fitted, stems, strict=True)
+    ]
+    for index, section in enumerate(sections):
+        # Models that share their readings show them once.
+        if any(section["readings"] == later["readings"] for later in sections[index + 1 :]):
+            section["readings"] = None
+    return render(
+        "test.html",
+        campaign=campaign,
+        about=about,
+        test=first.test,
+        sheet=sheet,
+        facts=facts,
+        sections=sections,
+        sources=list(dict.fromkeys(source for _, fit in fitted for source in fit.sources)),
+    )
+
+
+def _section(curve: Curve, fit: Fit) -> dict[str, Any]:
+    system, model, comparison = system_of(fit), curve.model, compare(curve, fit)
+    return {
+        "fit": fit,
+        "model": model,
+        "system": system,
+        "figures": [svg(panel, system) for panel in panels_of(curve, fit)],
+        "checks": {check.result: check for check in fit.acceptance},
+        "scores": comparison.scores(),
+        "unit": comparison.unit,
+        "settings": {
+            origin: [
+                (name, setting_text(s, system))
+                for name, s in fit.settings.items()
+                if s.origin == origin
+            ]
+            for origin in dict.fromkeys(setting.origin for setting in fit.settings.values())
+        },
+        "readings": _readings(curve, system),
+    }
+
+
+def _readings(curve: Curve, system: str) -> dict[str, Any]:
+    points = curve.points
+    count = points["used"].size
+    reasons = points.get("excluded", np.full(count, ""))
+    rows = np.unique(np.linspace(0, count - 1, min(count, _MOST_ROWS)).astype(int))
+    rows = np.union1d(rows, np.flatnonzero(reasons != "")[:_MOST_ROWS])
+    headers, columns = [], []
+    if "source_row" in points:
+        headers, columns = ["line"], [list(map(str, points["source_row"][rows]))]
+    for name, values in points.items():
+        if name in _HIDDEN or (values.dtype == float and not np.isfinite(values).any()):
+            continue
+        header, cells = _column(name, values[rows], curve.units.get(name, "1"), system)
+        headers.append(header)
+        columns.append(cells)
+    return {
+        "headers": headers,
+        "rows": list(zip(zip(*columns, strict=True), reasons[rows], strict=True)),
+        "count": count,
+    }
+
+
+def _column(name: str, values: Any, unit: str, system: str) -> tuple[str, list[str]]:
+    header = name.replace("_", " ")
+    if name == "stable":
+        return header, [{1: "yes", 0: "no"}.get(value, "") for value in values.tolist()]
+    if values.dtype != float:
+        return header, [str(value) for value in values.tolist()]
+    size = float(np.abs(values[np.isfinite(values)]).max(initial=0))
+    scaled, unit = values * units.scale_shown(unit, system, size), units.shown(unit, system, size)
+    top = float(np.abs(scaled[np.isfinite(scaled)]).max(initial=0))
+    decimals = (
+        0
+        if np.all(scaled[np.isfinite(scaled)] % 1 == 0)
+        else int(np.clip(3 - np.floor(np.log10(top or 1)), 0, 9))
+    )
+    cells = [
+        f"{round(value, decimals) + 0.0:.{decimals}f}" if value == value else ""
+        for value in scaled.tolist()
+    ]
+    return header + f" ({unit})" * (unit not in ("", "1")), cells

@@ -1,0 +1,242 @@
+"""The pages that sum up: one for each campaign, and the index of the project."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from groundfit import units
+from groundfit.calibration.comparison import score
+from groundfit.errors import VERDICTS
+from groundfit.models import find_model
+from groundfit.models.declaration import Model
+from groundfit.models.drawing import Axis, Panel, Trace
+from groundfit.report.pages import render
+from groundfit.report.panels import agreement_panel, spans_decades
+from groundfit.report.svg import svg
+from groundfit.report.text import shown, system_of
+from groundfit.results import CampaignValue, Fit, ParameterSet
+
+Item = Mapping[str, Any]
+Listed = Sequence[tuple[Fit, Item]]
+_MOST_NAMED = 10
+"""Beyond this many tests, a figure's legend would be larger than the figure."""
+_MOST_ROWS = 30
+
+
+def _listed(parameters: ParameterSet, items: Sequence[Item]) -> list[tuple[Fit, Item]]:
+    by_name = {(item["test"], item["model"], "joint" in item): item for item in items}
+    keyed = [
+        ((fit.test, fit.model, bool(fit.members)), fit)
+        for fit in parameters.fits + parameters.joint_fits
+    ]
+    return [(fit, by_name[key]) for key, fit in keyed if key in by_name]
+
+
+def digest(parameters: ParameterSet, items: Sequence[Item]) -> dict[str, Any]:
+    """What the index needs to know of a campaign."""
+    listed = _listed(parameters, items)
+    attention = []
+    for fit, item in listed:
+        limits = {check.outcome for check in fit.acceptance} - {"pass"}
+        states = [
+            state
+            for state in ("unusable", "fail", "marginal", "caution")
+            if state in {fit.verdict, *limits}
+        ]
+        reasons = [text for text in fit.warnings if " its limit of " in text] + fit.reasons
+        if states:
+            attention.append(
+                {
+                    "test": fit.test,
+                    "model": fit.model,
+                    "page": item["page"],
+                    "states": states,
+                    "reasons": reasons,
+                }
+            )
+    return {
+        "campaign": parameters.campaign,
+        "title": parameters.title,
+        "made_up": parameters.made_up,
+        "tests": len({fit.test for fit in parameters.fits}),
+        "models": list(dict.fromkeys(fit.model for fit in parameters.fits)),
+        "verdicts": {
+            verdict: sum(fit.verdict == verdict for fit, _ in listed) for verdict in VERDICTS
+        },
+        "refused": len(parameters.refused),
+        "attention": attention,
+        "pages": list({item["page"]: (fit.test, item["page"]) for fit, item in listed}.values()),
+    }
+
+
+def index_page(campaigns: Sequence[Item], refused: Sequence[str], remarks: Sequence[str]) -> str:
+    order = ("unusable", "fail", "marginal", "caution")
+    attention = [
+        entry | {"campaign": campaign["campaign"]}
+        for campaign in campaigns
+        for entry in campaign["attention"]
+    ]
+    attention.sort(key=lambda entry: order.index(entry["states"][0]))
+    counts = Counter(state for entry in attention for state in entry["states"])
+    return render(
+        "index.html",
+        campaigns=campaigns,
+        refused=refused,
+        remarks=remarks,
+        attention=attention,
+        counts=counts,
+    )
+
+
+def campaign_page(
+    parameters: ParameterSet,
+    about: Mapping[str, Any],
+    items: Sequence[Item],
+    exports: Sequence[str],
+) -> str:
+    groups = defaultdict(list)
+    for fit, item in _listed(parameters, items):
+        groups[
+            fit.model, bool(fit.members), tuple(limits.unit for limits in fit.valid_range.values())
+        ].append((fit, item))
+    sections = [_section(listed, parameters.campaign_values) for listed in groups.values()]
+    return render(
+        "campaign.html", parameters=parameters, about=about, sections=sections, exports=exports
+    )
+
+
+def _section(listed: Listed, values: Sequence[CampaignValue]) -> dict[str, Any]:
+    first = listed[0][0]
+    system = system_of(first)
+    model = find_model(first.model, joint=True).in_units(
+        {name: r.unit for name, r in first.valid_range.items()}
+    )
+    sizes = {name: max(abs(fit[name].value or 0) for fit, _ in listed) for name in model.results}
+    names = [
+        name
+        for name in model.results
+        if sizes[name] and (name in model.headline or len(model.results) <= 6)
+    ]
+    pooled = {
+        value.result: value for value in values if value.model == model.name and not first.members
+    }
+    agreement = _agreement(listed)
+    panels = [_curves(model, listed)] if len(model.roles) == 2 else []
+    panels += [
+        _across_tests(name, listed, pooled.get(name))
+        for name in names
+        if name in model.headline and len(listed) > 1
+    ]
+    panels += [agreement_panel(*key, theories) for key, theories in agreement.items()]
+    return {
+        "model": model,
+        "joint": bool(first.members),
+        "system": system,
+        "headers": [(name, units.shown(model.unit(name), system, sizes[name])) for name in names],
+        "rows": [
+            (
+                fit,
+                item["page"].rpartition("/")[2],
+                [
+                    (
+                        fit[name].value,
+                        shown(fit[name], system, sizes[name]),
+                        name in fit.extrapolated,
+                    )
+                    for name in names
+                ],
+            )
+            for fit, item in listed
+        ],
+        "has_limits": any(fit.acceptance for fit, _ in listed),
+        "pooled": list(pooled.values()),
+        "figures": [svg(panel, system) for panel in panels],
+        "scores": [
+            (response, unit, theory, score(*pair))
+            for (response, unit), theories in agreement.items()
+            for theory, pair in theories.items()
+        ],
+    }
+
+
+def _curves(model: Model, listed: Listed) -> Panel:
+    curves = [
+        (fit.test, item["sketch"]["across"], item["sketch"]["upright"]) for fit, item in listed
+    ]
+    across = np.concatenate([[*x, np.nan] for _, x, _ in curves])
+    if len(curves) <= _MOST_NAMED:
+        style: Any = "joined" if model.readings != "rows" else "points"
+        traces = [Trace(x, y, style, name, series) for series, (name, x, y) in enumerate(curves)]
+    else:
+        traces = [Trace(across, np.concatenate([[*y, np.nan] for _, _, y in curves]), "thin")]
+    is_log = model.roles[0].name in ("time", "cycle") and spans_decades(across)
+    return Panel(
+        "All curves, as fitted",
+        Axis.of(model.roles[0], is_log),
+        Axis.of(model.roles[-1]),
+        tuple(traces),
+    )
+
+
+def _across_tests(name: str, listed: Listed, pooled: CampaignValue | None) -> Panel:
+    fits = [fit for fit, _ in listed if fit.verdict != "unusable"]
+    values, lows, highs = (
+        np.array([getattr(fit[name], end) for fit in fits], float)
+        for end in ("value", "low", "high")
+    )
+    has_interval = np.array([fit[name].stderr is not None for fit in fits], bool)
+    known = values[np.isfinite(values)]
+    reach = 1.5 * max(float(np.ptp(known)), 0.3 * float(np.abs(known).max())) if known.size else 1.0
+    floor, ceiling = (known.min() - reach, known.max() + reach) if known.size else (0.0, 1.0)
+    floor = max(floor, 0.0) if np.all(known > 0) else floor
+    # An open or very long interval runs off the edge.
+    lows = np.where(has_interval, np.fmax(lows, floor), np.nan)
+    highs = np.where(has_interval, np.fmin(highs, ceiling), np.nan)
+    rows, gaps = np.arange(len(fits), dtype=float), np.full(len(fits), np.nan)
+    traces = [
+        Trace(
+            np.ravel([lows, highs, gaps], "F"),
+            np.ravel([rows, rows, gaps], "F"),
+            "line" if len(fits) <= _MOST_ROWS else "thin",
+            "95 % interval",
+        ),
+        Trace(values, rows, "points"),
+    ]
+    if pooled:
+        ends = [-0.5, len(fits) - 0.5]
+        traces.append(Trace([pooled.mean.value or 0.0] * 2, ends, "guide", "mean"))
+        traces.append(
+            Trace(
+                [min(max(pooled.design_mean, floor), ceiling)] * 2,
+                ends,
+                "dashed",
+                "cautious mean",
+                1,
+            )
+        )
+    labels = tuple(fit.test for fit in fits) if len(fits) <= _MOST_ROWS else ()
+    tests = Axis("" if labels else "Test, in the table's order", downward=True, names=labels)
+    return Panel(
+        f"{name} across the tests", Axis(name, listed[0][0][name].unit), tests, tuple(traces)
+    )
+
+
+def _agreement(listed: Listed) -> dict[tuple[str, str], dict[str, tuple[Any, Any]]]:
+    """Measured and computed values over all usable tests, for each response and theory."""
+    pairs: dict[tuple[str, str], dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
+    for fit, item in listed:
+        for theory, computed in item["sketch"]["computed"].items():
+            if fit.verdict != "unusable" and np.isfinite(computed).any():
+                pairs[item["response"], item["unit"]][theory].append(
+                    [item["sketch"]["measured"], computed]
+                )
+    joined = {
+        key: {name: np.hstack(parts) for name, parts in theories.items()}
+        for key, theories in pairs.items()
+    }
+    return {
+        key: {name: (both[0], both[1]) for name, both in theories.items()}
+        for key, theories in joined.items()
+    }

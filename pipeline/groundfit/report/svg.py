@@ -1,0 +1,133 @@
+"""A panel as SVG for the pages.
+
+matplotlib takes about fifty times as long for each, and figures would be most of a run's cost.
+Here text stays text, so that the browser draws any script and can search it.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from markupsafe import Markup, escape
+
+from groundfit.models.drawing import Panel, Trace
+from groundfit.report.style import Look, Scale, Scaled, look, scaled
+from groundfit.theory import Array
+
+_WIDTH, _LEFT, _RIGHT, _TOP, _HEIGHT = 480, 66, 14, 26, 250
+_POINT = 1.2
+"""Pixels in one of the points in which looks are given."""
+_SHAPES = {
+    "o": "m{r},0a{r},{r} 0 1 0-{d},0a{r},{r} 0 1 0 {d},0",
+    "s": "m-{r},-{r}h{d}v{d}h-{d}z",
+    "^": "m0,-{r}l{r},{d}h-{d}z",
+    "v": "m0,{r}l{r},-{d}h-{d}z",
+    "D": "m0,-{r}l{r},{r}l-{r},{r}l-{r},-{r}z",
+    "x": "m-{r},-{r}l{d},{d}m0,-{d}l-{d},{d}",
+}
+Mapper = Callable[[Array], Array]
+
+
+def svg(panel: Panel, system: str) -> Markup:
+    drawn = scaled(panel, system)
+    left = max(_LEFT, 26 + 6.5 * max(map(len, drawn.y.tick_labels), default=0))
+    width = _WIDTH - left - _RIGHT
+    height: float = max(_HEIGHT, 16 * len(panel.y.names))
+    if drawn.to_scale:
+        aspect = float(np.ptp(drawn.y.limits) / np.ptp(drawn.x.limits))
+        height = max(min(width * aspect, 340), 20)
+        width = min(width, height / aspect)
+    across, upright = _mapper(drawn.x, 0, width), _mapper(drawn.y, height, 0)
+    legend, legend_height = _legend(drawn.traces, _TOP + height + 54)
+    parts = [
+        f'<svg class="figure" viewBox="0 0 {_WIDTH} {_TOP + height + 48 + legend_height:.0f}" '
+        'role="img">',
+        f"<title>{escape(drawn.title)}</title>",
+        f'<text class="heading" x="4" y="14">{escape(drawn.title)}</text>',
+        f'<g transform="translate({left:.0f},{_TOP})">',
+        *_axes(drawn, across, upright, width, height, left),
+        f'<svg width="{width:.0f}" height="{height:.0f}">',  # an inner svg clips what it holds
+        *(_trace(across(np.asarray(t.x)), upright(np.asarray(t.y)), look(t)) for t in drawn.traces),
+        f"</svg></g>{legend}</svg>",
+    ]
+    return Markup("".join(parts))
+
+
+def _mapper(scale: Scale, start: float, end: float) -> Mapper:
+    low, high = np.log(scale.limits) if scale.log else scale.limits
+
+    def pixels(values: Array) -> Array:
+        share = ((np.log(values) if scale.log else values) - low) / (high - low)
+        return np.asarray(start + np.clip(share, -100, 100) * (end - start))
+
+    return pixels
+
+
+def _axes(
+    drawn: Scaled, across: Mapper, upright: Mapper, width: float, height: float, left: float
+) -> Iterator[str]:
+    xs, ys = across(np.array(drawn.x.ticks)), upright(np.array(drawn.y.ticks))
+    grid = "".join(
+        [*(f"M{x:.1f},0V{height:.0f}" for x in xs), *(f"M0,{y:.1f}H{width:.0f}" for y in ys)]
+    )
+    yield (
+        f'<path class="grid" d="{grid}"/><rect class="frame" width="{width:.0f}" '
+        f'height="{height:.0f}"/>'
+    )
+    # On a short axis, every other label is left out so that none touch.
+    for x, label in list(zip(xs, drawn.x.tick_labels, strict=True))[
+        :: 1 + int(len(xs) * 34 // width)
+    ]:
+        yield f'<text class="middle" x="{x:.1f}" y="{height + 15:.0f}">{escape(label)}</text>'
+    for y, label in list(zip(ys, drawn.y.tick_labels, strict=True))[
+        :: 1 + int(len(ys) * 12 // height)
+    ]:
+        yield f'<text class="end" x="-6" y="{y + 4:.1f}">{escape(label)}</text>'
+    yield (
+        f'<text class="middle" x="{width / 2:.0f}" '
+        f'y="{height + 34:.0f}">{escape(drawn.x.label)}</text>'
+    )
+    turned = f"translate({14 - left:.0f},{height / 2:.0f}) rotate(-90)"
+    yield f'<text class="middle" transform="{turned}">{escape(drawn.y.label)}</text>'
+
+
+def _trace(x: Array, y: Array, style: Look) -> str:
+    known = np.isfinite(x) & np.isfinite(y)
+    spots = [f"{a:.1f},{b:.1f}" for a, b in zip(x[known].tolist(), y[known].tolist(), strict=True)]
+    if not spots:
+        return ""
+    if style.fill:
+        return f'<path d="M{"L".join(spots)}z" fill="{style.colour}" fill-opacity="{style.fill}"/>'
+    parts = ""
+    if style.width:
+        pens = np.where(np.append(False, known[:-1])[known], "L", "M")
+        dashes = " ".join(f"{dash * style.width * _POINT:.1f}" for dash in style.dashes) or "none"
+        parts = (
+            f'<path d="{"".join(map(str.__add__, pens.tolist(), spots))}" fill="none" '
+            f'stroke="{style.colour}" stroke-width="{style.width * _POINT:.1f}" '
+            f'stroke-dasharray="{dashes}"/>'
+        )
+    if style.marker:
+        size = round(style.size * _POINT, 1)
+        shape = _SHAPES[style.marker].format(r=size / 2, d=size)
+        parts += (
+            f'<path d="{"".join(f"M{spot}{shape}" for spot in spots)}" stroke="{style.colour}" '
+            f'stroke-width="1.2" fill="{"#fff" if style.hollow else style.colour}"/>'
+        )
+    return parts
+
+
+def _legend(traces: list[Trace], top: float) -> tuple[str, float]:
+    parts, x, y = [], 20.0, top
+    for trace in (trace for trace in traces if trace.label):
+        room = 42 + sum(6.3 if character.isascii() else 11 for character in trace.label)
+        if x + room > _WIDTH + 10:
+            x, y = 20.0, y + 17
+        style = look(trace)
+        if style.fill:
+            sample = _trace(x + np.array([0, 22, 22, 0]), y + np.array([-5, -5, 5, 5]), style)
+        else:
+            sample = _trace(x + np.array([0.0, 22]), np.array([y, y]), style._replace(marker=""))
+            sample += _trace(np.array([x + 11]), np.array([y]), style._replace(width=0))
+        parts.append(f'{sample}<text x="{x + 27:.0f}" y="{y + 4:.0f}">{escape(trace.label)}</text>')
+        x += room
+    return "".join(parts), y - top + 18 if parts else 0

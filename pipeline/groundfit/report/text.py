@@ -1,0 +1,132 @@
+"""Results as text, in the units of the trade and with no more digits than they support."""
+
+import math
+import unicodedata
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from groundfit import units
+from groundfit.models.solution import Estimate
+from groundfit.results import CampaignValue, Fit, UsedSetting
+
+
+class Shown(NamedTuple):
+    value: str
+    unit: str
+    interval: str
+
+
+def system_of(fit: Fit) -> str:
+    return str(fit.settings["display_units"].value) if "display_units" in fit.settings else "si"
+
+
+def shown(estimate: Estimate, system: str = "si", size: float | None = None) -> Shown:
+    """An estimate rounded to the second digit of its interval's nearer end, and to two at least."""
+    if estimate.value is None:
+        return Shown("none", "", "")
+    size = estimate.value if size is None else size
+    scale, unit = (
+        units.scale_shown(estimate.unit, system, size),
+        units.shown(estimate.unit, system, size),
+    )
+    unit, value = "" if unit == "1" else unit, estimate.value * scale
+    if estimate.stderr is None:
+        return Shown(units.digits(value), unit, "")
+    low, high = (None if end is None else end * scale for end in (estimate.low, estimate.high))
+    reach = min((abs(end - value) for end in (low, high) if end is not None), default=abs(value))
+    step = max(min(reach, abs(value) or reach), 1e-4 * abs(value), 1e-3 * reach)
+    place = math.floor(math.log10(step)) - 1 if step else 0
+
+    def rounded(number: float) -> str:
+        if not -6 <= place <= 6 or abs(number) >= 1e8:
+            figures = math.floor(math.log10(abs(number))) - place + 1 if number else 1
+            return f"{number:.{min(max(figures, 2), 6) - 1}e}"
+        return f"{round(number, -place) + 0.0:.{max(-place, 0)}f}"
+
+    if low is None and high is None:
+        return Shown(rounded(value), unit, "no bounds")
+    if low is None or high is None:
+        return Shown(
+            rounded(value),
+            unit,
+            f"at least {rounded(low)}" if low is not None else f"at most {rounded(high or 0)}",
+        )
+    return Shown(rounded(value), unit, f"{rounded(low)} to {rounded(high)}")
+
+
+def setting_text(setting: UsedSetting, system: str) -> str:
+    def one(value: object) -> str:
+        if isinstance(value, dict):
+            return ", ".join(f"{key} {one(inner)}" for key, inner in value.items())
+        if isinstance(value, float) and setting.unit:
+            return units.show(value, setting.unit, system)
+        return str(value).lower() if isinstance(value, bool) else str(value)
+
+    return (
+        "; ".join(map(one, setting.value))
+        if isinstance(setting.value, list)
+        else one(setting.value)
+    )
+
+
+def _width(text: str) -> int:
+    return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in text)
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> str:
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    padded = (
+        (cell + " " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True))
+        for row in rows
+    )
+    return "\n".join(("  " + "  ".join(row)).rstrip() for row in padded)
+
+
+def estimates_text(
+    estimates: Mapping[str, Estimate], system: str, marked: Sequence[str] = ()
+) -> str:
+    rows = []
+    for name, estimate in estimates.items():
+        value, unit, interval = shown(estimate, system)
+        remark = "extrapolated" * (name in marked)
+        rows.append([name, f"{value} {unit}", f"95 %: {interval}" * bool(interval), remark])
+    return aligned(rows)
+
+
+def fit_text(fit: Fit) -> str:
+    equation = f"   {fit.equation}" * bool(fit.equation)
+    given = {name: result for name, result in fit.results.items() if result.value is not None}
+    passed = [
+        f"  - {check.result} passes its limit."
+        for check in fit.acceptance
+        if check.outcome == "pass"
+    ]
+    lines = [
+        f"{fit.test}: {fit.model}, {fit.verdict}{equation}",
+        estimates_text(given or fit.results, system_of(fit), fit.extrapolated),
+        *passed,
+        *(f"  - {warning}" for warning in fit.warnings),
+    ]
+    return "\n".join(lines)
+
+
+def pooled_text(values: Sequence[CampaignValue], example: Fit) -> str:
+    system = system_of(example)
+    rows = [["", "tests", "mean", "95 % interval", "cautious mean", "5 % fractile", "stands apart"]]
+    for value in values:
+        mean, unit, interval = shown(value.mean, system)
+        design = (
+            units.show(number, value.mean.unit, system)
+            for number in (value.design_mean, value.design_fractile)
+        )
+        rows.append(
+            [
+                value.result,
+                str(value.tests),
+                f"{mean} {unit}",
+                interval,
+                *design,
+                ", ".join(value.apart),
+            ]
+        )
+    return "Pooled, if these tests are repeats on one soil:\n" + aligned(rows)

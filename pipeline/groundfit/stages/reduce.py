@@ -1,0 +1,44 @@
+"""Records to curves."""
+
+from typing import Any
+
+from groundfit.errors import InputError
+from groundfit.models import MODELS
+from groundfit.project.folder import safe_name
+from groundfit.project.ledger import Stored, Workspace
+from groundfit.reduction.curves import reduce_records
+from groundfit.reduction.resolution import Given
+from groundfit.settings import Linked
+from groundfit.stages.storage import load_record, save_curve
+
+
+def reduce_test(
+    workspace: Workspace,
+    campaign: str,
+    test: str,
+    model: str,
+    records: list[Stored],
+    given: dict[str, Any],
+) -> list[dict[str, Any]]:
+    """The curves of one test for one model."""
+    loaded = [load_record(workspace, stored) for stored in records]
+    layers = [
+        {
+            name: Linked(**value["linked"])
+            if isinstance(value, dict) and "linked" in value
+            else value
+            for name, value in given[layer].items()
+        }
+        for layer in ("general", "specific")
+    ]
+    curves = []
+    for curve in reduce_records(
+        loaded, test, MODELS[model], Given(layers[0], layers[1], given["origin"])
+    ):
+        if isinstance(curve, InputError):
+            workspace.refusals.append(str(curve))
+            continue
+        stem = f"{campaign}/{safe_name(curve.test)}.{model}"
+        stored = save_curve(workspace, f"curves/{stem}.parquet", curve)
+        curves.append({"test": curve.test, "place": curve.place, "stem": stem, "curve": stored})
+    return curves

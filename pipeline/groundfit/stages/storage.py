@@ -1,0 +1,131 @@
+"""Records, curves and fits as files. Parquet holds each column's unit in its field's metadata."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, fields
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from groundfit.curve import Curve
+from groundfit.errors import Note
+from groundfit.project.ledger import Stored, Workspace
+from groundfit.record import Column, Fact, Record, Source
+from groundfit.results import Fit, SourceFile
+from groundfit.settings import Linked
+
+SCHEMA = 1
+
+
+def _array(values: Any) -> pa.Array:
+    if isinstance(values, pa.Array):
+        return values
+    return pa.array(values, pa.string() if values.dtype == object else None, from_pandas=True)
+
+
+def arrow_table(
+    columns: Mapping[str, Any], units: Mapping[str, str], about: Mapping[str, Any]
+) -> pa.Table:
+    arrays = [_array(values) for values in columns.values()]
+    schema = pa.schema(
+        [
+            pa.field(name, array.type, metadata={"unit": units[name]} if units.get(name) else None)
+            for name, array in zip(columns, arrays, strict=True)
+        ],
+        # pandas.read_parquet gives the second entry as `DataFrame.attrs`.
+        {
+            "groundfit": json.dumps({"schema": SCHEMA, **about}),
+            "PANDAS_ATTRS": json.dumps({"units": dict(units)}),
+        },
+    )
+    return pa.Table.from_arrays(arrays, schema=schema)
+
+
+def write_table(workspace: Workspace, name: str, table: pa.Table) -> Stored:
+    with workspace.writing(name) as file:
+        pq.write_table(table, file, write_statistics=False)
+    return workspace.stored(name)
+
+
+def _read(
+    workspace: Workspace, stored: Stored, skipped: tuple[str, ...] = ()
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    with pq.ParquetFile(workspace.path(stored)) as file:
+        schema = file.schema_arrow
+        table = file.read([name for name in schema.names if name not in skipped], use_threads=False)
+    columns = {name: table[name].to_numpy() for name in table.column_names}
+    return columns, json.loads(schema.metadata[b"groundfit"])
+
+
+def _repeated(text: str, count: int) -> pa.Array:
+    return pa.DictionaryArray.from_arrays(np.zeros(count, np.int8), pa.array([text]))
+
+
+def record_table(record: Record) -> pa.Table:
+    count = record.lines.size
+    columns = {
+        "test": _repeated(record.test, count),
+        **{name: column.values for name, column in record.columns.items()},
+        "source_file": _repeated(record.source.file, count),
+        "source_row": record.lines,
+        "source_sha256": _repeated(record.source.sha256, count),
+    }
+    described = {
+        name: {f.name: getattr(column, f.name) for f in fields(column) if f.name != "values"}
+        for name, column in record.columns.items()
+    }
+    about = {
+        "test": record.test,
+        "source": record.source._asdict(),
+        "place": record.place,
+        "header_line": record.header_line,
+        "columns": described,
+        "facts": [fact._asdict() for fact in record.facts],
+        "notes": [asdict(note) for note in record.notes],
+    }
+    return arrow_table(columns, {name: c.unit for name, c in record.columns.items()}, about)
+
+
+def load_record(workspace: Workspace, stored: Stored) -> Record:
+    columns, about = _read(workspace, stored, ("test", "source_file", "source_sha256"))
+    return Record(
+        about["test"],
+        Source(**about["source"]),
+        about["place"],
+        about["header_line"],
+        columns["source_row"],
+        {name: Column(columns[name], **rest) for name, rest in about["columns"].items()},
+        [Fact(**fact) for fact in about["facts"]],
+        [Note(**note) for note in about["notes"]],
+    )
+
+
+def save_curve(workspace: Workspace, name: str, curve: Curve) -> Stored:
+    about = {f.name: getattr(curve, f.name) for f in fields(curve) if f.name != "points"}
+    about["sources"] = [source.model_dump() for source in curve.sources]
+    about["notes"] = [asdict(note) for note in curve.notes]
+    return write_table(workspace, name, arrow_table(curve.points, curve.units, about))
+
+
+def load_curve(workspace: Workspace, stored: Stored) -> Curve:
+    points, about = _read(workspace, stored)
+    del about["schema"]
+    about["sources"] = [SourceFile(**source) for source in about["sources"]]
+    about["notes"] = [Note(**note) for note in about["notes"]]
+    about["links"] = {name: Linked(*link) for name, link in about["links"].items()}
+    return Curve(points=points, **about)
+
+
+def save_fit(workspace: Workspace, name: str, fit: Fit) -> Stored:
+    content = {"schema": SCHEMA, **fit.model_dump(mode="json")}
+    return workspace.write(name, json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False))
+
+
+def load_fit(workspace: Workspace, stored: Stored) -> Fit:
+    return Fit.model_validate_json(workspace.path(stored).read_bytes())
+
+
+def load_fitted(workspace: Workspace, item: Mapping[str, Any]) -> tuple[Curve, Fit]:
+    return load_curve(workspace, item["curve"]), load_fit(workspace, item["fit"])
