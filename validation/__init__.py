@@ -1,0 +1,1 @@
+"""Measures groundfit against outside data and simulated truths. Run by `make validate`."""

@@ -1,0 +1,87 @@
+"""What a family of models declares for validation, and the measurement of coverage."""
+
+import zlib
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from groundfit.calibration.fitting import fit_curve
+from groundfit.curve import Curve
+from groundfit.errors import InputError
+from groundfit.models import find_model
+from groundfit.models.controls import fit_settings
+from groundfit.results import Fit
+
+
+class Comparison(NamedTuple):
+    """One row of the table of comparisons with outside data."""
+
+    what: str
+    against: str
+    result: str
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """Readings made from a known truth. Everything is in kN, m, kPa and s.
+
+    `points(rng, count, other_axis)` gives `count` informative points with the noise that the fit
+    assumes, or with a like noise on the other axis.
+    """
+
+    name: str
+    model: str
+    described: str
+    """The truth, the range and the noise, in a few words for the docs."""
+    truth: Mapping[str, float]
+    points: Callable[[np.random.Generator, int, bool], Mapping[str, Any]]
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+    def fit(self, rng: np.random.Generator, count: int, other_axis: bool = False) -> Fit:
+        model = find_model(self.model, joint=True)
+        points = dict(self.points(rng, count, other_axis))
+        size = len(points[model.roles[0].name])
+        points = {"used": np.ones(size, bool), "source_row": np.arange(size) + 2} | points
+        units = {role.name: role.unit for role in model.roles}
+        declared = fit_settings(model).items()
+        defaults = {name: item.default for name, item in declared if item.default is not None}
+        return fit_curve(
+            Curve("trial", self.model, "", points, units, {**defaults, **self.settings})
+        )
+
+
+class Coverage(NamedTuple):
+    """Shares of the trials. A trial that is refused or gives no value counts as a miss."""
+
+    held: dict[str, float]
+    open_ended: dict[str, float]
+    good: float
+
+
+def coverage(simulation: Simulation, count: int, trials: int, other_axis: bool = False) -> Coverage:
+    rng = np.random.default_rng([zlib.crc32(simulation.name.encode()), count])
+    held: Counter[str] = Counter()
+    open_ended: Counter[str] = Counter()
+    good = 0
+    for _ in range(trials):
+        try:
+            fit = simulation.fit(rng, count, other_axis)
+        except InputError:
+            continue
+        good += fit.verdict == "good"
+        for name, truth in simulation.truth.items():
+            result = fit[name]
+            if result.stderr is None and result.low is None and result.high is None:
+                continue
+            low = -np.inf if result.low is None else result.low
+            high = np.inf if result.high is None else result.high
+            held[name] += low <= truth <= high
+            open_ended[name] += result.low is None or result.high is None
+    return Coverage(
+        {name: held[name] / trials for name in simulation.truth},
+        {name: open_ended[name] / trials for name in simulation.truth},
+        good / trials,
+    )
