@@ -61,7 +61,7 @@ def _with_sensors(channels: list[Channel], raw: RawTable, options: ReadOptions) 
 
 def _unit_fault(channel: Channel) -> InputError | None:
     needed = roles.ROLE_UNITS.get(channel.role, "1")
-    if not channel.role or channel.role in ("test", "step"):
+    if channel.role in ("", "test", "step") or np.all(channel.states == State.MISSING):
         return None
     if channel.header.other_unit:
         return InputError(

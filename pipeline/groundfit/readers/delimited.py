@@ -19,6 +19,7 @@ _SAMPLE = 400
 _EXAMINED = 30
 """Lines at the start of each later block that are still split one by one."""
 _QUOTED_LINES = 10
+_TWO_VALUES = re.compile(r"^[-+−\d][^;\t]*[;\t]|^[-+−.,\d]+  +[-+−.]?\d")
 _WORD = re.compile(r'"[^"]*"|[^\s\u3000]+')
 
 
@@ -45,7 +46,7 @@ def _fitness(lines: list[str], delimiter: str) -> float:
     rows = [row for row in split_lines(lines, 1, delimiter) if len(row.cells) > 1 and row.filled]
     score = 1e-3 * len(rows)
     for row in rows:
-        stray = any(";" in cell or "\t" in cell for cell in row.cells if cell[:1].isdigit())
+        stray = any(map(_TWO_VALUES.search, row.cells))
         if not stray and not (delimiter == " " and "," in row.lead and row.labelled):
             score += len(row.values) / len(row.filled)
     if delimiter == "\t" and _is_padded(rows):

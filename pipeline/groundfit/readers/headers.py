@@ -82,6 +82,7 @@ def is_units_row(row: Row) -> bool:
 def _recognised(row: Row) -> int:
     """How many cells of a row name a role or carry a unit."""
     headers = [split_header(row.cells[index]) for index in row.where(Kind.TEXT)]
+    headers = [h for h in headers if "=" not in h.name and not h.text.endswith(":")]  # facts
     labelled = 100 * vocabulary.is_word("names_row", row.lead)
     return labelled + sum(bool(h.name and (h.unit or vocabulary.meaning(h.name))) for h in headers)
 
@@ -137,16 +138,17 @@ def _header(
     group = split_header(spanning[-1]) if spanning else Header("")
     own = next((names.cells[i] for i in reversed(names.filled) if i <= index), "")
     below = [split_header(row.cell(index)) for row in under if row.cell(index)]
+    is_under_own = over and over.cell(index) and index < len(names.cells)
     spellings = [
         [header, *below[:1]] if below and not vocabulary.meaning(header.name) else [header],
-        [group, header],
+        [group, header] if header.name else [group] if is_under_own else [],
         [split_header(own), *below] if below else [],
     ]
     if below and vocabulary.vetoes(below[0].name):
         group = below[0]
     for parts in spellings:
         name = " ".join(part.name for part in parts if part.name)
-        if vocabulary.meaning(name) and parts[-1].name:
+        if vocabulary.meaning(name) and parts:
             header = Header(name, next((p.unit for p in parts if p.unit), ""), header.text or name)
             break
     if not header.unit and (meaning := vocabulary.meaning(group.name)):

@@ -100,7 +100,8 @@ def _was_header(draft: _Draft, between: list[Row]) -> bool:
     """Whether rows taken for readings were a header's, as a units row right after them shows."""
     following = [row for row in between if row.filled][:1]
     has_units = any(header.unit for header in draft.heading.headers)
-    return len(draft.rows) <= 15 and not has_units and any(map(is_units_row, following))
+    is_doubtful = not has_units or all(row.labelled for row in draft.rows)
+    return len(draft.rows) <= 15 and is_doubtful and any(map(is_units_row, following))
 
 
 def _value_columns(run: list[Row]) -> set[int]:
@@ -173,7 +174,7 @@ def _over_columns(row: Row, starts: np.ndarray, ends: np.ndarray) -> Row:
     cells = [""] * len(starts)
     for place, cell in zip(places, row.cells, strict=True):
         cells[place] = cell
-    return Row(row.line, cells, followers=row.followers)
+    return Row(row.line, cells, list(zip(starts, ends, strict=True)), row.followers)
 
 
 def _table(draft: _Draft, grid: Grid) -> RawTable:
@@ -188,7 +189,7 @@ def _table(draft: _Draft, grid: Grid) -> RawTable:
     columns, lines = _columns(rows, len(headers))
     above = read_facts(draft.heading.other_rows, grid.delimiter)
     skipped = draft.remarks + [row for row in draft.below if row.where(Kind.NUMBER)]
-    skipped += [row for row in draft.heading.other_rows if _looks_lost(row)]
+    skipped += [row for row in draft.heading.other_rows if _looks_lost(row, draft)]
     return RawTable(
         headers,
         columns,
@@ -209,8 +210,11 @@ def _is_known_fact(row: Row, draft: _Draft, delimiter: str) -> bool:
     return any(vocabulary.count_phrases(fact.name) for fact in read_facts([row], delimiter))
 
 
-def _looks_lost(row: Row) -> bool:
-    return len(row.where(Kind.NUMBER)) > 1 and not row.labelled
+def _looks_lost(row: Row, draft: _Draft) -> bool:
+    """Whether a row above the readings may itself be a reading that was mistyped."""
+    is_under_header = draft.heading.line + 1 == row.line == draft.rows[0].line - 1
+    has_units = any(header.unit for header in draft.heading.headers)
+    return (is_under_header and has_units) or (len(row.where(Kind.NUMBER)) > 1 and not row.labelled)
 
 
 def _skipped_notes(rows: list[Row]) -> list[Note]:

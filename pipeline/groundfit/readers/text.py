@@ -11,6 +11,7 @@ from groundfit.readers import vocabulary
 from groundfit.readers.options import ReadOptions
 
 _HEAD = 1 << 16
+_HEAD_LINES = 40
 _BLOCK = 1 << 20
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -91,14 +92,19 @@ def blocks(path: Path, encoding: str, options: ReadOptions) -> Iterator[Block]:
             if line == 1:
                 _require_text(text)
             text += file.readline(longest + 1)
-            last = text.rfind("\n", 0, -1) + 1
-            if line == 1 and longest < _HEAD:
-                last = text.find(max(text.split("\n"), key=len))
-            length = len(text[last:].split("\n", 1)[0])
-            if length > longest:
-                options.enforce(
-                    "max_line_length", length, "this line", line + text.count("\n", 0, last)
-                )
+            while (
+                line == 1
+                and text.count("\n") < _HEAD_LINES
+                and text.endswith("\n")
+                and (more := file.readline(longest + 1))
+            ):
+                text += more
+            # A later block is no longer than the limit, so only its last line can be past it.
+            start = 0 if line == 1 else text.rfind("\n", 0, -1) + 1
+            for number, length in enumerate(map(len, text[start:].split("\n"))):
+                if length > longest:
+                    number += line + text.count("\n", 0, start)
+                    options.enforce("max_line_length", length, "this line", number)
             yield Block(line, text if text.endswith("\n") else text.rstrip("\x1a\0") + "\n")
             line += text.count("\n")
 

@@ -75,7 +75,7 @@ def _meaning(folded: str) -> Meaning | None:
 
 def _is_index(words: list[str], role: str) -> bool:
     """Gauges are told apart by place too. "Back pressure" and "L/C pressure" are other things."""
-    if role in ("dial", "settlement"):
+    if role in ("dial", "settlement", "load"):
         return all(_INDEX.fullmatch(word) or word in _WORDS["indices"] for word in words)
     return len(words) < 2 and all(map(_INDEX.fullmatch, words))
 

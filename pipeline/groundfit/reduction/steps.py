@@ -63,7 +63,7 @@ def _levels(load: Array, first: Lines, last: Lines) -> Array:
     for step in np.flatnonzero(last > first):
         count = last[step] - first[step] + 1
         levels[step] = np.median(
-            load[last[step] + 1 - max(count // 4, min(count, 15)) : last[step] + 1]
+            load[last[step] + 1 - max(count // 8, min(count, 15)) : last[step] + 1]
         )
     return levels
 
@@ -96,17 +96,25 @@ def _logged_steps(load: Array, noise: float) -> Steps | None:
     if first.size < 3 or np.median(last - first) < _LOGGED:
         return None
 
-    # A corner is only known to within the tolerance: step back from the next change of load.
-    for step, end_level in enumerate(_levels(load, first, last)):
-        tail = slice(max(first[step], last[step] - 2000), last[step] + 1)
-        near = np.abs(load[tail] - end_level) <= 2.5 * noise + 1e-9 * tolerance
-        if near.any() and abs(load[last[step]] - end_level) > 2.5 * noise + 0.1 * tolerance * (
-            noise == 0
-        ):
-            last[step] -= min(int(np.argmax(near[::-1])), (last[step] - first[step]) // 20)
+    for step in range(first.size - 1):
+        last[step] = _end_of_hold(smooth, first[step], last[step], first[step + 1], noise)
     if first[0] > 0 and abs(load[0] - smooth[first[0]]) > 2 * tolerance:
         first, last = np.append(0, first), np.append(0, last)
     return Steps(first, last, _levels(load, first, last))
+
+
+def _end_of_hold(smooth: Array, first: int, corner: int, next_hold: int, noise: float) -> int:
+    """The last reading before the load leaves for its next level. A corner only tells it roughly."""
+    length = corner - first
+    steady = np.arange(corner - max(length // 2, 2), corner - length // 10 + 1)
+    trend = np.polyfit(steady - corner, smooth[steady], 1)
+    later = np.arange(steady[-1], max(next_hold, corner + 1))
+    change = smooth[next_hold] - smooth[corner]
+    moved = np.sign(change) * (smooth[later] - np.polyval(trend, later - corner))
+    still = later[
+        moved <= max(0.3 * noise, 0.002 * abs(change), 2 * np.std(moved[: length // 20 + 1]))
+    ]
+    return int(still[-1]) if still.size else corner
 
 
 def _corners(signal: Array, tolerance: float) -> Lines | None:
