@@ -94,6 +94,7 @@ LAYOUTS = {
     "Spanish": "Presión aplicada (kPa);Comparador 1 (mm)\n" + lines("{p};{s}"),
     "full-width": "載荷圧力（ｋＰａ），沈下量（㎜）\n"
     + lines("{p}，{s}").translate({n: n + 0xFEE0 for n in range(46, 58)}),
+    "units in the cells": "pressure (kPa),settlement\n" + lines("{p},{s} mm"),
     "a sentinel": HEAD + lines() + "300,-9999\n",
     "days in doubt but unused": "date,pressure (kPa),settlement (mm)\n"
     + lines("1{i}/01/2026,{p},{s}").replace("\n1", "\n0").replace("10/", "01/"),

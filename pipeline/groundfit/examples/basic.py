@@ -119,7 +119,7 @@ def _bearing() -> Iterator[File]:
         "a1 = 5, a2 = -0.2 1/kPa, a3 = 10 and a4 = 0, plus noise.",
         'fit = ["bearing-polynomial"]\n',
     )
-    noise, kgf = Noise("bearing"), 98.0665
+    noise, kgf = Noise("sand wall"), 98.0665
     rows = [
         [
             f"{name} (kgf/cm2)"

@@ -45,7 +45,7 @@ def code_digest() -> str:
 
 
 def key_of(*parts: object) -> str:
-    text = json.dumps([code_digest(), *parts], sort_keys=True, default=str)
+    text = json.dumps([code_digest(), *parts], default=str)
     return hashlib.sha256(text.encode()).hexdigest()
 
 
@@ -122,9 +122,9 @@ class Ledger:
     def save(self, done: Collection[str], inputs: str = "", summary: Any = None) -> None:
         """Keep this run's outcomes, and the older ones of the stages that it did not finish."""
         kept = {key: task for key, task in self._old["tasks"].items() if task["stage"] not in done}
-        content = {"inputs": inputs, "summary": summary, "tasks": kept | self.live}
+        content = {"inputs": inputs, "summary": summary, "tasks": dict(sorted((kept | self.live).items()))}
         stored = {"schema": _SCHEMA, "seal": key_of(content), "content": content}
-        Workspace(self.processed, self.processed).write(_FILE, json.dumps(stored, sort_keys=True))
+        Workspace(self.processed, self.processed).write(_FILE, json.dumps(stored))
 
     def sweep(self, stages: Collection[str]) -> None:
         """Delete what no task of this run produced: the results of files that are gone."""

@@ -70,6 +70,8 @@ class Row:
     """Where each cell stands in the line, if the file is aligned with spaces."""
     followers: pa.Table | None = None
     """The next lines of a long log, which have this row's form and were split all at once."""
+    unfinished: bool = False
+    """Whether this is the file's last line, and has no line end."""
 
     @cached_property
     def kinds(self) -> list[Kind]:

@@ -6,7 +6,7 @@ from groundfit import units
 from groundfit.errors import InputError, Note, quote
 from groundfit.numerals import parse_number
 from groundfit.readers import roles
-from groundfit.readers.numbers import agreed, read_numbers, shown_marks
+from groundfit.readers.numbers import agreed, read_numbers, shown_marks, without_unit_suffix
 from groundfit.readers.options import ReadOptions
 from groundfit.readers.sensors import calibrated, calibration_doubts, placed
 from groundfit.readers.tables import Channel, RawTable, State, Table, sheet_source
@@ -16,10 +16,11 @@ from groundfit.record import Fact
 
 def typed_table(raw: RawTable, name: str, file: str, options: ReadOptions) -> Table:
     stated = {"point": ".", "comma": ","}.get(options["decimal_mark"], "")
-    shown = [shown_marks(column) for column in raw.columns]
+    pairs = list(map(without_unit_suffix, raw.headers, raw.columns))
+    shown = [shown_marks(column) for _, column in pairs]
     in_table = set().union(*shown)
     channels = []
-    for position, (header, cells) in enumerate(zip(raw.headers, raw.columns, strict=True)):
+    for position, (header, cells) in enumerate(pairs):
         mark = agreed([stated], shown[position], in_table, [raw.decimal_mark])
         values, states = read_numbers(cells, mark)
         if header.name or np.any(states != State.MISSING):

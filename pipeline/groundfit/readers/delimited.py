@@ -19,7 +19,7 @@ _SAMPLE = 400
 _EXAMINED = 30
 """Lines at the start of each later block that are still split one by one."""
 _QUOTED_LINES = 10
-_TWO_VALUES = re.compile(r"^[-+−\d][^;\t]*[;\t]|^[-+−.,\d]+  +[-+−.]?\d")
+_TWO_VALUES = re.compile(r"^[-+−\d][^;\t]*[;\t]|^[-+−.,\d]*\d  +[-+−.]?\d")
 _WORD = re.compile(r'"[^"]*"|[^\s\u3000]+')
 
 
@@ -138,12 +138,13 @@ def _rows(blocks: Iterator[Block], delimiter: str) -> Iterator[Row]:
         followers = _split_at_once(middle, rows[-1], delimiter) if rows and middle else None
         next_line = block.line + len(examined)
         if followers is None:
-            yield from rows
-            yield from split_lines(rest.split("\n")[:-1], next_line, delimiter)
+            rows += split_lines(rest.split("\n")[:-1], next_line, delimiter)
         else:
             rows[-1].followers = followers
-            yield from rows
-            yield from split_lines(tail[:-1], next_line + followers.num_rows, delimiter)
+            rows += split_lines(tail[:-1], next_line + followers.num_rows, delimiter)
+        if block.unfinished:
+            rows[-1].unfinished = True
+        yield from rows
 
 
 def _split_at_once(text: str, model: Row, delimiter: str) -> pa.Table | None:

@@ -1,7 +1,7 @@
 """A grid of cells to tables: which rows are readings, and where one table ends."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 import numpy as np
@@ -15,6 +15,7 @@ from groundfit.readers.cells import Grid, Kind, Row
 from groundfit.readers.facts import read_facts
 from groundfit.readers.headers import Heading, find_heading, is_units_row
 from groundfit.readers.tables import Header, RawTable
+from groundfit.readers.unfinished import whole_rows
 from groundfit.record import Fact
 
 _SAMPLE = 20
@@ -174,7 +175,7 @@ def _over_columns(row: Row, starts: np.ndarray, ends: np.ndarray) -> Row:
     cells = [""] * len(starts)
     for place, cell in zip(places, row.cells, strict=True):
         cells[place] = cell
-    return Row(row.line, cells, list(zip(starts, ends, strict=True)), row.followers)
+    return replace(row, cells=cells, spans=list(zip(starts, ends, strict=True)))
 
 
 def _table(draft: _Draft, grid: Grid) -> RawTable:
@@ -183,7 +184,9 @@ def _table(draft: _Draft, grid: Grid) -> RawTable:
         is_comment = row.lead.startswith("#") and row.labelled and row.filled[0] in draft.columns
         is_late_fact = row is draft.rows[-1] and _is_known_fact(row, draft, grid.delimiter)
         (draft.remarks if is_comment else draft.below if is_late_fact else rows).append(row)
-    rows = rows or draft.rows
+    meanings = (vocabulary.meaning(header.name) for header in draft.heading.headers)
+    is_timed = any(meaning and meaning.role in ("time", "date", "clock") for meaning in meanings)
+    rows, notes = whole_rows(rows or draft.rows, is_timed)
     width = max(len(row.cells) for row in rows)
     headers = draft.heading.headers + [Header("")] * (width - len(draft.heading.headers))
     columns, lines = _columns(rows, len(headers))
@@ -199,7 +202,7 @@ def _table(draft: _Draft, grid: Grid) -> RawTable:
         header_line=draft.heading.line,
         decimal_mark="." if grid.delimiter == "," else "",
         facts=above + read_facts(draft.below, grid.delimiter),
-        notes=_skipped_notes(sorted(skipped, key=lambda row: row.line)),
+        notes=notes + _skipped_notes(sorted(skipped, key=lambda row: row.line)),
         misshapen=_misshapen(rows, draft, grid.delimiter),
     )
 

@@ -1,5 +1,6 @@
 """Columns of cells to numbers, with the decimal mark settled by the cells that show it."""
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -7,9 +8,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from groundfit import units
+from groundfit.readers import vocabulary
 from groundfit.numerals import parse_number
 from groundfit.readers.cells import Kind, kind
-from groundfit.readers.tables import State
+from groundfit.readers.tables import Header, State
 from groundfit.theory import Array
 
 States = NDArray[np.int8]
@@ -18,7 +21,27 @@ _STATES = {
     Kind.MISSING: State.MISSING,
     Kind.OVER_RANGE: State.OVER_RANGE,
 }
+_WITH_UNIT = re.compile(r"[-+−]?\d[\d.,]* ?([^\W\deE]\S{0,9}|%)")
 _EXAMINED = 2000
+_LEAST_SENTINEL = 999
+
+
+def without_unit_suffix(header: Header, column: pa.ChunkedArray) -> tuple[Header, pa.ChunkedArray]:
+    """A spreadsheet's number format may put the unit in every cell, as in "1.25 mm"."""
+    if not pa.types.is_string(column.type):
+        return header, column
+    matches = [_WITH_UNIT.fullmatch(cell) for cell in column[:20].to_pylist() if cell]
+    suffixes = {match[1] for match in matches if match}
+    if len(suffixes) != 1 or not all(matches):
+        return header, column
+    (suffix,) = suffixes
+    unit = units.parse(suffix)
+    meaning = vocabulary.meaning(header.name)
+    is_name = meaning and meaning.role in ("test", "step")
+    if unit is None or is_name or (header.unit and units.parse(header.unit) != unit):
+        return header, column
+    bare = pc.replace_substring_regex(column, f" ?{re.escape(suffix)}$", "")
+    return header._replace(unit=header.unit or suffix), bare
 
 
 def shown_marks(column: pa.ChunkedArray) -> set[str]:
@@ -43,7 +66,9 @@ def agreed(*evidence: Iterable[str]) -> str:
 
 def read_numbers(column: pa.ChunkedArray, mark: str) -> tuple[Array, States]:
     if not pa.types.is_string(column.type):
-        values = np.array(column.to_numpy(), dtype=float)
+        values = np.asarray(column.to_numpy(), dtype=float)
+        if np.abs(values).max() < _LEAST_SENTINEL:
+            return values, np.zeros(values.size, np.int8)
         states = np.select([np.isnan(values), np.isinf(values)], [State.MISSING, State.OVER_RANGE])
         return _without_sentinels(values, states.astype(np.int8))
     parts = [_cast(chunk, mark) or _parse(chunk, mark) for chunk in column.chunks]
@@ -92,7 +117,7 @@ def _without_sentinels(values: Array, states: States) -> tuple[Array, States]:
     sizes = np.abs(np.where(states == State.GOOD, values, 0.0))
     top = sizes.max(initial=0)
     stuck = sizes > 0.999 * top
-    is_nines = (set(f"{top:g}") <= set("9.") and top >= 999) or top in (7999, 6999)
+    is_nines = (set(f"{top:g}") <= set("9.") and top >= _LEAST_SENTINEL) or top in (7999, 6999)
     is_huge = top >= 1e30 or (top >= 1e6 and np.count_nonzero(stuck) >= 5 and stuck[-1])
     if is_nines or is_huge:
         rest = sizes[~stuck].max(initial=0)

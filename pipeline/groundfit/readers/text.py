@@ -36,6 +36,8 @@ class Block(NamedTuple):
 
     line: int
     text: str
+    unfinished: bool = False
+    """Whether the file's last line is here, and had no line end."""
 
 
 def find_encoding(path: Path, options: ReadOptions) -> str:
@@ -105,7 +107,8 @@ def blocks(path: Path, encoding: str, options: ReadOptions) -> Iterator[Block]:
                 if length > longest:
                     number += line + text.count("\n", 0, start)
                     options.enforce("max_line_length", length, "this line", number)
-            yield Block(line, text if text.endswith("\n") else text.rstrip("\x1a\0") + "\n")
+            text = text.rstrip("\x1a\0")
+            yield Block(line, text) if text.endswith("\n") else Block(line, text + "\n", True)
             line += text.count("\n")
 
 

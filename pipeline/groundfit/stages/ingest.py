@@ -1,14 +1,20 @@
 """Raw files to records."""
 
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import chain
 from typing import Any
+
+import pyarrow.parquet as pq
 
 from groundfit.project.folder import safe_name
 from groundfit.project.ledger import Workspace
 from groundfit.readers.files import read_records
 from groundfit.readers.options import ReadOptions
 from groundfit.readers.records import Refused
-from groundfit.record import Source
-from groundfit.stages.storage import record_table, write_table
+from groundfit.readers.streaming import Irregular, record_pieces
+from groundfit.record import Record, Source
+from groundfit.stages.storage import record_table
 
 
 def ingest_file(
@@ -20,14 +26,31 @@ def ingest_file(
     needed: list[str],
 ) -> list[dict[str, Any]]:
     """One record for each test of a file."""
+    file = workspace.root / path, Source(*source), ReadOptions(**options), needed
+    with suppress(Irregular):
+        return [_store(workspace, campaign, record_pieces(*file))]
     tests = []
-    for record in read_records(
-        workspace.root / path, Source(*source), ReadOptions(**options), needed
-    ):
+    for record in read_records(*file):
         if isinstance(record, Refused):
             workspace.refusals += map(str, record.errors)
-            continue
-        name = f"records/{campaign}/{safe_name(record.test, record.source.file)}.parquet"
-        stored = write_table(workspace, name, record_table(record))
-        tests.append({"test": record.test, "part_of": record.part_of, "record": stored})
+        else:
+            tests.append(_store(workspace, campaign, [record]))
     return tests
+
+
+def _store(workspace: Workspace, campaign: str, pieces: Iterable[Record]) -> dict[str, Any]:
+    rest = iter(pieces)
+    first = next(rest)
+    name = f"records/{campaign}/{safe_name(first.test, first.source.file)}.parquet"
+    table = record_table(first)
+    # Building dictionaries of readings would double the time for a long log.
+    repeated = [column for column in Record.PROVENANCE if column != "source_row"]
+    with (
+        workspace.writing(name) as file,
+        pq.ParquetWriter(
+            file, table.schema, use_dictionary=repeated, write_statistics=False
+        ) as writer,
+    ):
+        for piece in chain([table], map(record_table, rest)):
+            writer.write_table(piece)
+    return {"test": first.test, "part_of": first.part_of, "record": workspace.stored(name)}

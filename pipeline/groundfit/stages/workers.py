@@ -116,4 +116,5 @@ class Workers:
 
     def close(self) -> None:
         if self._pool:
-            self._pool.shutdown(kill_workers=True)
+            self._lifeline[1].close()
+            self._pool.shutdown()

@@ -1,0 +1,31 @@
+"""Times whole processes, so that imports and start-up count."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+GROUNDFIT = ("-m", "groundfit")
+
+
+class Cost(NamedTuple):
+    seconds: float
+    peak_memory: int
+
+
+def cost(*arguments: object, before: Callable[[], object] = lambda: None, repeats: int = 3) -> Cost:
+    """The best of several runs of Python with these arguments. Peak memory needs Unix."""
+    costs = []
+    for _ in range(repeats):
+        before()
+        start = time.perf_counter()
+        process = subprocess.Popen(
+            [sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            raise RuntimeError(f"{arguments} failed")
+        costs.append(Cost(time.perf_counter() - start, usage.ru_maxrss))
+    return min(costs)
