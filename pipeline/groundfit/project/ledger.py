@@ -122,7 +122,11 @@ class Ledger:
     def save(self, done: Collection[str], inputs: str = "", summary: Any = None) -> None:
         """Keep this run's outcomes, and the older ones of the stages that it did not finish."""
         kept = {key: task for key, task in self._old["tasks"].items() if task["stage"] not in done}
-        content = {"inputs": inputs, "summary": summary, "tasks": dict(sorted((kept | self.live).items()))}
+        content = {
+            "inputs": inputs,
+            "summary": summary,
+            "tasks": dict(sorted((kept | self.live).items())),
+        }
         stored = {"schema": _SCHEMA, "seal": key_of(content), "content": content}
         Workspace(self.processed, self.processed).write(_FILE, json.dumps(stored))
 

@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from groundfit import units
-from groundfit.readers import vocabulary
 from groundfit.numerals import parse_number
+from groundfit.readers import vocabulary
 from groundfit.readers.cells import Kind, kind
 from groundfit.readers.tables import Header, State
 from groundfit.theory import Array
