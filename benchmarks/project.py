@@ -1,4 +1,4 @@
-"""A project of 500 made-up plate tests against the plain script, and against importing libraries."""
+"""A project of 500 made-up plate tests against the plain script, and against bare imports."""
 
 import itertools
 import shutil

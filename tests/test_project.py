@@ -47,8 +47,11 @@ def test_records_keep_their_units_and_origin(project):
     assert frame.attrs["units"] == {"load": "kN", "settlement": "m"}
     assert pq.read_schema(path).field("settlement").metadata == {b"unit": b"m"}
     assert frame.iloc[4][["settlement", "source_row", "source_file", "source_sha256"]].tolist() == [
-        pytest.approx(0.00125), 6, "raw_data/site/PLT 1.csv", hashlib.sha256(LOADS.encode()).hexdigest(),
-    ]  # fmt: skip
+        pytest.approx(0.00125),
+        6,
+        "raw_data/site/PLT 1.csv",
+        hashlib.sha256(LOADS.encode()).hexdigest(),
+    ]
 
 
 def test_comparisons_hold_measured_computed_and_residual(project):

@@ -95,6 +95,13 @@ LAYOUTS = {
     "full-width": "載荷圧力（ｋＰａ），沈下量（㎜）\n"
     + lines("{p}，{s}").translate({n: n + 0xFEE0 for n in range(46, 58)}),
     "units in the cells": "pressure (kPa),settlement\n" + lines("{p},{s} mm"),
+    "numbered symbols": "σ0 (kPa),s1 (mm),s2 (mm)\n" + lines("{p},{s},{s}"),
+    "units without a gap": "荷重強さkN/m2,沈下量mm\n" + lines(),
+    "each line quoted": "".join(f'"{line}"\n' for line in (HEAD + lines()).splitlines()),
+    "numbers kept as text": HEAD + lines('\'{p},="{s}"'),
+    "result under the table": HEAD + lines() + "k (MN/m3),80\n",
+    "diameter beside": "load (kN),settlement (mm),,,\n0,0,,Plate diameter,Ø300 mm\n"
+    + lines("{kn:.4f},{s},,,", POINTS[1:]),
     "a sentinel": HEAD + lines() + "300,-9999\n",
     "days in doubt but unused": "date,pressure (kPa),settlement (mm)\n"
     + lines("1{i}/01/2026,{p},{s}").replace("\n1", "\n0").replace("10/", "01/"),
@@ -206,6 +213,25 @@ def test_a_row_that_is_passed_over_is_named(write):
     text = HEAD + lines().replace("0,0.00", "O,O.OO", 1).replace("75,", "Tea break\n75,")
     warnings = groundfit.read(write("a.csv", text)).warnings
     assert [warning.split(" was not taken")[0] for warning in warnings] == ["Line 2", "Line 5"]
+
+
+def test_tables_side_by_side(write):
+    text = "A,,,B,\n" + HEAD[:-1] + ",," + HEAD + lines("{p},{s},,{kn:.0f},{s}") + "300,7,,,\n"
+    tables = groundfit.read(write("a.csv", text)).to_dict()["tables"]
+    assert [(table["name"], table["rows"]) for table in tables] == [("a - A", 8), ("a - B", 7)]
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("Plate: 600 mm dia.\n" + HEAD + lines(), "but the plate is taken as 300 mm"),
+        (HEAD + lines().replace("75,", "750,"), "Check the load on that line"),
+        (HEAD + lines() + lines(), "starts again from zero at line 9"),
+    ],
+)
+def test_a_likely_slip_is_never_good(write, text, doubt):
+    (fit,) = groundfit.fit("hyperbola", write("a.csv", text), plate_diameter="300 mm")
+    assert any(doubt in reason for reason in fit.fit.reasons)
 
 
 def test_a_marked_reading_is_named(write):

@@ -17,7 +17,7 @@ _NUMBER_THEN_UNIT = re.compile(r"([+-]? *[\d.,']+(?: \d{3}(?![\d/])[\d.,]*)*(?:[
 
 def split_quantity(given: object) -> tuple[float, str]:
     """The number and the unit in a text such as "300 mm"."""
-    match = _NUMBER_THEN_UNIT.fullmatch(plain(str(given)))
+    match = _NUMBER_THEN_UNIT.fullmatch(plain(str(given)).lstrip("Øøφϕ⌀ "))
     numeral = parse_number(match[1]) if match else None
     if match is None or numeral is None:
         raise InputError(f"{quote(given)} is not a number.", 'Write it like "300 mm".')

@@ -169,6 +169,7 @@ def _registry_word(match: re.Match[str]) -> str:
 
 def _split_scale(text: str) -> tuple[float, str]:
     """Dial divisions: 1/100 mm, 0.01 mm, x10^-2 mm, mm/100 and mm x 0.01."""
+    text = re.sub(r"(?i)^div\w*\.? *[=,]? *(?=[x×]? ?[01])", "", text)
     if match := re.fullmatch(r"(\D+)/(10+)", text):
         return 1 / int(match[2][:20]), match[1]
     if match := re.fullmatch(r"(\D+?) ?([x×*] ?[01].*)", text):

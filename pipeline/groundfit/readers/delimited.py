@@ -20,6 +20,8 @@ _EXAMINED = 30
 """Lines at the start of each later block that are still split one by one."""
 _QUOTED_LINES = 10
 _TWO_VALUES = re.compile(r"^[-+−\d][^;\t]*[;\t]|^[-+−.,\d]*\d  +[-+−.]?\d")
+_AS_TEXT = re.compile(r"""^'([-+]?[\d.,]+)$|^="(.*)"$""")
+"""How spreadsheets keep a number from being reformatted."""
 _WORD = re.compile(r'"[^"]*"|[^\s\u3000]+')
 
 
@@ -79,6 +81,8 @@ def split_lines(lines: list[str], first_line: int, delimiter: str) -> Iterator[R
             cells = line.split(delimiter)
             if '"' in line:
                 cells, taken = _split_quoted(lines[index : index + _QUOTED_LINES], delimiter)
+            if "'" in line or '="' in line:
+                cells = [_AS_TEXT.sub(r"\1\2", cell) for cell in cells]
             yield Row(first_line + index, [cell.strip().lstrip("\ufeff") for cell in cells])
         index += taken
 
@@ -94,6 +98,9 @@ def _split_quoted(lines: list[str], delimiter: str) -> tuple[list[str], int]:
     )
     try:
         cells = next(reader)
+        if len(cells) == 1 and reader.line_num == 1:
+            # A spreadsheet that did not split the lines has saved each as one quoted cell.
+            return next(csv.reader(cells, delimiter=delimiter), [""]), 1
         # A stray quote must not swallow readings.
         swallowed = lines[1 : reader.line_num - 1]
         if not any(len(Row(0, line.split(delimiter)).values) > 1 for line in swallowed):

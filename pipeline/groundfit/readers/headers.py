@@ -11,7 +11,9 @@ from groundfit.readers.cells import Kind, Row
 from groundfit.readers.tables import Header
 
 _BRACKETS = re.compile(r"[(（]((?:[^()（）]|\([^()]*\))*)[)）]|[\[［【{<]([^\]］】}>]*)[\]］】}>]")
-_SUFFIX_GAP = re.compile(r"\s+(?:in|en)\s+|\s*[/,:]\s*|[\s_]+")
+_SUFFIX_GAP = re.compile(
+    r"\s+(?:in|en)\s+|\s*[/,:]\s*|[\s_]+|(?<=[\u3040-\u9fff])(?=[a-zA-Zａ-ｚ㎀-㏟])"
+)
 _TIME_FORMAT = re.compile(r"(?i)(?=.*[a-z][-/.:][a-z])[dmyhsjta]+(?:[-/.: T][dmyhsjta0]+)+")
 _MOST_HEADER_ROWS = 60
 

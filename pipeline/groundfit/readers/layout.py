@@ -13,7 +13,8 @@ from groundfit.numerals import parse_number
 from groundfit.readers import vocabulary
 from groundfit.readers.cells import Grid, Kind, Row
 from groundfit.readers.facts import read_facts
-from groundfit.readers.headers import Heading, find_heading, is_units_row
+from groundfit.readers.headers import Heading, find_heading, is_units_row, split_header
+from groundfit.readers.side_by_side import side_by_side
 from groundfit.readers.tables import Header, RawTable
 from groundfit.readers.unfinished import whole_rows
 from groundfit.record import Fact
@@ -57,7 +58,7 @@ def find_tables(grid: Grid) -> list[RawTable]:
         if own & {"plate_diameter", "plate_width"}:
             own |= {"plate_diameter", "plate_width"}
         table.facts += [fact for fact in tables[0].facts if fact.key not in own]
-    return tables
+    return [part for table in tables for part in side_by_side(table)]
 
 
 def _could_be_readings(row: Row) -> bool:
@@ -201,16 +202,24 @@ def _table(draft: _Draft, grid: Grid) -> RawTable:
         sheet=grid.sheet,
         header_line=draft.heading.line,
         decimal_mark="." if grid.delimiter == "," else "",
-        facts=above + read_facts(draft.below, grid.delimiter),
-        notes=notes + _skipped_notes(sorted(skipped, key=lambda row: row.line)),
+        facts=above + read_facts([*_margin(rows, headers), *draft.below], grid.delimiter),
+        notes=notes + _skipped_notes(skipped),
         misshapen=_misshapen(rows, draft, grid.delimiter),
     )
+
+
+def _margin(rows: list[Row], headers: list[Header]) -> list[Row]:
+    """What is written to the right of a table's first rows."""
+    edge = max((index + 1 for index, header in enumerate(headers) if header.name), default=None)
+    return [Row(row.line, row.cells[edge:]) for row in rows[:_SAMPLE]] if edge else []
 
 
 def _is_known_fact(row: Row, draft: _Draft, delimiter: str) -> bool:
     if not row.labelled or row.filled[0] not in draft.columns:
         return False
-    return any(vocabulary.count_phrases(fact.name) for fact in read_facts([row], delimiter))
+    return bool(split_header(row.lead).unit) or any(
+        vocabulary.count_phrases(fact.name) for fact in read_facts([row], delimiter)
+    )
 
 
 def _looks_lost(row: Row, draft: _Draft) -> bool:
@@ -220,7 +229,8 @@ def _looks_lost(row: Row, draft: _Draft) -> bool:
     return (is_under_header and has_units) or (len(row.where(Kind.NUMBER)) > 1 and not row.labelled)
 
 
-def _skipped_notes(rows: list[Row]) -> list[Note]:
+def _skipped_notes(skipped: list[Row]) -> list[Note]:
+    rows = sorted((row for row in skipped if row.text.strip("-=_+*| ")), key=lambda row: row.line)
     notes = [
         Note(f"Line {row.line} was not taken as readings: {quote(row.text)}.") for row in rows[:5]
     ]

@@ -42,7 +42,7 @@ def recognise(channel: Channel) -> Channel:
     role = _ROLE_OF_WORD.get(word, word)
     if role not in ROLE_UNITS:
         word = role = _by_symbol(name, unit)
-    numbered = bool(meaning and meaning.numbered)
+    numbered = meaning.numbered if meaning else name[-1:].isdigit()
     if role == "load" and units.measures(unit, "kPa"):
         role = "pressure"
     if role in ("test", "step") and (numbered or not units.measures(unit, "1")):
@@ -51,7 +51,7 @@ def recognise(channel: Channel) -> Channel:
 
 
 def _by_symbol(name: str, unit: str) -> str:
-    symbol = re.sub(" ?0$", "", vocabulary.fold(name))
+    symbol = re.sub(r" ?\d+$", "", vocabulary.fold(name))
     fitting = (role for role, symbols in vocabulary.SYMBOLS.items() if symbol in symbols)
     return next((role for role in fitting if unit and units.measures(unit, ROLE_UNITS[role])), "")
 

@@ -85,7 +85,8 @@ class Channel:
     @property
     def is_text(self) -> bool:
         texts, numbers = (np.count_nonzero(self.states == s) for s in (State.BAD, State.GOOD))
-        return self.role == "test" or bool(not self.role and texts > numbers)
+        is_label = self.role == "test" or (self.role == "step" and texts > 0)
+        return bool(is_label or (not self.role and texts > numbers))
 
     def cell(self, index: int) -> str:
         return str(self.cells[int(index)].as_py()).strip()

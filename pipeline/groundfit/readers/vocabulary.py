@@ -77,7 +77,7 @@ def _is_index(words: list[str], role: str) -> bool:
     """Gauges are told apart by place too. "Back pressure" and "L/C pressure" are other things."""
     if role in ("dial", "settlement", "load"):
         return all(_INDEX.fullmatch(word) or word in _WORDS["indices"] for word in words)
-    return len(words) < 2 and all(map(_INDEX.fullmatch, words))
+    return sum(map(str.isalpha, words)) < 2 and len(words) < 3 and all(map(_INDEX.fullmatch, words))
 
 
 def fact_key(name: str) -> str:

@@ -73,7 +73,13 @@ def load_steps(record: Record, settings: Values) -> Reduced:
         unit_of |= creep.UNITS
         loaded = branch.virgin & (level > 0)
         notes += creep.unstable_steps(points["stable"][loaded], points["source_row"][loaded])
-    return Reduced(points, unit_of, notes + _restarts(level, settled, points["source_row"]))
+    return Reduced(
+        points,
+        unit_of,
+        notes
+        + _restarts(level, settled, points["source_row"])
+        + _false_peak(level, settled, points["source_row"]),
+    )
 
 
 def _carried_down(record: Record, role: str) -> Record:
@@ -100,6 +106,26 @@ def _blocks(load: Array) -> Steps:
     first = np.append(0, np.linspace(1, load.size, _RAMP_POINTS, endpoint=False).astype(int))
     last = np.append(first[1:], load.size) - 1
     return Steps(first, last, np.add.reduceat(load, first) / (last - first + 1))
+
+
+def _false_peak(load: Array, settlement: Array, lines: np.ndarray) -> list[Note]:
+    """A load typed too large makes all later steps pass for reloading."""
+    peak = int(np.argmax(load))
+    rises = np.diff(load[peak:]) > 0
+    is_odd = (
+        rises
+        & (load[peak + 1 :] < 0.9 * load[peak])
+        & (settlement[peak + 1 :] > 1.5 * settlement[peak])
+    )
+    if not is_odd.any():
+        return []
+    return [
+        Note(
+            f"Smaller loads after line {lines[peak]} settle far more than it did, and are not "
+            "fitted. Check the load on that line.",
+            "caution",
+        )
+    ]
 
 
 def _restarts(load: Array, settlement: Array, lines: np.ndarray) -> list[Note]:

@@ -14,6 +14,10 @@ from groundfit.record import Column, Fact, Record
 from groundfit.settings import Choice, Linked, Setting, missing
 
 _MOST_LEVELS = 100
+_SIZE = re.compile(
+    r"(?:(?:load|bearing)_)?(?:plate|platte|plaque|placa|載_荷_板)(?:_size|_dimensions?|_d)?"
+    r"|diameter|dia|d|durchmesser|diametre|diametro|直_径"
+)
 
 
 @dataclass(frozen=True)
@@ -63,7 +67,26 @@ def resolve(declared: Mapping[str, Setting], record: Record, given: Given) -> Re
                 "Correct one of them.",
                 line=fact.line,
             )
+    resolved.notes += _other_sizes(declared, record, resolved.values)
     return resolved
+
+
+def _other_sizes(
+    declared: Mapping[str, Setting], record: Record, values: Mapping[str, Any]
+) -> Iterator[Note]:
+    """A line such as "Plate: 600 mm dia." sets nothing, but must not be overruled in silence."""
+    size = values.get("plate_diameter") or values.get("plate_width")
+    for fact in record.facts:
+        stated = re.search(r"(\d+(?:\.\d+)?) ?(mm|cm|m|in)\b", fact.text)
+        if size and stated and fact.key not in declared and _SIZE.fullmatch(fact.key):
+            length = float(stated[1]) * units.factor(stated[2], "m")
+            if not math.isclose(length, size, rel_tol=0.01):
+                yield Note(
+                    f"Line {fact.line} says {quote(f'{fact.name}: {fact.text}')}, but the plate is "
+                    f"taken as {units.show(size, 'm')}. If that is wrong, head the line Plate "
+                    "diameter or Plate width.",
+                    "caution",
+                )
 
 
 def require(declared: Mapping[str, Setting], values: Mapping[str, Any]) -> None:

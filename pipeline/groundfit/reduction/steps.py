@@ -104,7 +104,7 @@ def _logged_steps(load: Array, noise: float) -> Steps | None:
 
 
 def _end_of_hold(smooth: Array, first: int, corner: int, next_hold: int, noise: float) -> int:
-    """The last reading before the load leaves for its next level. A corner only tells it roughly."""
+    """The last reading before the load leaves for its next level. The corner is only near it."""
     length = corner - first
     steady = np.arange(corner - max(length // 2, 2), corner - length // 10 + 1)
     trend = np.polyfit(steady - corner, smooth[steady], 1)
