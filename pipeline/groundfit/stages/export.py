@@ -1,16 +1,60 @@
 """A campaign's parameter set to the files that other programs load."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
+from groundfit.exports import opensees, tables
+from groundfit.exports.ags4 import Plate, ags4_text, plate_of
+from groundfit.exports.schema import schema_text
+from groundfit.exports.springs import springs_of
+from groundfit.exports.workbook import workbook
 from groundfit.project.ledger import Stored, Workspace
+from groundfit.results import ParameterSet
+from groundfit.stages.storage import load_curve
 
 
+def export_plate(workspace: Workspace, curves: list[Stored]) -> list[Plate]:
+    """One test's share of the AGS4 file. A task of its own, so that no curve is loaded twice."""
+    plates = (plate_of(load_curve(workspace, curve)) for curve in curves)
+    return next(([plate] for plate in plates if plate), [])
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large set is many small objects. Searching them for cycles doubles the exports' time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def export_campaign(
     workspace: Workspace,
     campaign: str,
     about: dict[str, Any],
     parameters: Stored,
-    items: list[dict[str, Any]],
+    plates: list[Plate],
 ) -> list[Stored]:
     content = workspace.path(parameters).read_bytes()
-    return [workspace.write(f"exports/{campaign}/parameters.json", content)]
+    stored = ParameterSet.model_validate_json(content)
+    files: dict[str, bytes | str] = {
+        "parameters.json": content,
+        "parameters.schema.json": schema_text(),
+        "parameters.xlsx": workbook(stored),
+        "parameters.csv": tables.parameters_csv(stored),
+    }
+    if stored.campaign_values:
+        files["campaign_values.csv"] = tables.campaign_csv(stored)
+    if plates:
+        files["plate_tests.ags"] = ags4_text(stored, plates, about["laboratory"], about["job"])
+    if springs := springs_of(stored):
+        files["springs.csv"] = tables.springs_csv(stored, springs)
+        files["springs.tcl"] = opensees.tcl_script(stored, springs)
+        files["springs.py"] = opensees.python_script(stored, springs)
+    return [workspace.write(f"exports/{campaign}/{name}", file) for name, file in files.items()]

@@ -1,0 +1,223 @@
+"""Plate tests as AGS4: the load steps in PLTT, and the fitted values in PLTG."""
+
+import math
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from groundfit.curve import Curve
+from groundfit.errors import InputError, listing
+from groundfit.exports.wording import MADE_UP, doubts, left_out, utf16_escape
+from groundfit.models.roles import plate_area
+from groundfit.reduction.columns import seating
+from groundfit.results import Fit, ParameterSet
+from groundfit.settings import Quantity
+
+Plate = Mapping[str, Any]
+"""What `plate_of` gives."""
+_KEYS = "LOCA_ID::ID PLTG_DPTH:m:2DP PLTG_TESN::X PLTG_CYC::X"
+# Heading, unit and type. Readings get more decimals than is usual, so that they fit again alike.
+_GROUPS = {
+    "PROJ": "PROJ_ID::ID PROJ_NAME::X PROJ_MEMO::X",
+    "TRAN": "TRAN_ISNO::X TRAN_DATE:yyyy-mm-dd:DT TRAN_PROD::X TRAN_STAT::X TRAN_DESC::X "
+    "TRAN_AGS::X TRAN_RECV::X TRAN_DLIM::X TRAN_RCON::X TRAN_REM::X",
+    "TYPE": "TYPE_TYPE::X TYPE_DESC::X",
+    "UNIT": "UNIT_UNIT::X UNIT_DESC::X",
+    "LOCA": "LOCA_ID::ID",
+    "PLTG": f"{_KEYS} PLTG_PDIA:mm:3DP PLTG_SEAT:kN:3DP PLTG_SMOD:MPa:1DP PLTG_EV2:MPa:1DP "
+    "PLTG_MOSR:MPa/m:1DP PLTG_DATE:yyyy-mm-dd:DT PLTG_REM::X PLTG_METH::X PLTG_CONT::X",
+    "PLTT": f"{_KEYS} PLTT_STG::X PLTT_TIME:min:2DP PLTT_LOAD:kN:6DP PLTT_SET1:mm:6DP PLTT_REM::X",
+}
+_TYPES = {"ID": "Unique identifier", "X": "Text", "DT": "Date in international format"} | {
+    f"{count}DP": f"Value; required number of decimal places, {count}" for count in (1, 2, 3, 6)
+}
+_UNITS = {
+    "yyyy-mm-dd": "year, month and day", "m": "metre", "mm": "millimetre", "min": "minute",
+    "kN": "kilonewton", "MPa": "megapascal", "MPa/m": "megapascal per metre",
+}  # fmt: skip
+_REMARK = (
+    "PLTT holds the last reading of each load step, and PLTT_SET1 is the mean of the gauges. "
+    "TRAN_DATE is the date of the last test, or 1970-01-01 if none is dated. A character outside "
+    "ASCII is written as a backslash, u and four hexadecimal digits (UTF-16)."
+)
+_NOT_PLAIN = re.compile(r"[^ -~]|\\(?=u[0-9a-f]{4})")
+_DEPTH = Quantity("depth", "depth of the test", "m", "not negative")
+
+
+def plate_of(curve: Curve) -> Plate | None:
+    """A plate test's size and the text of its PLTT rows. None for any other kind of test."""
+    points, area = curve.points, plate_area(curve.settings)
+    if not area or not points.keys() >= {"pressure", "settlement", "cycle", "step"}:
+        return None
+    seated = seating("pressure", curve.settings)
+    is_added = bool(curve.settings.get("add_seating_load"))
+    loads = (points["pressure"] - (seated or 0.0) * is_added) * area
+    minutes = points.get("duration", np.full(loads.size, np.nan)) / 60
+    columns = (points["cycle"], minutes, loads, 1000 * points["settlement"], points["excluded"])
+    steps = [
+        _fields(
+            str(cycle),
+            str(stage),
+            _number(time, 2),
+            _number(load, 6),
+            _number(settlement, 6),
+            f"Not fitted: {reason}" * bool(reason),
+        )
+        for stage, (cycle, time, load, settlement, reason) in enumerate(
+            zip(*(column.tolist() for column in columns), strict=True), start=1
+        )
+    ]
+    remarks = ["The fitted values add the seating load to PLTT_LOAD."] * is_added
+    if width := curve.settings.get("plate_width"):
+        remarks.append(
+            f"The plate is {1000 * width:g} mm by {1000 * area / width:g} mm. PLTG_PDIA is the "
+            "diameter of a circle of that area."
+        )
+    return {
+        "test": curve.test,
+        "diameter": _number(2000 * math.sqrt(area / math.pi), 3),
+        "seating": _number(None if seated is None else seated * area, 3),
+        "cycles": int(points["cycle"].max()),
+        "remarks": remarks,
+        "steps": steps,
+    }
+
+
+def ags4_text(parameters: ParameterSet, plates: Sequence[Plate], laboratory: str, job: str) -> str:
+    fits = defaultdict(list)
+    for fit in parameters.fits:
+        fits[fit.test].append(fit)
+    facts = {
+        test: {name: text for fit in own for name, text in fit.facts.items()}
+        for test, own in fits.items()
+    }
+    keys = _keys({plate["test"]: facts[plate["test"]] for plate in plates})
+    general, readings = [], []
+    for plate in plates:
+        test = plate["test"]
+        key, told = _fields(*keys[test]), {"contractor": laboratory} | facts[test]
+        general += [f"{key},{row}" for row in _cycles(plate, fits[test], told, parameters.made_up)]
+        readings += [f"{key},{row}" for row in plate["steps"]]
+
+    made_up = MADE_UP * parameters.made_up
+    last = max(_date(facts[test].get("date", "")) for test in keys) or "1970-01-01"
+    producer = laboratory.strip() or f"groundfit {parameters.version}"
+    others = [test for test in fits if test not in keys]
+    remark = _REMARK + f" Left out, as no plate test of known size: {listing(others)}." * bool(
+        others
+    )
+    description = f"Plate-load tests, fitted by groundfit {parameters.version}. {made_up}".strip()
+    transfer = ("1", last, producer, "Draft", description, "4.1.1", "Not stated", "|", "+", remark)
+    rows: dict[str, Iterable[str]] = {
+        "PROJ": [_fields(job.strip() or parameters.campaign, parameters.title, made_up)],
+        "TRAN": [_fields(*transfer)],
+        "TYPE": [_fields(*pair) for pair in _TYPES.items()],
+        "UNIT": [_fields(*pair) for pair in _UNITS.items()],
+        "LOCA": dict.fromkeys(_fields(key[0]) for key in keys.values()),
+        "PLTG": general,
+        "PLTT": readings,
+    }
+    return "\r\n".join(line for name, own in rows.items() for line in _group(name, own))
+
+
+def _group(name: str, rows: Iterable[str]) -> Iterator[str]:
+    yield _fields("GROUP", name)
+    described = zip(*(column.split(":") for column in _GROUPS[name].split()), strict=True)
+    for descriptor, cells in zip(("HEADING", "UNIT", "TYPE"), described, strict=True):
+        yield _fields(descriptor, *cells)
+    yield from (f'"DATA",{row}' for row in rows)
+    yield ""
+
+
+def _keys(facts: Mapping[str, Mapping[str, str]]) -> dict[str, tuple[str, str, str]]:
+    """Location, depth and reference. A test from AGS4 keeps its own, unless they clash."""
+    keys = {}
+    for test, own in facts.items():
+        is_keyed = "test_reference" in own and "location" in own
+        location, reference = (own["location"], own["test_reference"]) if is_keyed else (test, "1")
+        keys[test] = location, _depth(own.get("depth", "")), reference
+    counts = Counter(keys.values())
+    return {test: key if counts[key] == 1 else (test, *key[1:]) for test, key in keys.items()}
+
+
+def _cycles(
+    plate: Plate, fits: Sequence[Fit], facts: Mapping[str, str], made_up: bool
+) -> Iterator[str]:
+    """A test's PLTG rows, without their keys: one for each load cycle."""
+    remarks = [*[MADE_UP] * made_up, *plate["remarks"]]
+    moduli: dict[str, str] = {}
+    for fit in fits:
+        results = fit.results
+        if not (names := results.keys() & {"k_plate", "ev1", "ev2"}):
+            continue
+        if fit.verdict == "unusable":
+            remarks.append(f"{fit.model}: {left_out(fit)}")
+            continue
+        moduli |= {
+            name: _number(value / 1000, 1) for name in names if (value := results[name].value)
+        }
+        remarks += [*_explained(fit), *doubts(fit)]
+    day = _date(facts.get("date", ""))
+    for name, understood in (("date", day), ("depth", _depth(facts.get("depth", "")))):
+        if name in facts and not understood:
+            remarks.append(f"The {name} is given as {facts[name]}.")
+    for cycle in range(1, plate["cycles"] + 1):
+        yield _fields(
+            str(cycle),
+            plate["diameter"],
+            plate["seating"],
+            moduli.get(f"ev{cycle}", ""),
+            moduli.get("ev2", "") * (cycle <= 2),
+            moduli.get("k_plate", "") * (cycle == 1),
+            day,
+            " ".join(dict.fromkeys(remarks)),
+            facts.get("standard", ""),
+            facts["contractor"],
+        )
+
+
+def _explained(fit: Fit) -> Iterator[str]:
+    """What the standard fields cannot say."""
+    values = fit.values
+    if "k_plate" in values and "secant_pressure" in values:
+        yield f"PLTG_MOSR is this plate's secant at {values['secant_pressure']:g} kPa."
+    elif "k_plate" in values and "secant_settlement" in values:
+        yield f"PLTG_MOSR is this plate's secant at {1000 * values['secant_settlement']:g} mm."
+    if "cbr" in values:
+        yield f"Equivalent CBR = {values['cbr']:.1f} %."
+    if "ev_ratio" in values:
+        yield f"Ev2/Ev1 = {values['ev_ratio']:.2f}."
+
+
+@lru_cache(maxsize=1024)
+def _depth(text: str) -> str:
+    try:
+        return _number(_DEPTH.parse(text), 2)
+    except InputError:
+        return ""
+
+
+def _date(text: str) -> str:
+    """The date, if it is written year first. In any other order it might be guessed wrong."""
+    match = re.match(r"(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)(?!\d)", text)
+    try:
+        return date(*map(int, match.groups())).isoformat() if match else ""
+    except ValueError:
+        return ""
+
+
+def _number(value: float | None, decimals: int) -> str:
+    if value is None or not math.isfinite(value):
+        return ""
+    return f"{round(value, decimals) + 0.0:.{decimals}f}"
+
+
+def _fields(*texts: str) -> str:
+    """Quoted fields, in the ASCII that AGS4 demands."""
+    line = '"' + '","'.join([text.replace('"', '""') for text in texts]) + '"'
+    return _NOT_PLAIN.sub(lambda match: utf16_escape(match[0]), line)

@@ -1,0 +1,17 @@
+"""The JSON Schema of a parameter set. `python -m groundfit.exports.schema FILE` writes it."""
+
+import json
+import sys
+from pathlib import Path
+
+from groundfit.results import ParameterSet
+
+
+def schema_text() -> str:
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    schema = dialect | ParameterSet.model_json_schema(mode="serialization")
+    return json.dumps(schema, indent=1) + "\n"
+
+
+if __name__ == "__main__":
+    Path(sys.argv[1]).write_bytes(schema_text().encode("utf-8"))

@@ -1,0 +1,73 @@
+"""The difference between two parameter sets, as text for a terminal."""
+
+from collections.abc import Iterator, Sequence
+
+from groundfit.errors import counted
+from groundfit.exports.diff import Difference, FitChange, Move
+from groundfit.models.solution import Estimate
+from groundfit.report.text import aligned, setting_text, shown
+
+_NO_CAUSE = (
+    "  No raw file or setting differs. Look at the version, and at [columns] and [sensors] in the "
+    "config."
+)
+
+
+def difference_text(difference: Difference) -> str:
+    blocks = ["\n".join(_fit_lines(change)) for change in difference.fits]
+    if difference.campaign_values:
+        blocks.append("Campaign values\n" + _table(difference.campaign_values))
+    closing = [
+        f"{counted(len(difference.fits), 'fit')} changed, {difference.unchanged} did not."
+        if blocks
+        else f"Nothing changed in {counted(difference.unchanged, 'fit')}."
+    ]
+    if difference.old_version != difference.new_version:
+        closing.append(f"groundfit went from {difference.old_version} to {difference.new_version}.")
+    if difference.made_up:
+        closing.append("Made-up data are involved.")
+    return "\n\n".join([*blocks, " ".join(closing)])
+
+
+def _fit_lines(change: FitChange) -> Iterator[str]:
+    verdicts = dict.fromkeys(filter(None, (change.old_verdict, change.new_verdict)))
+    yield f"{change.test}: {change.model}, {change.status} ({' -> '.join(verdicts)})"
+    if change.results:
+        yield _table(change.results)
+    for file in change.inputs:
+        what = "changed" if file.old and file.new else "is new" if file.new else "is no longer used"
+        yield f"  The file {file.file} {what}."
+    for setting in change.settings:
+        old, new = (setting_text(s, "si") if s else "not set" for s in (setting.old, setting.new))
+        yield f"  The setting {setting.name}: {old} -> {new}"
+    if change.status == "changed" and not change.inputs and not change.settings:
+        yield _NO_CAUSE
+
+
+def _table(moves: Sequence[Move]) -> str:
+    return aligned(
+        [
+            [
+                move.name,
+                f"{_value(move.old)} -> {_value(move.new)}",
+                "" if move.relative_change is None else f"{100 * move.relative_change:+.3g} %",
+                _against_interval(move),
+            ]
+            for move in moves
+        ]
+    )
+
+
+def _value(estimate: Estimate | None) -> str:
+    if estimate is None:
+        return "none"
+    value, unit, interval = shown(estimate)
+    return f"{interval if estimate.value is None and interval else value} {unit}".strip()
+
+
+def _against_interval(move: Move) -> str:
+    if move.beyond_interval is None:
+        return ""
+    where = "OUTSIDE" if move.beyond_interval else "within"
+    reach = "" if move.intervals is None else f" ({abs(move.intervals):.2f} times its reach)"
+    return f"{where} the old 95 % interval{reach}"
