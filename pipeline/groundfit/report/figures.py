@@ -17,9 +17,9 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 
-from groundfit.errors import UsageError, quote, shorten
+from groundfit.errors import UsageError, quote
 from groundfit.models.drawing import Panel
-from groundfit.report.style import Scaled, look, scaled
+from groundfit.report.style import Scaled, abridged, look, scaled, text_width
 from groundfit.report.text import system_of
 from groundfit.results import Fit
 
@@ -97,7 +97,7 @@ def _draw(axes: Axes, panel: Scaled) -> None:
             bbox_to_anchor=(0.5, -0.16),
             frameon=False,
             fontsize=8,
-            ncols=3 if max(map(len, labels)) < 22 else 2,
+            ncols=int(np.clip(40 // (4 + max(map(text_width, labels))), 1, 3)),
         )
         # Set afterwards, because a legend drops a label that begins with an underscore.
         for text, label in zip(legend.get_texts(), labels, strict=True):
@@ -132,12 +132,14 @@ def fits_figure(fits: Sequence[tuple[Sequence[Panel], Fit]], made_up: bool = Fal
             "Plot fewer tests, or put the files in a project and read its report.",
         )
     heights = [_rows(panels) for panels, _ in fits]
+    columns = min(max(len(panels) for panels, _ in fits), 2)
     with _style():
-        figure = _blank(min(max(len(panels) for panels, _ in fits), 2), sum(heights))
+        figure = _blank(columns, sum(heights))
         parts = figure.subfigures(len(fits), 1, squeeze=False, height_ratios=heights)
         for part, (panels, fit) in zip(np.ravel(parts), fits, strict=True):
             title = (
-                f"{shorten(fit.test, 50)}: {fit.model}, {fit.verdict}" + " (made-up data)" * made_up
+                f"{abridged(fit.test, 14 * columns)}: {fit.model}, {fit.verdict}"
+                + " (made-up data)" * made_up
             )
             part.suptitle(title, fontsize=11, parse_math=False)
             _fill(part, panels, system_of(fit))

@@ -32,7 +32,12 @@ def _power(token: str, tokens: list[str]) -> tuple[str, str]:
     if tokens[-1:] != ["^"] or len(tokens) < 2:
         return base
     tokens.pop()
-    raised = f"<msup>{base[0]}{_atom(tokens.pop(), tokens)[1]}</msup>"
+    exponent = _atom(tokens.pop(), tokens)[1]
+    if base[0].startswith("<msub>"):  # the exponent stands above the index, not after it
+        inner = base[0].removeprefix("<msub>").removesuffix("</msub>")
+        raised = f"<msubsup>{inner}{exponent}</msubsup>"
+    else:
+        raised = f"<msup>{base[0]}{exponent}</msup>"
     return raised, raised
 
 

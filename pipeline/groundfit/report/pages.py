@@ -11,15 +11,17 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from groundfit import units
 from groundfit.calibration.comparison import compare
 from groundfit.curve import Curve
+from groundfit.errors import listing, shorten
 from groundfit.report.mathml import mathml
 from groundfit.report.panels import panels_of
 from groundfit.report.svg import svg
-from groundfit.report.text import setting_text, shown, system_of
+from groundfit.report.text import beside, says_anything, setting_text, shown, system_of
 from groundfit.results import Fit
 from groundfit.version import __version__
 
 _MOST_ROWS = 120
 _HIDDEN = ("used", "first_row", "source_row", "excluded")
+_HEADERS = {"creep_rate": "creep per log cycle", "readings": "times read"}
 _SHEET_FACTS = ("date", "location", "depth", "equipment")
 
 
@@ -32,9 +34,22 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals |= {"version": __version__, "show": units.show, "digits": units.digits}
-    environment.filters |= {"link": quote, "shown": shown, "mathml": mathml}
+    environment.globals |= {"version": __version__, "show": units.show}
+    environment.filters |= {
+        "beside": beside,
+        "css_text": _css_text,
+        "link": quote,
+        "listing": listing,
+        "mathml": mathml,
+        "setting": setting_text,
+        "shown": shown,
+    }
     return environment
+
+
+def _css_text(text: str) -> str:
+    """Text for a CSS string, with every character escaped so that none can end it."""
+    return "".join(f"\\{ord(character):06x}" for character in shorten(text, 70))
 
 
 def render(template: str, **values: Any) -> str:
@@ -73,12 +88,18 @@ def test_page(
 
 def _section(curve: Curve, fit: Fit) -> dict[str, Any]:
     system, model, comparison = system_of(fit), curve.model, compare(curve, fit)
+    checks = {check.result: check for check in fit.acceptance}
     return {
         "fit": fit,
         "model": model,
         "system": system,
         "figures": [svg(panel, system) for panel in panels_of(curve, fit)],
-        "checks": {check.result: check for check in fit.acceptance},
+        "checks": checks,
+        "results": {
+            name: result
+            for name, result in fit.results.items()
+            if says_anything(result) or name in fit.parameters or name in checks
+        },
         "scores": comparison.scores(),
         "unit": comparison.unit,
         "settings": {
@@ -116,7 +137,7 @@ def _readings(curve: Curve, system: str) -> dict[str, Any]:
 
 
 def _column(name: str, values: Any, unit: str, system: str) -> tuple[str, list[str]]:
-    header = name.replace("_", " ")
+    header = _HEADERS.get(name, name.replace("_", " "))
     if name == "stable":
         return header, [{1: "yes", 0: "no"}.get(value, "") for value in values.tolist()]
     if values.dtype != float:

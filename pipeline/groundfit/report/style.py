@@ -1,20 +1,29 @@
 """A panel in the units of the trade, with its ticks and looks. Pages and files draw from this."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from groundfit import units
-from groundfit.errors import shorten
 from groundfit.models.drawing import Axis, Panel, Trace
 from groundfit.theory import Array
 
 # Okabe and Ito's colours. Markers and dashes differ too, for a grey printer.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#b87a00", "#56b4e9")
 _MARKERS = "os^Dv"
+_CROWD = 100
+"""More points than this would hide each other at full size."""
 _DASHES = ((), (5, 2), (1.5, 1.5), (6, 1.5, 1.5, 1.5), (9, 2))
+
+_WIDTHS = (
+    dict.fromkeys("ABCDEFGHKNOPQRSTUVXYZ&", 0.75)
+    | dict.fromkeys("<>=+#~", 0.85)
+    | dict.fromkeys("MWmw@%", 1.0)
+    | dict.fromkeys(" .,:;'()[]/-fijlrtI", 0.37)
+)
 
 
 class Look(NamedTuple):
@@ -31,9 +40,10 @@ class Look(NamedTuple):
 def look(trace: Trace) -> Look:
     series = trace.series
     colour, marker = _COLOURS[series % len(_COLOURS)], _MARKERS[series % len(_MARKERS)]
+    size = 5.0 if np.size(trace.x) <= _CROWD else 2.0
     return {
-        "points": Look(colour, marker=marker),
-        "hollow": Look(colour, marker=marker, hollow=True),
+        "points": Look(colour, marker=marker, size=size),
+        "hollow": Look(colour, marker=marker, size=size, hollow=True),
         "crosses": Look("#000000", marker="x", size=7),
         "mark": Look(colour if series else "#d55e00", marker="D", size=8, hollow=True),
         "joined": Look(colour, 1.0, marker=marker, size=3.5),
@@ -44,6 +54,19 @@ def look(trace: Trace) -> Look:
         "band": Look(colour, fill=0.25),
         "wide band": Look(colour, fill=0.1),
     }[trace.style]
+
+
+def text_width(text: str) -> float:
+    """In ems. Generous, because the reader's browser chooses the font."""
+    return sum(_WIDTHS.get(letter, 0.64 if letter < "\u1100" else 1.0) for letter in text)
+
+
+def abridged(text: str, ems: float) -> str:
+    """Text cut to a width in its middle, because the names of tests mostly differ at the end."""
+    short, kept = text, min(len(text) // 2, int(2 * ems))
+    while kept and text_width(short) > ems:
+        short, kept = f"{text[:kept]}…{text[-kept:]}", kept - 1
+    return short
 
 
 class Scale(NamedTuple):
@@ -67,7 +90,7 @@ def scaled(panel: Panel, system: str) -> Scaled:
     x, across = _scale(panel.x, [trace.x for trace in panel.traces], panel.traces, system)
     y, upright = _scale(panel.y, [trace.y for trace in panel.traces], panel.traces, system)
     traces = [
-        trace._replace(x=own_x, y=own_y, label=shorten(trace.label, 44))
+        trace._replace(x=own_x, y=own_y, label=abridged(trace.label, 28))
         for trace, own_x, own_y in zip(panel.traces, across, upright, strict=True)
     ]
     return Scaled(panel.title, x, y, traces, panel.to_scale)
@@ -86,17 +109,28 @@ def _scale(
     factor, unit = units.scale_shown(axis.unit, system, size), units.shown(axis.unit, system, size)
     low, high = float(known.min()) * factor, float(known.max()) * factor
     limits, ticks = _log_ticks(low, high) if axis.log else _linear_ticks(low, high)
-    labels = [f"{tick + 0.0:.7g}".replace("e-0", "e-").replace("e+0", "e") for tick in ticks]
+    labels = _tick_labels(ticks, axis.log)
     if axis.names:
         ticks, labels = (
             list(map(float, range(len(axis.names)))),
-            [shorten(name, 16) for name in axis.names],
+            [abridged(name, 12) for name in axis.names],
         )
         limits = (-0.6, len(ticks) - 0.4)
     label = axis.label + f" ({unit})" * (unit not in ("", "1"))
     return Scale(label, axis.log, limits[::-1] if axis.downward else limits, ticks, labels), [
         a * factor for a in arrays
     ]
+
+
+def _tick_labels(ticks: list[float], log: bool) -> list[str]:
+    labels = [f"{tick + 0.0:.7g}".replace("e-0", "e-").replace("e+0", "e") for tick in ticks]
+    if log:
+        return labels
+    if any("e" in label for label in labels):
+        digits = max(len(f"{abs(tick):.6e}".partition("e")[0].rstrip("0")) - 2 for tick in ticks)
+        return [re.sub(r"e\+?(-?)0?", r"e\1", f"{t:.{digits}e}") if t else "0" for t in ticks]
+    decimals = max(len(label.partition(".")[2]) for label in labels)
+    return [f"{tick + 0.0:.{decimals}f}" for tick in ticks]
 
 
 def _linear_ticks(low: float, high: float) -> tuple[tuple[float, float], list[float]]:

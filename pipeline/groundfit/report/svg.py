@@ -1,7 +1,8 @@
 """A panel as SVG for the pages.
 
-matplotlib takes about fifty times as long for each, and figures would be most of a run's cost.
-Here text stays text, so that the browser draws any script and can search it.
+matplotlib takes over a hundred times as long for each (benchmarks/presenting.py), so figures
+would be most of a run's cost. Here text stays text, so that the browser draws any script and can
+search it.
 """
 
 from collections.abc import Callable, Iterator
@@ -10,10 +11,12 @@ import numpy as np
 from markupsafe import Markup, escape
 
 from groundfit.models.drawing import Panel, Trace
-from groundfit.report.style import Look, Scale, Scaled, look, scaled
+from groundfit.report.style import Look, Scale, Scaled, abridged, look, scaled, text_width
 from groundfit.theory import Array
 
-_WIDTH, _LEFT, _RIGHT, _TOP, _HEIGHT = 480, 66, 14, 26, 250
+_WIDTH, _LEFT, _RIGHT, _TOP, _HEIGHT = 480, 66, 22, 26, 250
+_FONT = 11.5
+"""Pixels, as in the style sheet."""
 _POINT = 1.2
 """Pixels in one of the points in which looks are given."""
 _SHAPES = {
@@ -29,21 +32,25 @@ Mapper = Callable[[Array], Array]
 
 def svg(panel: Panel, system: str) -> Markup:
     drawn = scaled(panel, system)
-    left = max(_LEFT, 26 + 6.5 * max(map(len, drawn.y.tick_labels), default=0))
+    widest = _FONT * max(map(text_width, drawn.y.tick_labels), default=0)
+    left = max(_LEFT, widest + (28 if drawn.y.label else 10))
     width = _WIDTH - left - _RIGHT
     height: float = max(_HEIGHT, 16 * len(panel.y.names))
     if drawn.to_scale:
         aspect = float(np.ptp(drawn.y.limits) / np.ptp(drawn.x.limits))
         height = max(min(width * aspect, 340), 20)
         width = min(width, height / aspect)
+    # A flat or slim drawing still needs room for the titles of its axes.
+    spare = max(_FONT * text_width(drawn.y.label) - height, 0) / 2
+    top, left = _TOP + spare, max(left, (_FONT * text_width(drawn.x.label) - width) / 2)
+    bottom = top + height + max(spare - 40, 0)
     across, upright = _mapper(drawn.x, 0, width), _mapper(drawn.y, height, 0)
-    legend, legend_height = _legend(drawn.traces, _TOP + height + 54)
+    legend, legend_height = _legend(drawn.traces, bottom + 54)
     parts = [
-        f'<svg class="figure" viewBox="0 0 {_WIDTH} {_TOP + height + 48 + legend_height:.0f}" '
-        'role="img">',
+        f'<svg class="figure" viewBox="0 0 {_WIDTH} {bottom + 48 + legend_height:.0f}" role="img">',
         f"<title>{escape(drawn.title)}</title>",
-        f'<text class="heading" x="4" y="14">{escape(drawn.title)}</text>',
-        f'<g transform="translate({left:.0f},{_TOP})">',
+        f'<text class="heading" x="4" y="14">{escape(abridged(drawn.title, 34))}</text>',
+        f'<g transform="translate({left:.0f},{top:.0f})">',
         *_axes(drawn, across, upright, width, height, left),
         f'<svg width="{width:.0f}" height="{height:.0f}">',  # an inner svg clips what it holds
         *(_trace(across(np.asarray(t.x)), upright(np.asarray(t.y)), look(t)) for t in drawn.traces),
@@ -74,9 +81,9 @@ def _axes(
         f'height="{height:.0f}"/>'
     )
     # On a short axis, every other label is left out so that none touch.
-    for x, label in list(zip(xs, drawn.x.tick_labels, strict=True))[
-        :: 1 + int(len(xs) * 34 // width)
-    ]:
+    room = _FONT * max(map(text_width, drawn.x.tick_labels), default=0) + 4
+    skipped = int(room // np.abs(np.diff(xs)).min(initial=width))
+    for x, label in list(zip(xs, drawn.x.tick_labels, strict=True))[:: 1 + skipped]:
         yield f'<text class="middle" x="{x:.1f}" y="{height + 15:.0f}">{escape(label)}</text>'
     for y, label in list(zip(ys, drawn.y.tick_labels, strict=True))[
         :: 1 + int(len(ys) * 12 // height)
@@ -119,7 +126,7 @@ def _trace(x: Array, y: Array, style: Look) -> str:
 def _legend(traces: list[Trace], top: float) -> tuple[str, float]:
     parts, x, y = [], 20.0, top
     for trace in (trace for trace in traces if trace.label):
-        room = 42 + sum(6.3 if character.isascii() else 11 for character in trace.label)
+        room = 38 + _FONT * text_width(trace.label)
         if x + room > _WIDTH + 10:
             x, y = 20.0, y + 17
         style = look(trace)

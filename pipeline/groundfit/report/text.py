@@ -9,6 +9,8 @@ from groundfit import units
 from groundfit.models.solution import Estimate
 from groundfit.results import CampaignValue, Fit, UsedSetting
 
+_SIDES = {"min": "at least", "max": "at most"}
+
 
 class Shown(NamedTuple):
     value: str
@@ -23,7 +25,7 @@ def system_of(fit: Fit) -> str:
 def shown(estimate: Estimate, system: str = "si", size: float | None = None) -> Shown:
     """An estimate rounded to the second digit of its interval's nearer end, and to two at least."""
     if estimate.value is None:
-        return Shown("none", "", "")
+        return _bound_only(estimate, system, size)
     size = estimate.value if size is None else size
     scale, unit = (
         units.scale_shown(estimate.unit, system, size),
@@ -54,10 +56,28 @@ def shown(estimate: Estimate, system: str = "si", size: float | None = None) -> 
     return Shown(rounded(value), unit, f"{rounded(low)} to {rounded(high)}")
 
 
+def _bound_only(estimate: Estimate, system: str, size: float | None) -> Shown:
+    """A test may give no value, and still bound it."""
+    words, bound = (
+        ("at most", estimate.high) if estimate.low is None else ("at least", estimate.low)
+    )
+    if bound is None:
+        return Shown("none", "", "")
+    number, unit, _ = shown(Estimate(bound, estimate.unit), system, size)
+    return Shown("none", unit, f"{words} {number}")
+
+
+def beside(number: float, mean: Estimate, system: str) -> Shown:
+    """A design value, rounded as finely as the mean that it comes from and in the same unit."""
+    shift = number - (mean.value or 0.0)
+    low, high = (None if end is None else end + shift for end in (mean.low, mean.high))
+    return shown(Estimate(number, mean.unit, mean.stderr, low, high), system, mean.value)
+
+
 def setting_text(setting: UsedSetting, system: str) -> str:
     def one(value: object) -> str:
         if isinstance(value, dict):
-            return ", ".join(f"{key} {one(inner)}" for key, inner in value.items())
+            return ", ".join(f"{_SIDES.get(key, key)} {one(inner)}" for key, inner in value.items())
         if isinstance(value, float) and setting.unit:
             return units.show(value, setting.unit, system)
         return str(value).lower() if isinstance(value, bool) else str(value)
@@ -89,13 +109,19 @@ def estimates_text(
     for name, estimate in estimates.items():
         value, unit, interval = shown(estimate, system)
         remark = "extrapolated" * (name in marked)
-        rows.append([name, f"{value} {unit}", f"95 %: {interval}" * bool(interval), remark])
+        given = value if estimate.value is None else f"{value} {unit}"
+        interval += f" {unit}" * (estimate.value is None and bool(interval))
+        rows.append([name, given, f"95 %: {interval}" * bool(interval), remark])
     return aligned(rows)
+
+
+def says_anything(estimate: Estimate) -> bool:
+    return (estimate.value, estimate.low, estimate.high) != (None, None, None)
 
 
 def fit_text(fit: Fit) -> str:
     equation = f"   {fit.equation}" * bool(fit.equation)
-    given = {name: result for name, result in fit.results.items() if result.value is not None}
+    given = {name: result for name, result in fit.results.items() if says_anything(result)}
     passed = [
         f"  - {check.result} passes its limit."
         for check in fit.acceptance
@@ -116,7 +142,7 @@ def pooled_text(values: Sequence[CampaignValue], example: Fit) -> str:
     for value in values:
         mean, unit, interval = shown(value.mean, system)
         design = (
-            units.show(number, value.mean.unit, system)
+            f"{beside(number, value.mean, system).value} {unit}"
             for number in (value.design_mean, value.design_fractile)
         )
         rows.append(

@@ -16,16 +16,21 @@ for (const header of document.querySelectorAll(".sortable th")) {
     header.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
     const body = header.closest("table").tBodies[0];
     const cell = (row) => row.cells[header.cellIndex];
-    body.append(...[...body.rows].sort((a, b) => compare(cell(a), cell(b), sign)));
+    const rows = [...body.rows].sort((a, b) => compare(cell(a), cell(b), sign));
+    body.replaceChildren();
+    body.append(...rows);
   };
 }
 
 for (const box of document.querySelectorAll(".filter")) {
   box.oninput = () => {
     const words = box.value.toLowerCase().split(/\s+/);
-    for (const row of document.getElementById(box.dataset.table).tBodies[0].rows) {
+    const rows = [...document.getElementById(box.dataset.table).tBodies[0].rows];
+    for (const row of rows) {
       const text = [...row.cells].map((cell) => cell.textContent).join(" ").toLowerCase();
       row.hidden = !words.every((word) => text.includes(word));
     }
+    const shown = rows.filter((row) => !row.hidden).length;
+    box.nextElementSibling.value = `${shown < rows.length ? `${shown} of ` : ""}${rows.length} rows`;
   };
 }
