@@ -1,0 +1,152 @@
+"""The report as a reader meets it: opened from disk, in headless Chromium."""
+
+import os
+import shutil
+import subprocess
+from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
+
+import pytest
+
+import groundfit
+from groundfit.report import summaries
+from groundfit.results import ParameterSet
+from plate_projects import BOTH, HOSTILE, PLATE, built, project, readings
+
+NAMES = [*HOSTILE, "W" * 70, "載荷試験 第1地点 北側 その2 再試験"]
+CAMPAIGN = "現場 #1"
+CONFIG = (
+    'made_up = true\nlaboratory = "<b>Lab</b>"\njob = "J-17"\nequipment = "200 kN jack"\n'
+    f'{BOTH}{PLATE}accept.k30 = "at least 65 MN/m3"\nexclude = "5: knocked by a roller"\n'
+)
+# Every text of a figure that leaves its frame or touches another.
+_COLLISIONS = """() => [...document.querySelectorAll("svg.figure")].flatMap((figure) => {
+  const frame = figure.getBoundingClientRect();
+  const texts = [...figure.querySelectorAll("text")].filter((text) => text.textContent);
+  const boxes = texts.map((text) => text.getBoundingClientRect());
+  const overlap = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1
+    && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 3;
+  return texts.filter((_, i) => boxes[i].left < frame.left - 1 || boxes[i].right > frame.right + 1
+    || boxes[i].top < frame.top - 1 || boxes[i].bottom > frame.bottom + 1
+    || boxes.slice(0, i).some((other) => overlap(other, boxes[i]))).map((t) => t.textContent);
+})"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("there is no chromium on PATH")
+    with api.sync_playwright() as playwright:
+        is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+        yield playwright.chromium.launch(executable_path=chromium, chromium_sandbox=not is_root)
+
+
+@pytest.fixture
+def page(browser):
+    """A page that fails its test on an error, a dialog or a request that leaves the disk."""
+    page, faults = browser.new_page(offline=True), []
+    for event in ("pageerror", "requestfailed", "console"):
+        page.on(event, lambda fault: faults.append(fault))
+    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda r: r.url.startswith(("file:", "data:")) or faults.append(r.url))
+    yield page
+    page.close()
+    assert faults == []
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    root = tmp_path_factory.mktemp("report")
+    stiffnesses = {name: 7e4 + 5e3 * index for index, name in enumerate(NAMES)}
+    files = {
+        "a.csv": readings(stiffnesses),
+        "short.csv": "Date: 2026-03-02\nDepth: 0.5 m\n" + readings({"Short": 9e5}),
+        "bad.csv": "pressure (kPa),settlement (mm)\n0,0\n50,1.2.5\n100,2\n150,3\n",
+    }
+    project(root, CONFIG, files, "report", CAMPAIGN)
+    return root / "processed" / "report"
+
+
+def visible(page, table):
+    return page.locator(f"{table} tbody tr:visible a").all_text_contents()
+
+
+def open_campaign(page, report):
+    page.goto((report / "index.html").as_uri())
+    page.get_by_role("link", name=CAMPAIGN).click()
+
+
+def test_the_first_screen_says_what_needs_attention(page, report):
+    page.goto((report / "index.html").as_uri())
+    # Two fail the limit: Short has no k30, and the softest test's is 1 / (1/70 + 1.25/700) = 62.
+    assert page.locator(".tile b").all_text_contents()[:3] == ["1", "1", "2"]
+    first = page.locator("#needs tbody tr").first
+    assert "Short" in first.inner_text() and "no secant" in first.inner_text()
+    assert "bad.csv" in page.locator(".refusals").inner_text()
+    assert first.bounding_box()["y"] < page.viewport_size["height"]
+
+
+def test_a_campaign_sorts_and_filters(page, report):
+    open_campaign(page, report)
+    header = page.locator("#tests-1 th", has_text="k_plate")
+    header.click()
+    assert visible(page, "#tests-1") == [*NAMES, "Short"]
+    header.click()
+    assert visible(page, "#tests-1") == [*NAMES[::-1], "Short"]
+    page.locator(".filter").first.fill("CON")
+    assert visible(page, "#tests-1") == ["con", "CON"]
+    assert page.locator("output").first.inner_text() == f"2 of {len(NAMES) + 1} rows"
+
+
+def test_every_link_leads_somewhere_and_every_page_fits(page, report):
+    pending, seen, headings = [(report / "index.html").as_uri()], set(), set()
+    while pending:
+        address = urlsplit(pending.pop())
+        path = Path(url2pathname(address.path))
+        assert address.scheme == "file" and path.is_file(), address
+        assert not address.fragment or f'id="{address.fragment}"' in path.read_text("utf-8")
+        if path in seen or path.suffix != ".html":
+            continue
+        seen.add(path)
+        page.goto(path.as_uri())
+        headings.add(page.locator("h1").text_content())
+        pending += page.evaluate("[...document.links].map((link) => link.href)")
+        for width in (400, 1200):
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width, path.name
+            assert page.evaluate(_COLLISIONS) == [], path.name
+    assert seen == set(report.rglob("*.html"))
+    assert headings >= set(NAMES)
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="poppler is not installed")
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [(NAMES[0], ["knocked by a roller", "fails a limit"]), ("Short", ["2026-03-02", "0.5 m"])],
+)
+def test_a_test_prints_as_a_sheet_to_sign(page, report, tmp_path, name, expected):
+    open_campaign(page, report)
+    page.get_by_role("link", name=name).first.click()
+    page.pdf(path=tmp_path / "sheet.pdf", prefer_css_page_size=True)
+    text = subprocess.check_output(["pdftotext", tmp_path / "sheet.pdf", "-"], encoding="utf-8")
+    sheets = text.split("\f")[:-1]
+    assert len(sheets) == 2
+    assert all(name in sheet and "made-up data" in sheet for sheet in sheets)
+    for words in (*expected, "<b>Lab</b>", "J-17", "200 kN jack", "SHA-256", groundfit.__version__):
+        assert words in text
+    assert all(f"{role} by" in sheets[-1] for role in ("Tested", "Checked", "Approved"))
+
+
+def test_an_index_of_500_tests_stays_short(page, write):
+    fits = [built("subgrade", {}, test=f"PLT {i}", verdict="caution") for i in range(500)]
+    fits = [fit.model_copy(update={"reasons": ["Load further."]}) for fit in fits]
+    items = [{"test": fit.test, "model": fit.model, "page": f"{fit.test}.html"} for fit in fits]
+    digest = summaries.digest(ParameterSet(campaign="big", fits=fits), items)
+    index = write("index.html", summaries.index_page([digest | {"page": "big.html"}], [], []))
+    page.goto(index.as_uri())
+    assert index.stat().st_size < 200_000
+    assert page.evaluate("document.body.scrollHeight") < 1.3 * page.viewport_size["height"]
+    page.locator(".filter").fill("plt 499")
+    assert visible(page, "#needs") == ["PLT 499"]

@@ -1,0 +1,71 @@
+"""Figure files, and numbers and names as people read them."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import groundfit
+from groundfit.models.drawing import Axis, Panel, Trace
+from groundfit.models.solution import Estimate
+from groundfit.report.style import abridged, scaled, text_width
+from groundfit.report.text import beside, shown
+from plate_projects import HOSTILE, project, readings
+
+
+def test_hostile_names_appear_as_typed_in_the_terminal_and_the_plot(call, write):
+    names = HOSTILE[:8]
+    file = write("a.csv", readings(dict.fromkeys(names, 1e5)))
+    out = call("fit", "hyperbola", file).out
+    assert all(f"{name}: hyperbola" in out for name in names)
+    figure = groundfit.fit("hyperbola", file).plot()
+    assert [part.get_suptitle().rpartition(": ")[0] for part in figure.subfigs] == names
+    assert not any(text.get_parse_math() for part in figure.subfigs for text in part.texts)
+    axes = figure.axes[0]
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("Pressure (kPa)", "Settlement (mm)")
+    assert axes.yaxis_inverted()
+
+
+def test_the_config_writes_figure_files_with_a_japanese_font(tmp_path):
+    config = 'fit = "hyperbola"\nfigure_files = ["pdf", "png"]'
+    project(tmp_path, config, {"a.csv": readings({"載荷 $\\x$": 1e5})}, "report")
+    folder = tmp_path / "processed" / "report" / "campaigns" / "site"
+    (pdf,), (png,) = folder.glob("*.pdf"), folder.glob("*.png")
+    assert b"IPAexGothic" in pdf.read_bytes() and b"CreationDate" not in pdf.read_bytes()
+    assert png.read_bytes().startswith(b"\x89PNG")
+    assert f'href="{pdf.name}"' in (folder / f"{pdf.name.partition('.')[0]}.html").read_text(
+        "utf-8"
+    )
+
+
+@pytest.mark.parametrize(
+    ("estimate", "expected"),
+    [
+        (Estimate(89_163.8, "kN/m³", 441, 88_084.8, 90_242.7), ("89.2", "MN/m³", "88.1 to 90.2")),
+        (Estimate(623.6, "kPa", 90, 481.0, None), ("620", "kPa", "at least 480")),
+        (Estimate(None, "kPa", None, 250.0, None), ("none", "kPa", "at least 250")),
+        (Estimate(None, "kPa"), ("none", "", "")),
+    ],
+)
+def test_a_value_has_only_the_digits_that_its_interval_supports(estimate, expected):
+    assert shown(estimate) == expected
+
+
+def test_a_design_value_has_the_digits_and_unit_of_its_mean():
+    mean = Estimate(12_000.0, "kPa", 900, 9_500.0, 15_000.0)
+    assert beside(9_876.5, mean, "si")[:2] == ("9.9", "MPa")
+
+
+@given(st.floats(-1e9, 1e9), st.floats(1e-9, 1e9))
+def test_each_tick_is_labelled_with_its_own_value(start, span):
+    trace = Trace([start, start + span], [0, 1], "points")
+    axis = scaled(Panel("", Axis("x"), Axis("y"), (trace,)), "si").x
+    slack = np.ptp(axis.limits) / 100
+    assert list(map(float, axis.tick_labels)) == pytest.approx(axis.ticks, abs=slack)
+
+
+@given(st.text(min_size=1, max_size=200))
+def test_a_long_name_keeps_both_ends(name):
+    short = abridged(name, 12)
+    assert text_width(short) <= 12
+    assert (short[0], short[-1]) == (name[0], name[-1])
