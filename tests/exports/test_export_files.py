@@ -73,7 +73,7 @@ def test_an_unusable_fit_has_numbers_only_in_the_parameter_set(exports):
     (row,) = (row for row in sheets(exports)["subgrade"] if row[0] == "Broken")
     assert set(row[2:-1]) == {""} and "Left out" in row[-1]
     assert re.search(
-        r'"Broken","","1","1","300.000","","","","","",".*Left out',
+        r'"Broken","","1","1","300.000",("",){8}".*Left out',
         (exports / "plate_tests.ags").read_text("ascii"),
     )
 

@@ -150,6 +150,19 @@ def test_k_and_q_u_yield(write, q_u, at_a_metre, said):
     assert (pulled, pushed) == pytest.approx((0, at_a_metre))
 
 
+def test_a_central_load_gives_its_modulus_for_settlement():
+    results = {"K": (None, "kN/m³"), "K_settlement": (8e3, "kN/m³"), "q_u": (None, "kPa")}
+    (spring,) = springs_of(ParameterSet(fits=[built("tilt", results, {"tributary_area": 0.5})]))
+    assert spring.law.stiffness == 4e3
+    assert "comes from settlement" in " ".join(spring.notes)
+
+
+def test_a_buried_gauge_gives_no_spring():
+    results = {"lambda1": (-100.0, "1/m"), "lambda2": (5e4, "kPa/m"), "ultimate": (500.0, "kPa")}
+    (spring,) = springs_of(ParameterSet(fits=[built("hyperbola", results, {"gauge_depth": 0.1})]))
+    assert spring.law is None and "inside the layer" in spring.notes[0]
+
+
 def _named(names):
     results = {"K": (2.0, "kN/m³"), "q_u": (3.0, "kPa")}
     parameters = ParameterSet(

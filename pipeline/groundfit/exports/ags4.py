@@ -29,7 +29,8 @@ _GROUPS = {
     "TYPE": "TYPE_TYPE::X TYPE_DESC::X",
     "UNIT": "UNIT_UNIT::X UNIT_DESC::X",
     "LOCA": "LOCA_ID::ID",
-    "PLTG": f"{_KEYS} PLTG_PDIA:mm:3DP PLTG_SEAT:kN:3DP PLTG_SMOD:MPa:1DP PLTG_EV2:MPa:1DP "
+    "PLTG": f"{_KEYS} PLTG_PDIA:mm:3DP PLTG_SEAT:kN:3DP PLTG_FA0::3DP PLTG_FA1::3DP "
+    "PLTG_FA2::3DP PLTG_SMOD:MPa:1DP PLTG_EV2:MPa:1DP "
     "PLTG_MOSR:MPa/m:1DP PLTG_DATE:yyyy-mm-dd:DT PLTG_REM::X PLTG_METH::X PLTG_CONT::X",
     "PLTT": f"{_KEYS} PLTT_STG::X PLTT_TIME:min:2DP PLTT_LOAD:kN:6DP PLTT_SET1:mm:6DP PLTT_REM::X",
 }
@@ -45,6 +46,13 @@ _REMARK = (
     "TRAN_DATE is the date of the last test, or 1970-01-01 if none is dated. A character outside "
     "ASCII is written as a backslash, u and four hexadecimal digits (UTF-16)."
 )
+_LOADINGS = {1: "first", 2: "second"}
+_SCALES = dict.fromkeys(("k_plate", "ev1", "ev2"), 1e-3) | {
+    f"a{power}_{loading}": 1e3 ** (power + 1)
+    for power in range(3)
+    for loading in _LOADINGS.values()
+}
+"""The results that have a field, and their factors to mm and MPa."""
 _NOT_PLAIN = re.compile(r"[^ -~]|\\(?=u[0-9a-f]{4})")
 _DEPTH = Quantity("depth", "depth of the test", "m", "not negative")
 
@@ -53,6 +61,8 @@ def plate_of(curve: Curve) -> Plate | None:
     """A plate test's size and the text of its PLTT rows. None for any other kind of test."""
     points, area = curve.points, plate_area(curve.settings)
     if not area or not points.keys() >= {"pressure", "settlement", "cycle", "step"}:
+        return None
+    if curve.settings.get("gauge_depth"):  # a buried gauge does not show the plate's settlement
         return None
     seated = seating("pressure", curve.settings)
     is_added = bool(curve.settings.get("add_seating_load"))
@@ -153,13 +163,15 @@ def _cycles(
     moduli: dict[str, str] = {}
     for fit in fits:
         results = fit.results
-        if not (names := results.keys() & {"k_plate", "ev1", "ev2"}):
+        if not (names := results.keys() & _SCALES.keys()):
             continue
         if fit.verdict == "unusable":
             remarks.append(f"{fit.model}: {left_out(fit)}")
             continue
         moduli |= {
-            name: _number(value / 1000, 1) for name in names if (value := results[name].value)
+            name: _number(value * _SCALES[name], 3 if name.startswith("a") else 1)
+            for name in names
+            if (value := results[name].value) is not None
         }
         remarks += [*_explained(fit), *doubts(fit)]
     day = _date(facts.get("date", ""))
@@ -171,6 +183,7 @@ def _cycles(
             str(cycle),
             plate["diameter"],
             plate["seating"],
+            *(moduli.get(f"a{power}_{_LOADINGS.get(cycle)}", "") for power in range(3)),
             moduli.get(f"ev{cycle}", ""),
             moduli.get("ev2", "") * (cycle <= 2),
             moduli.get("k_plate", "") * (cycle == 1),

@@ -92,20 +92,24 @@ def _positive(values: Values, name: str) -> float:
 
 
 def _linear(fit: Fit, values: Values) -> Built:
-    if "footing_width" in values:
-        modulus = values.get("k_footing") or _footing_modulus(values, _positive(values, "k_plate"))
+    if "k_plate" not in fit.results:
+        modulus = _positive(values, "k_footing")
+    elif "footing_width" in values:
+        modulus = _footing_modulus(values, _positive(values, "k_plate"))
     else:
-        modulus = _positive(values, "k_plate" if "k_plate" in fit.results else "k_footing")
+        modulus = _positive(values, "k_plate")
     pressure = values.get("secant_pressure") or (
         values.get("k_plate", 0) * values.get("secant_settlement", 0)
     )
     area, where = _plate_or_footing(values)
-    secant = f" It is a secant, which holds near {pressure:.4g} kPa." * bool(pressure)
+    near = f"{pressure:.4g} kPa" if pressure else "the pressure at which it was taken"
     law = SpringLaw(modulus, pressure / modulus or _ANY_REACH).over(area)
-    return law, [where, f"Linear, with a modulus of {modulus:.5g} kN/m3.{secant}"]
+    return law, [where, f"Linear, with a modulus of {modulus:.5g} kN/m3, which holds near {near}."]
 
 
 def _hyperbolic(fit: Fit, values: Values) -> Built:
+    if values.get("gauge_depth") or fit.members:
+        raise InputError("this law is for gauges inside the layer, not for the plate on it.")
     stiffness, bend = _positive(values, "lambda2"), -values["lambda1"]
     on_load = not units.measures(fit["lambda2"].unit, "kPa/m")
     reach = fit.valid_range["settlement"].high
@@ -132,7 +136,10 @@ def _hyperbolic(fit: Fit, values: Values) -> Built:
 
 
 def _yielding(fit: Fit, values: Values) -> Built:
-    modulus, q_u = _positive(values, "K"), fit["q_u"]
+    # A central load gives no tilt, and so only the modulus for settlement.
+    name = "K_settlement" if "K" not in values and "K_settlement" in values else "K"
+    modulus, q_u = _positive(values, name), fit["q_u"]
+    origin = "tilt. On elastic ground, that is 2.5 to 3.3 times the K for settlement"
     strength = q_u.value or q_u.low
     if strength:
         law = SpringLaw(modulus, _PLATEAU * strength / modulus, strength=strength)
@@ -149,8 +156,7 @@ def _yielding(fit: Fit, values: Values) -> Built:
         area, what = 1.0, "a unit area"
     return law.over(area), [
         f"For {what}, {area:.5g} m2. No size correction: K holds for the tested footing's size.",
-        f"K = {modulus:.5g} kN/m3 comes from tilt. On elastic ground, that is 2.5 to 3.3 times "
-        "the K for settlement.",
+        f"K = {modulus:.5g} kN/m3 comes from {origin if name == 'K' else 'settlement'}.",
         yields,
     ]
 
