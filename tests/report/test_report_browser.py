@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+from collections import defaultdict
 from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
@@ -10,8 +11,10 @@ from urllib.request import url2pathname
 import pytest
 
 import groundfit
-from groundfit.report import summaries
+from groundfit.project.ledger import Workspace
+from groundfit.report import pages, summaries
 from groundfit.results import ParameterSet
+from groundfit.stages.storage import load_curve
 from plate_projects import BOTH, HOSTILE, PLATE, built, project, readings
 
 NAMES = [*HOSTILE, "W" * 70, "載荷試験 第1地点 北側 その2 再試験"]
@@ -150,3 +153,19 @@ def test_an_index_of_500_tests_stays_short(page, write):
     assert page.evaluate("document.body.scrollHeight") < 1.3 * page.viewport_size["height"]
     page.locator(".filter").fill("plt 499")
     assert visible(page, "#needs") == ["PLT 499"]
+
+
+def test_a_wide_table_of_readings_fits_a_printed_sheet(page, report, write):
+    processed = report.parent
+    path = next((processed / "curves").rglob("Short*.hyperbola.parquet"))
+    curve = load_curve(Workspace(processed, processed), [str(path)])
+    fits = groundfit.load_parameters(processed / "exports" / CAMPAIGN / "parameters.json").fits
+    fit = next(fit for fit in fits if (fit.test, fit.model) == ("Short", "hyperbola"))
+    extra = {f"cell{index}": curve.points["pressure"] / 7e4 for index in range(30)}
+    curve.points |= extra
+    about = defaultdict(str, made_up=False)
+    page.goto(write("a.html", pages.test_page("c", about, [(curve, fit)], ["a"])).as_uri())
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 688, "height": 900})  # A4 less its margins
+    assert page.evaluate("document.documentElement.scrollWidth") <= 688
+    assert set(page.locator(".readings th").all_text_contents()) > extra.keys()

@@ -20,6 +20,8 @@ from groundfit.results import Fit
 from groundfit.version import __version__
 
 _MOST_ROWS = 120
+_SHEET_WIDTH, _REASON_WIDTH = 120, 32
+"""In characters of a printed table."""
 _HIDDEN = ("used", "first_row", "source_row", "excluded")
 _HEADERS = {"creep_rate": "creep per log cycle", "readings": "times read"}
 _SHEET_FACTS = ("date", "location", "depth", "equipment")
@@ -49,7 +51,7 @@ def _environment() -> Environment:
 
 def _css_text(text: str) -> str:
     """Text for a CSS string, with every character escaped so that none can end it."""
-    return "".join(f"\\{ord(character):06x}" for character in shorten(text, 70))
+    return "".join(f"\\{ord(character):06x}" for character in shorten(text, 90))
 
 
 def render(template: str, **values: Any) -> str:
@@ -129,11 +131,28 @@ def _readings(curve: Curve, system: str) -> dict[str, Any]:
         header, cells = _column(name, values[rows], curve.units.get(name, "1"), system)
         headers.append(header)
         columns.append(cells)
-    return {
-        "headers": headers,
-        "rows": list(zip(zip(*columns, strict=True), reasons[rows], strict=True)),
-        "count": count,
-    }
+    tables = [
+        {
+            "headers": [headers[index] for index in block],
+            "rows": list(zip(*(columns[index] for index in block), strict=True)),
+        }
+        for block in _blocks(headers, columns, _REASON_WIDTH * any(reasons[rows]))
+    ]
+    return {"tables": tables, "reasons": reasons[rows].tolist(), "count": count}
+
+
+def _blocks(headers: list[str], columns: list[list[str]], taken: int) -> list[list[int]]:
+    """The columns, in tables that each fit across a printed sheet and begin with the first."""
+    widths = [
+        2 + max(map(len, [*header.split(), *cells]))
+        for header, cells in zip(headers, columns, strict=True)
+    ]
+    blocks = [[0]]
+    for index in range(1, len(widths)):
+        if taken + sum(widths[own] for own in (*blocks[-1], index)) > _SHEET_WIDTH:
+            blocks.append([0])
+        blocks[-1].append(index)
+    return blocks
 
 
 def _column(name: str, values: Any, unit: str, system: str) -> tuple[str, list[str]]:
