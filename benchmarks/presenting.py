@@ -1,0 +1,75 @@
+"""Times the exports of 500 tests, a test's page, and a figure with and without matplotlib."""
+
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import groundfit
+from groundfit.examples import example_files, write_files
+from groundfit.exports.ags4 import plate_of
+from groundfit.project.ledger import Workspace
+from groundfit.report import pages
+from groundfit.report.figures import figure_file
+from groundfit.report.panels import panels_of
+from groundfit.report.svg import svg
+from groundfit.stages.export import export_campaign
+from groundfit.stages.storage import load_curve
+
+_TESTS = 500
+_CAMPAIGN = "example-plates"
+_ABOUT = {"made_up": True, "figure_files": []} | dict.fromkeys(
+    ("title", "laboratory", "job", "equipment"), ""
+)
+
+
+def _milliseconds(work: Callable[[], object]) -> float:
+    """The least processor time of five runs."""
+    times = []
+    for _ in range(5):
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    return 1000 * min(times)
+
+
+def _measure(root: Path) -> list[float]:
+    write_files(root, {name: own for name, own in example_files().items() if _CAMPAIGN in name})
+    groundfit.run(root, until="fit")
+    workspace = Workspace(root, root / "processed")
+    stored = groundfit.load_parameters(workspace.processed / "fits" / _CAMPAIGN / "campaign.json")
+    paths = sorted((workspace.processed / "curves" / _CAMPAIGN).glob("PLT-1-*"))
+    curves = {c.model_name: c for c in (load_curve(workspace, [str(path)]) for path in paths)}
+    fitted = [(curves[fit.model], fit) for fit in stored.fits if fit.test == "PLT 1"]
+
+    names = [f"PLT {number}" for number in range(_TESTS)]
+    fits = [fit.model_copy(update={"test": name}) for name in names for _, fit in fitted]
+    many = workspace.write("many.json", stored.model_copy(update={"fits": fits}).to_json())
+    plates = [{**(plate_of(fitted[0][0]) or {}), "test": name} for name in names]
+    curve, fit = fitted[-1]
+    panels = panels_of(curve, fit)
+    return [
+        _milliseconds(lambda: export_campaign(workspace, _CAMPAIGN, _ABOUT, many, plates)),
+        _milliseconds(lambda: pages.test_page(_CAMPAIGN, _ABOUT, fitted, ["a", "b"])),
+        _milliseconds(lambda: [svg(panel, "si") for panel in panels]),
+        _milliseconds(lambda: figure_file(panels, fit, "svg", False)),
+    ]
+
+
+def rows() -> list[tuple[str, float, str]]:
+    with tempfile.TemporaryDirectory() as folder:
+        exports, page, own, by_matplotlib = _measure(Path(folder))
+    return [
+        (f"all exports of {_TESTS} tests of two models, ms", exports, "at most 500"),
+        ("a test's page with two models, ms", page, "none"),
+        ("a fit's figures as SVG: matplotlib's time over ours", by_matplotlib / own, "none"),
+    ]
+
+
+def main() -> None:
+    for what, figure, target in rows():
+        print(f"{what}: {figure:.1f} (target: {target})")
+
+
+if __name__ == "__main__":
+    main()
