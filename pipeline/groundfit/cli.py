@@ -261,6 +261,21 @@ def predict(
 
 
 @app.command()
+def diff(
+    old: Annotated[Path, typer.Argument(metavar="OLD", help="A parameters.json.")],
+    new: Annotated[Path, typer.Argument(metavar="NEW", help="A later one.")],
+    as_json: AsJson = False,
+) -> None:
+    """Show which constants moved between two parameter sets, and which input or setting changed."""
+    from groundfit.api.predicting import load_parameters
+    from groundfit.exports.diff import difference
+    from groundfit.report.changes import difference_text
+
+    found = difference(load_parameters(old), load_parameters(new))
+    _say_json(found.model_dump_json()) if as_json else _say(difference_text(found))
+
+
+@app.command()
 def models(model: Annotated[str | None, typer.Argument(metavar="[MODEL]")] = None) -> None:
     """List the models, or one model's columns, settings and units."""
     from groundfit.api import catalogue

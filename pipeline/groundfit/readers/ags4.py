@@ -29,6 +29,7 @@ _FACTS = {
     "PLTG_METH": "standard",
     "PLTG_CONT": "contractor",
     "LOCA_ID": "location",
+    "PLTG_TESN": "test_reference",
 }
 _Key = tuple[str, float | str, str]
 
@@ -111,11 +112,20 @@ def _names(keys: list[_Key]) -> list[str]:
     locations = Counter(location for location, _, _ in keys)
     references = Counter((location, reference) for location, _, reference in keys)
     return [
-        location
+        _unescaped(location)
         + (f" {reference}" if locations[location] > 1 and reference else "")
         + (f" at {depth} m" if references[location, reference] > 1 else "")
         for location, depth, reference in keys
     ]
+
+
+def _unescaped(text: str) -> str:
+    """AGS4 is ASCII, so groundfit's own export writes other characters as UTF-16 escapes."""
+    return re.sub(
+        r"(?:\\u[0-9a-f]{4})+",
+        lambda match: bytes.fromhex(match[0].replace("\\u", "")).decode("utf-16-be", "replace"),
+        text,
+    )
 
 
 def _facts(general: _Group, rows: list[Row]) -> Iterator[Fact]:
@@ -123,7 +133,7 @@ def _facts(general: _Group, rows: list[Row]) -> Iterator[Fact]:
         for heading, key in _FACTS.items():
             if text := general.get(row, heading):
                 unit = general.units.get(heading, "") if parse_number(text) else ""
-                yield Fact(key, heading, f"{text} {unit}".strip(), row.line)
+                yield Fact(key, heading, _unescaped(f"{text} {unit}".strip()), row.line)
 
 
 def _table(name: str, group: _Group, rows: list[Row], facts: list[Fact]) -> RawTable:

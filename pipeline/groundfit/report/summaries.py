@@ -1,5 +1,6 @@
 """The pages that sum up: one for each campaign, and the index of the project."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -25,11 +26,16 @@ _MOST_NAMED = 10
 _MOST_ROWS = 30
 
 
+def _as_counted(fit: Fit) -> str:
+    """PLT 2 before PLT 10."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(12), fit.test)
+
+
 def _listed(parameters: ParameterSet, items: Sequence[Item]) -> list[tuple[Fit, Item]]:
     by_name = {(item["test"], item["model"], "joint" in item): item for item in items}
     keyed = [
         ((fit.test, fit.model, bool(fit.members)), fit)
-        for fit in parameters.fits + parameters.joint_fits
+        for fit in sorted(parameters.fits, key=_as_counted) + parameters.joint_fits
     ]
     return [(fit, by_name[key]) for key, fit in keyed if key in by_name]
 
@@ -45,7 +51,8 @@ def digest(parameters: ParameterSet, items: Sequence[Item]) -> dict[str, Any]:
             for state in ("unusable", "fail", "marginal", "caution")
             if state in {fit.verdict, *limits}
         ]
-        reasons = [text for text in fit.warnings if " its limit of " in text] + fit.reasons
+        spelt = [text for text in fit.warnings if " its limit of " in text]
+        reasons = fit.reasons + spelt if fit.verdict == "unusable" else spelt + fit.reasons
         if states:
             attention.append(
                 {
@@ -173,7 +180,7 @@ def _curves(model: Model, listed: Listed) -> Panel:
         traces = [Trace(across, np.concatenate([[*y, np.nan] for _, _, y in curves]), "thin")]
     is_log = model.roles[0].name in ("time", "cycle") and spans_decades(across)
     return Panel(
-        "All curves, as fitted",
+        "Measured curves of all tests",
         Axis.of(model.roles[0], is_log),
         Axis.of(model.roles[-1]),
         tuple(traces),

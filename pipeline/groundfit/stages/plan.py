@@ -256,7 +256,16 @@ class Build:
         if "export" not in stages:
             return
         whole = whole | {"parameters": parameters}
-        exports = workers.each("export", [Task("export_campaign", name, whole | {"items": items})])
+        curves = defaultdict(list)
+        for item in items:
+            if "joint" not in item:
+                curves[item["test"]].append(item["curve"])
+        plates = workers.each(
+            "export", [Task("export_plate", test, {"curves": own}) for test, own in curves.items()]
+        )
+        exports = workers.each(
+            "export", [Task("export_campaign", name, whole | {"plates": plates})]
+        )
         if "report" not in stages:
             return
         pages = defaultdict(list)
