@@ -4,6 +4,14 @@ import sys
 from importlib import import_module
 
 print("| What | Ratio | Target |\n|---|---|---|")
-for name in sys.argv[1:] or ("project", "ingest", "tilt", "uplift", "sand_wall", "half_space"):
+for name in sys.argv[1:] or (
+    "project",
+    "ingest",
+    "presenting",
+    "tilt",
+    "uplift",
+    "sand_wall",
+    "half_space",
+):
     for what, ratio, target in import_module(f"benchmarks.{name}").rows():
         print(f"| {what} | {ratio:.3g} | {target} |", flush=True)

@@ -235,6 +235,8 @@ _LARGER = {"mm": (2.0, "m"), "min": (2 * 86400.0, "d"), "kPa": (1e4, "MPa")}
 def shown(unit: str, system: str = "si", size: float = 0.0) -> str:
     """The unit in which people of the trade read a stored value of about this size."""
     usual = _SHOWN[system].get(unit, unit)
+    if unit == "kN/m³" and 0 < abs(size) < 100:  # a unit weight, and not a subgrade modulus
+        return unit if system == "si" else "gf/cm³"
     beyond, larger = _LARGER.get(usual, (math.inf, usual))
     return larger if abs(size) >= beyond else usual
 

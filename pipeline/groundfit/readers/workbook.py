@@ -48,7 +48,8 @@ def workbook_grids(path: Path, options: ReadOptions, notes: list[Note]) -> list[
 
 def _rows(sheet: Sequence[Sequence[object]], options: ReadOptions) -> Iterator[Row]:
     for line, values in enumerate(sheet, start=1):
-        row = Row(line, [cell_text(value) for value in values])
+        is_empty = values.count("") == len(values)
+        row = Row(line, [] if is_empty else [cell_text(value) for value in values])
         if row.filled:
             width = row.filled[-1] + 1
             options.enforce("max_columns", width, f"a row of {width} columns", line)
