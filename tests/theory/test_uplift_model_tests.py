@@ -1,19 +1,19 @@
-"""Uplift against Matsuo's 54 model tests (data/uplift_tests.csv).
+"""Uplift against Matsuo's 54 model tests, which ship as an example campaign.
 
-The expected statistics were computed from that file before this package was written.
+The expected statistics were computed from that table before this package was written.
 """
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from groundfit.examples.matsuo import TABLE
 from groundfit.theory import Array, uplift
 
 KGF = 9.80665e-3
-TESTS = pd.read_csv(Path(__file__).parents[1] / "data" / "uplift_tests.csv")
+TESTS = pd.read_csv(TABLE)
 CASES = uplift.make_cases(
     slab_diameter=TESTS.slab_diameter_cm / 100,
     shaft_diameter=TESTS.shaft_diameter_cm / 100,
