@@ -1,51 +1,103 @@
 """The bearing pressure of a sand wall in soft clay, as a polynomial."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from groundfit import units
-from groundfit.errors import InputError, Note
-from groundfit.models.declaration import Estimates, Model, Prediction, need
-from groundfit.models.solution import Law, Points, Solution, Solve
+from groundfit.errors import InputError, Note, listing
+from groundfit.models import bearing_law, sand_wall
+from groundfit.models.bearing_law import CONSTANTS
+from groundfit.models.declaration import Estimates, Model
+from groundfit.models.drawing import Axis, Panel, Trace
+from groundfit.models.sand_wall import BEARING, CONFINING, FRICTION, STRENGTH
+from groundfit.models.solution import Law, Points, Solution, Solve, Start
 from groundfit.models.starts import linear_starts, require_points
 from groundfit.settings import Quantity, Values
 from groundfit.theory import Array
 from groundfit.theory.bearing import bearing_pressure
+from groundfit.theory.sand_wall import best_friction_angle
 
-_INPUTS = (
-    Quantity("confining_pressure", "Pc: surcharge on the clay", "kPa", "not negative"),
-    Quantity("undrained_strength", "Cu: strength of the clay", "kPa"),
-)
-_BEARING = Quantity("bearing_pressure", "Ps: pressure on the wall at failure", "kPa")
-_CONSTANTS = (
-    Quantity("a1", "factor of Pc", "1", "any"),
-    Quantity("a2", "factor of Pc²", "1/kPa", "any"),
-    Quantity("a3", "factor of Cu", "1", "any"),
-    Quantity("a4", "constant term", "kPa", "any"),
-)
+_INPUTS = (CONFINING, STRENGTH)
+_MOST_STRENGTHS = 6
+REMEDY = "Test at three or more confining pressures, each on two or more clay strengths."
 
 
 def _evaluate(at: Points, by: Values) -> Array:
-    constants = (by[constant.name] for constant in _CONSTANTS)
+    constants = (by[constant.name] for constant in CONSTANTS)
     return bearing_pressure(at["confining_pressure"], at["undrained_strength"], *constants)
 
 
-_LAW = Law(
+LAW = Law(
     "P_s = a_1 P_c + a_2 P_c^2 + a_3 C_u + a_4",
-    _BEARING.name,
+    BEARING.name,
     tuple(role.name for role in _INPUTS),
     _evaluate,
 )
 
 
-def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
-    confining, strength = points["confining_pressure"], points["undrained_strength"]
-    remedy = "Test at three or more confining pressures, each on two or more clay strengths."
-    require_points(strength > 0, 5, "row", remedy)
-    terms = {"a1": confining, "a2": confining**2, "a3": strength, "a4": np.ones(strength.size)}
-    starts = linear_starts(terms, points["bearing_pressure"])
+def fit_polynomial(points: Points, settings: Values, solve: Solve) -> Solution:
+    terms = bearing_law.design(points)
+    free = {name: term for name, term in terms.items() if f"fix.{name}" not in settings}
+    require_points(points[STRENGTH.name] > 0, len(free) + 1, "row", REMEDY)
+    starts = linear_starts(free, points[BEARING.name]) if free else {}
     if starts is None:
-        raise InputError("these rows cannot tell the four terms of the law apart.", remedy)
-    return solve(_LAW, points, starts)
+        raise InputError(
+            "these rows cannot tell the four terms of the law apart.",
+            f"{REMEDY} Or hold a constant, as with fix.a4 = 0 kPa.",
+        )
+    return solve(LAW, points, {name: starts.get(name, Start(0, 1)) for name in terms})
+
+
+def _significance(solution: Solution) -> dict[str, float]:
+    """Student's two-sided test of each constant against zero."""
+    from scipy.special import stdtr
+
+    errors = np.sqrt(np.diag(solution.covariance))
+    # Without scatter, the test would only compare one rounding error with another.
+    if (solution.scatter or 0.0) < 1e-9:
+        return {}
+    return {
+        f"{name}_p_value": float(2 * stdtr(freedom, -abs(solution.values[name]) / error))
+        for (name, freedom), error in zip(solution.freedom.items(), errors, strict=True)
+    }
+
+
+def _beside_theory(points: Points, settings: Values) -> tuple[Values, list[Note]]:
+    """The friction angle for the slip-line theory, if the readings are to choose it."""
+    given = [item.name for item in (*sand_wall.BODY, FRICTION) if item.name in settings]
+    if absent := [item.name for item in sand_wall.BODY if item.name not in settings]:
+        return {}, [Note(f"The slip-line theory also needs {listing(absent)}.")] * bool(given)
+    chosen = {}
+    try:
+        if FRICTION.name not in settings:
+            walls = sand_wall.walls_of({**settings, **points, FRICTION.name: 45.0})
+            chosen[FRICTION.name] = best_friction_angle(walls, points[BEARING.name]).friction_angle
+        wall = {**settings, **chosen}
+        sand_wall.slip_line_pressures(points[CONFINING.name], points[STRENGTH.name], wall)
+    except InputError as error:
+        return {}, [Note(f"The slip-line theory is left out: {error.cause} {error.remedy}")]
+    remarks = sand_wall.range_warnings(sand_wall.walls_of({**wall, **points}))
+    remarks += [
+        f"The slip-line theory agrees best at a friction angle of {angle:.2f}°, and is shown there."
+        for angle in chosen.values()
+    ]
+    return chosen, [Note(text) for text in remarks]
+
+
+def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
+    solution = fit_polynomial(points, settings, solve)
+    chances = _significance(solution)
+    chosen, notes = _beside_theory(points, settings)
+    if idle := [name for name in solution.freedom if chances.get(f"{name}_p_value", 0) > 0.05]:
+        notes.append(Note(f"Not significantly different from zero, at 5 %: {listing(idle)}."))
+    return replace(
+        solution,
+        values=solution.values | chances,
+        held=solution.held.union(chances),
+        notes=(*solution.notes, *notes),
+        chosen=chosen,
+    )
 
 
 def _review(points: Points, results: Estimates, settings: Values) -> list[Note]:
@@ -60,36 +112,59 @@ def _review(points: Points, results: Estimates, settings: Values) -> list[Note]:
     ]
 
 
-def _predict(values: Values) -> Prediction:
-    need(values, *_CONSTANTS, *_INPUTS)
-    if values["a2"] < 0 and values["confining_pressure"] > (
-        peak := -values["a1"] / (2 * values["a2"])
-    ):
-        raise InputError(
-            f"the law peaks at a confining pressure of {units.show(peak, 'kPa')}, and has no "
-            "meaning beyond it.",
-            "Set a smaller confining_pressure.",
-        )
-    pressure = float(_evaluate(values, values))
-    if pressure <= 0:
-        raise InputError(
-            "the law gives no positive bearing pressure here.", "Stay within the tested range."
-        )
-    return {"bearing_pressure": pressure}, []
+def theories(points: Points, values: Values) -> dict[str, Array]:
+    if not all(item.name in values for item in sand_wall.WALL):
+        return {}
+    try:
+        inputs = points[CONFINING.name], points[STRENGTH.name]
+        return {"slip lines": sand_wall.slip_line_pressures(*inputs, values)}
+    except InputError:
+        return {}  # the fit's notes give the reason
+
+
+def _draw(main: Panel, points: Points, values: Values) -> list[Panel]:
+    """The law against the confining pressure, with one line for each strength of clay."""
+    confining, strength, bearing = (points[role.name][points["used"]] for role in MODEL.roles)
+    levels = np.unique(strength)
+    if levels.size > _MOST_STRENGTHS:
+        return [main]
+    grid, traces = np.linspace(confining.min(), confining.max(), 30), []
+    for series, level in enumerate(levels):
+        law = _evaluate({CONFINING.name: grid, STRENGTH.name: level}, values)
+        label = f"Cu = {units.show(level, 'kPa', values['display_units'])}"
+        rows = strength == level
+        traces += [
+            Trace(grid, law, "thin", series=series),
+            Trace(confining[rows], bearing[rows], "points", label, series),
+        ]
+    return [main, Panel("Tests and the law", Axis.of(CONFINING), Axis.of(BEARING), tuple(traces))]
 
 
 MODEL = Model(
     name="bearing-polynomial",
     summary="Bearing pressure of a sand wall from confining pressure and clay strength",
-    source="Matsuo, Asaoka and Saisho, on the bearing capacity of a sand wall in soft clay",
+    source=bearing_law.SOURCE,
     valid_for="the tested rig only, up to the peak at Pc = -a1 / (2 a2). a2 has a dimension, "
     "so the law does not scale to the field",
     readings="rows",
-    roles=(*_INPUTS, _BEARING),
-    constants=_CONSTANTS,
+    roles=(*_INPUTS, BEARING),
+    settings=sand_wall.WALL,
+    constants=CONSTANTS,
+    derived=tuple(
+        Quantity(
+            f"{item.name}_p_value",
+            f"significance: the chance of so large an {item.name} if the term were absent",
+            sign="not negative",
+        )
+        for item in CONSTANTS
+    ),
+    predicted=(bearing_law.PARAMETER_SET, *bearing_law.CRITERIA),
     headline=("a1", "a2", "a3", "a4"),
-    law=lambda settings: _LAW,
+    law=lambda settings: LAW,
     calibrate=_calibrate,
     review=_review,
-    predict=_predict,
+    theories=theories,
+    draw=_draw,
+    predict=bearing_law.predict,
+    takes_from=("bearing-expansion",),
 )

@@ -62,6 +62,12 @@ class Expansion:
         polynomials = self.settlement.at(settlements), self.strain.at(strains)
         return np.asarray(np.einsum("...j,...k,jka->a...", *polynomials, self.terms))
 
+    @property
+    def sizes(self) -> Array:
+        """The root mean square of each Uj Vk over the levels. Times this, c has the unit of a."""
+        norms = np.outer(self.settlement.norms, self.strain.norms)
+        return np.asarray(np.sqrt(norms / norms[0, 0])[..., None])
+
 
 def expand(
     settlements: ArrayLike, strains: ArrayLike, constants: ArrayLike, degree: int = 3

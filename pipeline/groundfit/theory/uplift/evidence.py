@@ -1,0 +1,64 @@
+"""What pull tests show: the peak, the yield load, and how well a calibration carries over."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from groundfit.theory import Array
+
+_LEVEL = 0.02
+"""A change of load below this share of the greatest one is neither a rise nor a fall."""
+
+
+def shows_peak(load: Array, displacement: Array) -> bool:
+    """Whether the slab went on moving while the load fell, or over a last third at one load."""
+    top = int(np.argmax(load))
+    beyond = displacement[top:] > 1.1 * displacement[top]
+    if np.any(beyond & (load[top:] < (1 - _LEVEL) * load[top])):
+        return True
+    reached = np.maximum.accumulate(displacement)
+    earlier = np.interp(2 / 3 * reached[-1], reached, np.maximum.accumulate(load))
+    return bool(earlier >= (1 - _LEVEL) * load[top])
+
+
+def yield_load(load: Array, creep_rate: Array) -> float | None:
+    """Where the two lines that best fit creep rate against rising load meet, if at a clear knee."""
+    if load.size < 5:
+        return None
+
+    def line(rows: slice) -> tuple[float, float, float]:
+        slope, intercept = np.polyfit(load[rows], creep_rate[rows], 1)
+        return slope, intercept, np.sum((slope * load[rows] + intercept - creep_rate[rows]) ** 2)
+
+    pairs = ((line(slice(split)), line(slice(split, None))) for split in range(2, load.size - 1))
+    low, high = min(pairs, key=lambda pair: pair[0][2] + pair[1][2])
+    if high[0] <= 2 * abs(low[0]) or low[2] + high[2] > 0.25 * line(slice(None))[2]:
+        return None
+    knee = float((low[1] - high[1]) / (high[0] - low[0]))
+    return knee if load[0] < knee < load[-1] else None
+
+
+def variation(log_ratios: Array) -> float:
+    """The coefficient of variation of computed over measured, from ln(measured / computed)."""
+    ratios = np.exp(-log_ratios)
+    return float(ratios.std(ddof=1) / ratios.mean())
+
+
+def left_out_variation(terms: Array, log_ratios: Array, groups: NDArray[Any]) -> float | None:
+    """`variation` when each group is predicted by least squares on all the others.
+
+    `terms` has one row a test. None if, without some group, the rest cannot fix the constants.
+    """
+    names, group = np.unique(groups, return_inverse=True)
+    if names.size < 2 or not terms.size:
+        return None
+    size = terms.shape[1]
+    normal, right = np.zeros((names.size, size, size)), np.zeros((names.size, size))
+    np.add.at(normal, group, terms[:, :, None] * terms[:, None, :])
+    np.add.at(right, group, terms * log_ratios[:, None])
+    normal, right = normal.sum(axis=0) - normal, right.sum(axis=0) - right
+    if np.linalg.eigvalsh(normal).min() < 1e-9 * log_ratios.size:
+        return None
+    constants = np.linalg.solve(normal, right[..., None])[group, :, 0]
+    return variation(log_ratios - np.sum(terms * constants, axis=1))
