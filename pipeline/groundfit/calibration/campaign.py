@@ -19,6 +19,7 @@ from groundfit.theory import Array
 _CONDITIONS = (
     "plate_diameter", "plate_width", "secant_settlement", "secant_pressure", "stress", "energy",
     "gauge_depth", "eccentricity", "target_settlement", "confining_pressure", "clay", "soil",
+    "method",
 )  # fmt: skip
 """Tests that differ in one of these are not repeats of each other."""
 _SIZE_FREE = ("k30", "k_footing", "cbr")

@@ -75,7 +75,7 @@ def _misfit(outcome: Outcome) -> Iterator[Note]:
     measured = measured[outcome.counts]
     spread = np.sum((weights * (measured - np.average(measured, weights=weights**2))) ** 2)
     left = float(outcome.residuals @ outcome.residuals) * problem.size**2
-    is_small = left <= (0.02 * problem.size) ** 2 * measured.size
+    is_small = left <= (problem.law.usual_misfit * problem.size) ** 2 * measured.size
     if not is_small and left > 0.1 * spread:
         share = max(0.0, 1 - left / spread) if spread else 0.0
         yield Note(

@@ -1,5 +1,6 @@
 """Sets each theory against the measurements."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,9 +33,25 @@ class Comparison:
     measured: Array
     computed: dict[str, Array]
     """By theory. NaN where a theory has no value, such as past its collapse load."""
+    groups: dict[str, NDArray[Any]]
 
     def scores(self) -> dict[str, Score]:
         return {name: score(self.measured, values) for name, values in self.computed.items()}
+
+    def group_scores(self) -> dict[str, dict[str, dict[str, Score]]]:
+        """The scores by way of grouping, then by group, then by theory."""
+
+        def among(rows: NDArray[np.bool_]) -> dict[str, Score]:
+            return {
+                name: score(self.measured[rows], values[rows])
+                for name, values in self.computed.items()
+                if np.isfinite(values[rows]).any()
+            }
+
+        return {
+            by: {group: among(names == group) for group in sorted(set(names), key=_natural)}
+            for by, names in self.groups.items()
+        }
 
     def columns(self) -> dict[str, NDArray[Any]]:
         """A tidy table, with one row for each theory and point."""
@@ -44,6 +61,7 @@ class Comparison:
         return {
             "theory": np.repeat(np.array(list(self.computed), object), self.measured.size),
             **{name: np.tile(values, times) for name, values in self.inputs.items()},
+            **{f"{by}_group": np.tile(names, times) for by, names in self.groups.items()},
             "measured": measured,
             "computed": computed,
             "residual": measured - computed,
@@ -67,7 +85,14 @@ def compare(curve: Curve, fit: Fit) -> Comparison:
         {name: points[name] for name in inputs if name in points},
         points[response],
         {name: values for name, values in finite.items() if np.isfinite(values).any()},
+        dict(model.groups(points)),
     )
+
+
+def _natural(name: str) -> list[Any]:
+    """Sorts "9 m" before "10 m"."""
+    parts = re.split(r"(\d+(?:\.\d+)?)", name)
+    return [float(part) if index % 2 else part for index, part in enumerate(parts)]
 
 
 def score(measured: Array, computed: Array) -> Score:

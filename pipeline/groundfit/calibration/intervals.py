@@ -116,6 +116,8 @@ def estimates(
 
     centre = at(best)
     steps = np.maximum(np.minimum(1e-3 * errors, 1e-5 * np.abs(best)), 1e-9 * np.abs(best))
+    # A constant that happens to be near zero still needs a step that rounding does not swallow.
+    steps = np.maximum(steps, 1e-6 * errors * [name not in solution.intervals for name in names])
     steps = np.where(steps > 0, steps, np.maximum(1e-3 * errors, 1e-300))
     moved = [(at(best + step), at(best - step)) for step in np.diag(steps)]
     bare = _without_interval(solution, function, centre)

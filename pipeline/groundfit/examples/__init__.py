@@ -1,4 +1,4 @@
-"""A new project's files. The examples are made up, from seeded formulas with noise.
+"""A new project's files. All examples but Matsuo's are made up, from seeded formulas with noise.
 
 `python -m groundfit.examples DIR` writes them again.
 """
@@ -8,7 +8,7 @@ from pathlib import Path
 
 from groundfit.errors import InputError
 
-_MODULES = ("basic",)
+_MODULES = ("basic", "theories", "matsuo")
 _SKELETON = {
     "Makefile": b"all:\n\tgroundfit run\n\ncheck:\n\tgroundfit check\n\n.PHONY: all check\n",
     ".gitignore": b"/processed/\n",

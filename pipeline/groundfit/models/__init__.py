@@ -10,6 +10,11 @@ _MODULES = (
     "hyperbola",
     "repeated_load",
     "bearing_polynomial",
+    "wall_test",
+    "unconfined",
+    "sand_wall",
+    "uplift",
+    "half_space",
     "sensor",
 )
 

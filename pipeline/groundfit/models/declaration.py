@@ -11,7 +11,9 @@ from groundfit.models.drawing import Panel
 from groundfit.models.solution import Estimate, Law, Points, Rival, Solution, Solve
 from groundfit.settings import Quantity, Setting, Values, missing
 
-Readings = Literal["load steps", "load cycles", "series", "cycles", "times", "rows", "footing"]
+Readings = Literal[
+    "load steps", "load cycles", "whole curve", "series", "cycles", "times", "rows", "footing"
+]
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ class Model:
     settings: tuple[Setting, ...] = ()
     constants: tuple[Quantity, ...] = ()
     derived: tuple[Quantity, ...] = ()
-    predicted: tuple[Quantity, ...] = ()
+    predicted: tuple[Setting, ...] = ()
     """What only `predict` takes or gives."""
     headline: tuple[str, ...] = ()
     """The results that summaries show and that a campaign pools."""
@@ -87,6 +89,8 @@ class Model:
     """The model's own reasons to doubt a fit."""
     theories: Callable[[Points, Values], Mapping[str, NDArray[Any]]] = lambda *_: {}
     """What other theories compute for the law's response. NaN where one does not apply."""
+    groups: Callable[[Points], Mapping[str, NDArray[Any]]] = lambda points: {}
+    """For each way of grouping the points, such as by soil, the name of each point's group."""
     draw: Callable[[Panel, Points, Values], list[Panel]] = lambda main, *_: [main]
     """The figures, given the main one. Here the points are all of them, fitted or not."""
     predict: Callable[[Values], Prediction]

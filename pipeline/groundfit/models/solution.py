@@ -28,6 +28,8 @@ class Law:
     """The first input from the response, for a fit with the error on that axis."""
     relative: bool = False
     """Whether errors are in proportion to the response, so that logarithms are fitted."""
+    usual_misfit: float = 0.02
+    """A scatter up to this share of the readings' size casts no doubt on the law."""
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from groundfit.reduction import series
 from groundfit.reduction.load_curve import load_steps
 from groundfit.reduction.reduced import Reduced
 from groundfit.reduction.resolution import Given, require, resolve, split_by_settings
+from groundfit.reduction.whole_curve import whole_curve
 from groundfit.results import SourceFile
 from groundfit.settings import Values, missing
 
@@ -30,6 +31,7 @@ def _load_cycles(record: Record, model: Model, settings: Values) -> Reduced:
 _REDUCERS: dict[str, Callable[[Record, Model, Values], Reduced]] = {
     "load steps": lambda record, _, settings: load_steps(record, settings),
     "load cycles": _load_cycles,
+    "whole curve": whole_curve,
     "series": series.series,
     "cycles": series.cycles,
     "rows": series.rows,
@@ -42,6 +44,9 @@ def reduce_records(
     """One test's curve, or several where a setting in a column has several values."""
     record = replace(records[0], test=test)
     try:
+        if model.adapt:
+            model = model.adapt(_units_at_hand(record, model, given))
+        record = _with_setting_columns(record, model)
         declared = fit_settings(model)
         if "stress" in declared and model.readings == "cycles":
             record = series.with_stress_column(record, resolve(declared, record, given).values)
@@ -56,6 +61,17 @@ def reduce_records(
             yield refusal(error, place_of(part))
 
 
+def _with_setting_columns(record: Record, model: Model) -> Record:
+    """What is a role to another model, such as a depth, may be a setting to this one."""
+    roles = {role.name for role in (*model.roles, *model.optional_roles)}
+    names = {setting.name for setting in model.settings} - roles
+    columns = {
+        name: replace(column, role="", key=column.role) if column.role in names else column
+        for name, column in record.columns.items()
+    }
+    return replace(record, columns=columns)
+
+
 def place_of(record: Record) -> str:
     """The file, and the test where the file's name does not tell it."""
     stem = record.source.file.replace("\\", "/").rpartition("/")[2].rpartition(".")[0]
@@ -67,8 +83,6 @@ def place_of(record: Record) -> str:
 
 
 def _curve(record: Record, model: Model, given: Given) -> Curve:
-    if model.adapt:
-        model = model.adapt(_units_at_hand(record, model, given))
     declared = fit_settings(model)
     resolved = resolve(declared, record, given)
     reduced = _REDUCERS[model.readings](record, model, resolved.values)

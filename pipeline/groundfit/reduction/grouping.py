@@ -11,6 +11,7 @@ ACTION_ROLES = ("pressure", "load", "oil_pressure", "bearing_pressure")
 _SOURCES = {
     "load steps": ACTION_ROLES,
     "load cycles": ACTION_ROLES,
+    "whole curve": ACTION_ROLES,
     "cycles": ACTION_ROLES,
     "footing": (*ACTION_ROLES, "settlement", "sway", "cell_pressure"),
 }

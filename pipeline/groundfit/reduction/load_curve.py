@@ -20,7 +20,7 @@ def load_steps(record: Record, settings: Values) -> Reduced:
     source = columns.action_column(record, settings)
     if source is None or not record.with_role("settlement"):
         raise columns.no_column(record, *(("settlement", "m") if source else ("pressure", "kPa")))
-    record = _carried_down(record, source.role)
+    record = carried_down(record, source.role)
     source = record.with_role(source.role)[0]
     record = columns.complete(record, [source, *gauges.settlement_columns(record)[0]], notes)
     role, load = columns.action(record.with_role(source.role)[0], settings, notes)
@@ -82,7 +82,7 @@ def load_steps(record: Record, settings: Values) -> Reduced:
     )
 
 
-def _carried_down(record: Record, role: str) -> Record:
+def carried_down(record: Record, role: str) -> Record:
     """In a timed record, a load is often written only on the first row of its step."""
     load = record.with_role(role)[0].values
     written = np.isfinite(load)

@@ -103,6 +103,7 @@ def _section(curve: Curve, fit: Fit) -> dict[str, Any]:
             if says_anything(result) or name in fit.parameters or name in checks
         },
         "scores": comparison.scores(),
+        "group_scores": comparison.group_scores(),
         "unit": comparison.unit,
         "settings": {
             origin: [

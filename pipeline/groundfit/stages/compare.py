@@ -34,27 +34,34 @@ def compare_test(workspace: Workspace, item: dict[str, Any]) -> list[dict[str, A
             theory: values[rows].tolist() for theory, values in comparison.computed.items()
         },
     }
+    grouped = [
+        {"by": by, "group": group, "theory": theory, **asdict(score)}
+        for by, groups in comparison.group_scores().items()
+        for group, theories in groups.items()
+        for theory, score in theories.items()
+    ]
     return [
         item
         | about
         | {"comparison": stored, "unit": comparison.unit, "scores": scores, "sketch": sketch}
+        | {"group_scores": grouped}
     ]
 
 
 def score_campaign(
     workspace: Workspace, campaign: str, items: list[dict[str, Any]]
 ) -> list[Stored]:
-    rows = [
-        {key: item[key] for key in ("test", "model", "response")}
-        | {"theory": theory, "unit": item["unit"], **score}
-        for item in items
-        for theory, score in item["scores"].items()
-    ]
-    if not rows:
-        return []
-    columns = {name: pa.array([row[name] for row in rows]) for name in rows[0]}
+    tables: dict[str, list[dict[str, Any]]] = {"scores": [], "group_scores": []}
+    for item in items:
+        about = {key: item[key] for key in ("test", "model", "response", "unit")}
+        tables["scores"] += [about | {"theory": name, **s} for name, s in item["scores"].items()]
+        tables["group_scores"] += [about | row for row in item["group_scores"]]
     return [
         write_table(
-            workspace, f"comparisons/{campaign}/scores.parquet", arrow_table(columns, {}, {})
+            workspace,
+            f"comparisons/{campaign}/{name}.parquet",
+            arrow_table({key: pa.array([row[key] for row in rows]) for key in rows[0]}, {}, {}),
         )
+        for name, rows in tables.items()
+        if rows
     ]
