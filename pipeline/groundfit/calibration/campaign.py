@@ -11,7 +11,7 @@ from groundfit.curve import Curve
 from groundfit.errors import Note, listing
 from groundfit.models import MODELS, find_model
 from groundfit.models.controls import fit_settings
-from groundfit.models.declaration import Member
+from groundfit.models.declaration import Member, Model
 from groundfit.models.solution import Estimate
 from groundfit.results import CampaignValue, Fit
 from groundfit.theory import Array
@@ -71,10 +71,14 @@ def pooled(fits: Sequence[Fit]) -> list[CampaignValue]:
     """Each headline result that two or more usable repeats give."""
     groups: dict[tuple[str, str], list[Fit]] = defaultdict(list)
     for fit in sorted(fits, key=lambda fit: fit.test):
-        for name in find_model(fit.model).headline:
+        for name in _model_of(fit).headline:
             groups[fit.model, name].append(fit)
     values = (_pool(model, name, group) for (model, name), group in sorted(groups.items()))
     return [value for value in values if value]
+
+
+def _model_of(fit: Fit) -> Model:
+    return find_model(fit.model).in_units({name: r.unit for name, r in fit.valid_range.items()})
 
 
 def _pool(model: str, name: str, fits: list[Fit]) -> CampaignValue | None:
@@ -91,7 +95,7 @@ def _pool(model: str, name: str, fits: list[Fit]) -> CampaignValue | None:
         return None
     values = np.array([fit[name].value for fit in kept], float)
     errors = np.array([fit[name].stderr or 0.0 for fit in kept])
-    is_log = find_model(model).results[name].sign == "positive" and bool(np.all(values > 0))
+    is_log = _model_of(kept[0]).results[name].sign == "positive" and bool(np.all(values > 0))
     if is_log:
         values, errors = np.log(values), errors / values
 

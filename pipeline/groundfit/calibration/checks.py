@@ -15,6 +15,8 @@ _CHANCE = 0.01
 """How often each statistical check may fire on sound readings."""
 _NEGLIGIBLE = 0.005
 """A misfit below this share of the readings' size matters to nobody, however systematic."""
+_SHRUNK = 0.58
+"""Huber's loss shrinks a residual this much at four standard deviations."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,8 @@ class Outcome:
     """The points that carry information."""
     leverage: Array
     freedom: int
+    kept: Array
+    """The factor by which a robust loss has shrunk each residual."""
 
 
 def no_interval(problem: Problem, freedom: int) -> Note:
@@ -96,7 +100,8 @@ def _one_point(outcome: Outcome) -> Iterator[Note]:
     where = f"on line {rows[worst]}" if rows is not None else f"number {worst + 1}"
     chance = 2 * stdtr(freedom - 1, -scores[worst]) * outcome.counts.sum()
     remedy = "It is kept. Check it, and if it is wrong leave it out with the setting exclude."
-    if chance < _CHANCE and abs(left_out[worst]) > 4 * _NEGLIGIBLE:
+    is_far = chance < _CHANCE or outcome.kept[worst] < _SHRUNK
+    if is_far and abs(left_out[worst]) / outcome.kept[worst] > 4 * _NEGLIGIBLE:
         yield Note(
             f"The reading {where} lies far from the law that the others give. {remedy}", "caution"
         )

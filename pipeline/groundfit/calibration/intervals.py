@@ -14,17 +14,21 @@ from groundfit.theory import Array
 Function = Callable[[Mapping[str, float]], Mapping[str, object]]
 _OPEN = 12.0
 """A positive constant that may be e^12 times greater or smaller has no bound on that side."""
+_FAR = 0.5
+"""The change in a positive constant's logarithm beyond which the covariance is a poor guide."""
 
 
 def student(freedom: int, level: float = 0.975) -> float:
     return float(stdtrit(freedom, level))
 
 
-def profile(problem: Problem, best: Array, covariance: Array, freedom: int) -> dict[str, Interval]:
+def profile(
+    problem: Problem, best: Array, covariance: Array, variance: float, freedom: int
+) -> dict[str, Interval]:
     """For each positive constant, the values at which the best fit is worse by Student's t."""
     residuals = problem.residuals(best)
     least = float(residuals @ residuals)
-    allowed = student(freedom) * math.sqrt(least / freedom)
+    allowed = student(freedom) * math.sqrt(variance)
     intervals: dict[str, Interval] = {}
     if allowed < 1e-9:
         return intervals
@@ -131,8 +135,10 @@ def estimates(
             found[name] = Estimate(value, units[name])
             continue
         stderr = math.sqrt(max(float(gradient @ solution.covariance @ gradient), 0.0))
-        ends = _ends(solution, names, best, gradient, stderr)
-        low, high = (None if end is None else at(end).get(name) for end in ends)
+        if ends := _ends(solution, names, best, gradient, stderr):
+            low, high = (None if end is None else at(end).get(name) for end in ends)
+        else:
+            low, high = _cautious(value, _reach(solution, gradient) * stderr)
         slack = 1e-12 * abs(value)
         low = min(low, value) if low is not None and low <= value + slack else None
         high = max(high, value) if high is not None and high >= value - slack else None
@@ -157,18 +163,37 @@ def _without_interval(
 def _ends(
     solution: Solution, names: list[str], best: Array, gradient: Array, stderr: float
 ) -> list[Array | None]:
-    """The constants at the lower and the upper end of a result's interval."""
+    """The constants at the lower and the upper end of a result's interval.
+
+    Empty if they would move so far that a straight path leaves the valley of good fits.
+    """
     involved = np.flatnonzero(gradient)
     if involved.size == 1 and names[involved[0]] in solution.intervals:
         ends = solution.intervals[names[involved[0]]][:: int(np.sign(gradient[involved[0]]))]
         return [None if end is None else np.where(gradient != 0, end, best) for end in ends]
     if not stderr:
         return [best, best]
-    reach = student(min(solution.freedom[names[index]] for index in involved))
-    shift = reach * (solution.covariance @ gradient) / stderr
+    shift = _reach(solution, gradient) * (solution.covariance @ gradient) / stderr
     # Positive constants move by factors, as they were fitted.
     positive = np.array([name in solution.intervals for name in names])
-    ratio = np.clip(np.divide(shift, best, out=np.zeros(best.size), where=positive), -REACH, REACH)
+    ratio = np.divide(shift, best, out=np.zeros(best.size), where=positive)
+    if np.abs(ratio).max() > _FAR:
+        return []
     return [
         np.where(positive, best * np.exp(sign * ratio), best + sign * shift) for sign in (-1, 1)
     ]
+
+
+def _cautious(value: float, half_width: float) -> Interval:
+    """An interval that holds whether the result or its reciprocal has normal errors."""
+    size = abs(value)
+    near = size - half_width
+    far = size**2 / near if near > 0 else None
+    return (near, far) if value > 0 else (None if far is None else -far, -near)
+
+
+def _reach(solution: Solution, gradient: Array) -> float:
+    """Student's t for a result. The half-widths of separate fits add in quadrature (Banerjee)."""
+    shares = gradient * (solution.covariance @ gradient)
+    reaches = stdtrit(np.array(list(solution.freedom.values())), 0.975)
+    return math.sqrt(np.clip(shares @ reaches**2 / shares.sum(), *np.sort(reaches**2)[[0, -1]]))

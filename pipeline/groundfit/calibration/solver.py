@@ -16,6 +16,7 @@ from groundfit.theory import Array
 
 _HUBER = 1.345
 _MAD_TO_SIGMA = 1.4826
+_TIGHT = 1e-14
 _SINGULAR = 1e-8
 """Below this, a direction in the scaled variables does not move the computed readings."""
 
@@ -23,11 +24,14 @@ _SINGULAR = 1e-8
 def solve(
     law: Law, points: Points, starts: Mapping[str, Start], settings: Values, brief: bool = False
 ) -> Solution:
-    """Fit the constants in `starts`. A `brief` solution has no profile and no checks."""
+    """Fit the constants in `starts`. A `brief` solution, which is only to be ranked, has fewer
+    digits, no profile and no checks.
+    """
     problem = Problem(law, points, settings, starts)
-    if not np.isfinite(problem.measured).all():
+    if not all(np.isfinite(points[name]).all() for name in (*law.inputs, law.response)):
         raise InputError("a reading is not a finite number.", "Leave its cell empty to skip it.")
-    variables = _minimise(problem, np.zeros(len(problem.names)))
+    variables = _minimise(problem, np.zeros(len(problem.names)), 1e-8 if brief else _TIGHT)
+    plain_weights = problem.weights
     if settings.get("loss") == "huber":
         variables = _reweighted(problem, variables)
     values = dict(zip(problem.names, problem.values(variables).tolist(), strict=True))
@@ -44,11 +48,16 @@ def solve(
         return Solution(values, notes=(checks.no_interval(problem, freedom),))
 
     variance = squares / freedom
+    kept = np.divide(problem.weights, plain_weights, out=np.ones(counts.size), where=counts)
+    if settings.get("loss") == "huber":
+        variance = _huber_variance(residuals[counts], kept[counts], free)
     scaled_covariance = variance * (right.T / singular**2) @ right
     slopes = problem.slopes(variables)
     leverage = np.minimum(np.sum(left**2, axis=1), 1 - 1e-9)
-    outcome = checks.Outcome(problem, variables, residuals, jacobian, counts, leverage, freedom)
-    intervals = {} if brief else profile(problem, variables, scaled_covariance, freedom)
+    outcome = checks.Outcome(
+        problem, variables, residuals, jacobian, counts, leverage, freedom, kept
+    )
+    intervals = {} if brief else profile(problem, variables, scaled_covariance, variance, freedom)
     return Solution(
         values,
         scaled_covariance * np.outer(slopes, slopes),
@@ -64,7 +73,7 @@ def solve(
     )
 
 
-def _minimise(problem: Problem, start: Array) -> Array:
+def _minimise(problem: Problem, start: Array, tolerance: float = _TIGHT) -> Array:
     if not start.size:
         return start
     low, high = problem.bounds()
@@ -86,9 +95,9 @@ def _minimise(problem: Problem, start: Array) -> Array:
             jac=lambda trial, **_: problem.jacobian(
                 variables(trial) if isinstance(trial, lmfit.Parameters) else trial - 1
             ),
-            ftol=1e-14,
+            ftol=tolerance,
             xtol=1e-12,
-            gtol=1e-14,
+            gtol=_TIGHT,
             max_nfev=400,
             calc_covar=False,
         )
@@ -101,14 +110,26 @@ def _reweighted(problem: Problem, variables: Array) -> Array:
     for _ in range(25):
         problem.weights = plain_weights
         misses = np.abs(problem.residuals(variables))
-        if not misses.any():
+        # The law can always meet as many readings as it has constants: those show no scatter.
+        telling = np.sort(misses[misses > 0])[variables.size :]
+        if not telling.size:
             break
-        limit = _HUBER * _MAD_TO_SIGMA * float(np.median(misses[misses > 0]))
+        limit = _HUBER * _MAD_TO_SIGMA * float(np.median(telling))
         problem.weights = plain_weights * np.sqrt(limit / np.maximum(misses, limit))
         variables, before = _minimise(problem, variables), variables
         if np.allclose(variables, before, rtol=0, atol=1e-7):
             break
     return variables
+
+
+def _huber_variance(residuals: Array, kept: Array, free: int) -> float:
+    """The variance that gives a robust fit's errors (Huber). That of its residuals is too small.
+
+    `kept` is the factor by which the loss has already shrunk each residual.
+    """
+    count, whole = residuals.size, float(np.mean(kept > 1 - 1e-9))
+    correction = (1 + free / count * (1 - whole) / whole) / whole
+    return correction**2 * float(np.sum((residuals * kept) ** 2)) / (count - free)
 
 
 def _aicc(squares: float, count: int, free: int) -> float | None:

@@ -1,6 +1,6 @@
 """Puts a stored fit back to work: predictions and bands that carry its uncertainty."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -49,6 +49,22 @@ def half_widths(fit: Fit, law: Law, at: Points) -> tuple[Array, Array] | None:
         scatter *= np.abs(centre)
     reach = student(min(solution.freedom.values()))
     return reach * np.sqrt(variance), reach * np.sqrt(variance + scatter**2)
+
+
+def predicted_along(model: Model, fit: Fit, along: Sequence[float]) -> Array:
+    """The first role at these values of the last, in three rows: value, low and high."""
+    wanted, given = model.roles[0], model.roles[-1].name
+    solution = solution_of(fit)
+    settings = {name: setting.value for name, setting in fit.settings.items()}
+
+    def at(level: float) -> Estimate:
+        return estimates(
+            solution,
+            lambda constants: model.predict({**settings, **constants, given: level})[0],
+            {wanted.name: wanted.unit},
+        )[wanted.name]
+
+    return np.array([(found.value, found.low, found.high) for found in map(at, along)], float).T
 
 
 def evaluate(
