@@ -1,9 +1,12 @@
 """What a family of models declares for validation, and the measurement of coverage."""
 
+import pkgutil
 import zlib
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from importlib import import_module
+from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +17,12 @@ from groundfit.errors import InputError
 from groundfit.models import find_model
 from groundfit.models.controls import fit_settings
 from groundfit.results import Fit
+from validation import families
+
+COUNTS = (6, 12)
+"""The numbers of points in a simulated test."""
+_OPEN_ENDED = 0.01
+"""A result counts as open-ended if its interval is so in this share of the trials."""
 
 
 class Comparison(NamedTuple):
@@ -41,16 +50,20 @@ class Simulation:
     settings: Mapping[str, Any] = field(default_factory=dict)
 
     def fit(self, rng: np.random.Generator, count: int, other_axis: bool = False) -> Fit:
-        model = find_model(self.model, joint=True)
-        points = dict(self.points(rng, count, other_axis))
-        size = len(points[model.roles[0].name])
-        points = {"used": np.ones(size, bool), "source_row": np.arange(size) + 2} | points
-        units = {role.name: role.unit for role in model.roles}
-        declared = fit_settings(model).items()
-        defaults = {name: item.default for name, item in declared if item.default is not None}
-        return fit_curve(
-            Curve("trial", self.model, "", points, units, {**defaults, **self.settings})
-        )
+        return fit_points(self.model, self.points(rng, count, other_axis), self.settings)
+
+
+def fit_points(name: str, points: Mapping[str, Any], settings: Mapping[str, Any]) -> Fit:
+    """Fit points that are already reduced, as the pipeline would."""
+    model = find_model(name, joint=True)
+    if "load" in points and "pressure" not in points:
+        model = model.in_units({"load": "kN"})
+    size = len(points[model.roles[0].name])
+    points = {"used": np.ones(size, bool), "source_row": np.arange(size) + 2, **points}
+    units = {role.name: role.unit for role in model.roles}
+    declared = fit_settings(model).items()
+    defaults = {name: item.default for name, item in declared if item.default is not None}
+    return fit_curve(Curve("trial", name, "", points, units, {**defaults, **settings}))
 
 
 class Coverage(NamedTuple):
@@ -59,6 +72,20 @@ class Coverage(NamedTuple):
     held: dict[str, float]
     open_ended: dict[str, float]
     good: float
+
+    def misses(self, tolerance: float = 0.02) -> list[str]:
+        """The results not held in 95 % of the trials. An open-ended one may be held in more."""
+        return [
+            name
+            for name, held in self.held.items()
+            if round(0.95 - held, 9) > tolerance
+            or (round(held - 0.95, 9) > tolerance and self.open_ended[name] < _OPEN_ENDED)
+        ]
+
+
+def all_families() -> dict[str, ModuleType]:
+    names = sorted(module.name for module in pkgutil.iter_modules(families.__path__))
+    return {name: import_module(f"{families.__name__}.{name}") for name in names}
 
 
 def coverage(simulation: Simulation, count: int, trials: int, other_axis: bool = False) -> Coverage:
