@@ -19,6 +19,7 @@ from groundfit.settings import Quantity, Values
 
 _CLEARLY_BETTER = 10.0
 """The lead in AICc at which a rival law is clearly better."""
+_WIDE = 2.0
 
 
 def fit_curve(curve: Curve) -> Fit:
@@ -128,9 +129,10 @@ def _undetermined(model: Model, solution: Solution, results: Estimates) -> Itera
             yield Note(
                 f"{constant.name} is not positive, as it must be. Check the readings.", "unusable"
             )
-        elif result.stderr is not None and result.low is None:
+        elif result.stderr is not None and (result.high or np.inf) > _WIDE * (result.low or 0.0):
+            span = "spans more than a factor of two" if result.low else "reaches zero"
             yield Note(
-                f"{constant.name} is poorly determined: its interval reaches zero. "
+                f"{constant.name} is poorly determined: its interval {span}. "
                 "Take more readings, over a wider range.",
                 "caution",
             )

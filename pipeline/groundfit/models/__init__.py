@@ -8,6 +8,7 @@ from groundfit.models.declaration import Model
 _MODULES = (
     "subgrade",
     "hyperbola",
+    "forecast",
     "repeated_load",
     "bearing_polynomial",
     "wall_test",

@@ -93,6 +93,8 @@ class Model:
     """For each way of grouping the points, such as by soil, the name of each point's group."""
     draw: Callable[[Panel, Points, Values], list[Panel]] = lambda main, *_: [main]
     """The figures, given the main one. Here the points are all of them, fitted or not."""
+    drawn_at: Callable[[Values], Sequence[float]] = lambda values: ()
+    """Values of the last role at which the main figure draws `predict`, with its interval."""
     predict: Callable[[Values], Prediction]
     takes_from: tuple[str, ...] = ()
     """Other models whose stored constants `predict` can use."""

@@ -53,9 +53,9 @@ def hyperbola_starts(x: Array, y: Array) -> tuple[Start, Start]:
 
 def saturation_starts(x: Array, y: Array) -> tuple[float, float]:
     """The limit and rate of y = limit (1 - exp(-rate x))."""
-    x, y = _sample(x, y)
+    x, y = _sample(np.abs(x), y)
     rates = np.geomspace(1e-3 / x.max(), 20 / x[x > 0].min(), 120)
-    best, limit = _best_shape(-np.expm1(-rates[:, None] * np.abs(x)), y)
+    best, limit = _best_shape(-np.expm1(-rates[:, None] * x), y)
     return abs(limit), float(rates[best])
 
 

@@ -14,6 +14,7 @@ from groundfit.models.solution import Law, Points, Solution, Solve
 from groundfit.models.starts import MORE_STEPS, require_points
 from groundfit.settings import Choice, Quantity, Values
 from groundfit.theory import Array
+from groundfit.theory.granular import hyperbola
 from groundfit.theory.plate import (
     STANDARD_SETTLEMENT,
     STANDARD_WIDTH,
@@ -72,7 +73,10 @@ def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
         return Solution(values, notes=notes)
     gradients = np.array([gradient for _, gradient in secants.values()])
     freedom = dict.fromkeys(values, min(smooth.freedom.values()))
-    return Solution(values, smooth.scatter**2 * gradients @ gradients.T, freedom, notes=notes)
+    # The fit's own scatter is not a pressure if the weights or the error's axis were changed.
+    computed = hyperbola(points["settlement"], *smooth.values.values())
+    variance = np.sum((points["pressure"] - computed) ** 2) / freedom["k_plate"]
+    return Solution(values, variance * gradients @ gradients.T, freedom, notes=notes)
 
 
 def _draw(main: Panel, points: Points, values: Values) -> list[Panel]:

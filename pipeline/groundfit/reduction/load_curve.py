@@ -7,6 +7,7 @@ from groundfit.models.roles import SEATING_LOAD
 from groundfit.record import Record
 from groundfit.reduction import columns, creep, gauges
 from groundfit.reduction.reduced import Reduced
+from groundfit.reduction.slips import slips
 from groundfit.reduction.steps import Steps, branches, find_steps, noise_of
 from groundfit.settings import Values, missing
 from groundfit.theory import Array
@@ -73,13 +74,8 @@ def load_steps(record: Record, settings: Values) -> Reduced:
         unit_of |= creep.UNITS
         loaded = branch.virgin & (level > 0)
         notes += creep.unstable_steps(points["stable"][loaded], points["source_row"][loaded])
-    return Reduced(
-        points,
-        unit_of,
-        notes
-        + _restarts(level, settled, points["source_row"])
-        + _false_peak(level, settled, points["source_row"]),
-    )
+    notes += slips(level, settled, branch.virgin, points["source_row"])
+    return Reduced(points, unit_of, notes)
 
 
 def carried_down(record: Record, role: str) -> Record:
@@ -106,39 +102,3 @@ def _blocks(load: Array) -> Steps:
     first = np.append(0, np.linspace(1, load.size, _RAMP_POINTS, endpoint=False).astype(int))
     last = np.append(first[1:], load.size) - 1
     return Steps(first, last, np.add.reduceat(load, first) / (last - first + 1))
-
-
-def _false_peak(load: Array, settlement: Array, lines: np.ndarray) -> list[Note]:
-    """A load typed too large makes all later steps pass for reloading."""
-    peak = int(np.argmax(load))
-    rises = np.diff(load[peak:]) > 0
-    is_odd = (
-        rises
-        & (load[peak + 1 :] < 0.9 * load[peak])
-        & (settlement[peak + 1 :] > 1.5 * settlement[peak])
-    )
-    if not is_odd.any():
-        return []
-    return [
-        Note(
-            f"Smaller loads after line {lines[peak]} settle far more than it did, and are not "
-            "fitted. Check the load on that line.",
-            "caution",
-        )
-    ]
-
-
-def _restarts(load: Array, settlement: Array, lines: np.ndarray) -> list[Note]:
-    """Ground keeps some of its settlement. A record that returns to none may be a second test."""
-    reached = np.maximum.accumulate(settlement)
-    returns = (settlement[:-1] <= 1e-3 * reached[:-1]) & (reached[:-1] > 0.1 * reached[-1])
-    returns &= load[1:] > load[:-1]
-    if not returns.any():
-        return []
-    return [
-        Note(
-            f"The settlement starts again from zero at line {lines[np.argmax(returns)]}, and what "
-            "follows is taken as reloading. If it is another test, add a column headed test.",
-            "caution",
-        )
-    ]

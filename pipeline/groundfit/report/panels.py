@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from groundfit.calibration.comparison import FITTED, Comparison, compare
-from groundfit.calibration.stored import half_widths
+from groundfit.calibration.stored import half_widths, predicted_along
 from groundfit.curve import Curve
 from groundfit.models.drawing import Axis, Panel, Style, Trace
 from groundfit.models.solution import Law
@@ -64,9 +64,19 @@ def _main(curve: Curve, fit: Fit, law: Law | None) -> Panel:
     is_log = across.name in ("time", "cycle") and spans_decades(x)
     traces = [
         *(_law_traces(curve, fit, law, is_log) if law and len(law.inputs) == 1 else ()),
+        *_predicted(curve, fit),
         *_readings(curve, x, y),
     ]
     return Panel("Readings and fit", Axis.of(across, is_log), Axis.of(upright), tuple(traces))
+
+
+def _predicted(curve: Curve, fit: Fit) -> Iterator[Trace]:
+    if along := list(curve.model.drawn_at(fit.values)):
+        value, low, high = predicted_along(curve.model, fit, along)
+        outline = np.append(low, high[::-1]), along + along[::-1]
+        yield Trace(*outline, "band", "95 % band")
+        yield Trace(*outline, "thin")  # axes span lines, but not bands
+        yield Trace(value, along, "line", "predicted")
 
 
 def _readings(curve: Curve, x: Array, y: Array) -> Iterator[Trace]:
