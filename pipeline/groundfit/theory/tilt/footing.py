@@ -1,6 +1,7 @@
 """Settlement, tilt and contact pressure of a rigid rectangular base, in kN, m and kPa."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -94,6 +95,33 @@ def respond(
         ultimate_load=unit.ultimate_load * footing.central_capacity,
         state=unit.state,
     )
+
+
+def load_at_tilt(
+    footing: Footing, tilt: ArrayLike, eccentricity: float, eccentricity_length: float = 0.0
+) -> Array:
+    """The load [kN] that gives the steepest slope `tilt`: the inverse of `respond`, to 1e-6."""
+    require("eccentricity", 0.0, bool(eccentricity or eccentricity_length), "off the centre", "m")
+    at_yield, inverse_tilts, loads = _yielding_curve(
+        footing.width, footing.length, eccentricity, eccentricity_length
+    )
+    share = np.asarray(tilt, float) / (at_yield * footing.yield_settlement)
+    yielding = np.interp(1 / np.maximum(share, 1), inverse_tilts, loads)
+    return np.asarray(footing.ultimate_pressure * np.minimum(share, 1) * yielding)
+
+
+@lru_cache(maxsize=64)
+def _yielding_curve(width: float, length: float, *place: float) -> tuple[float, Array, Array]:
+    """For K = q_u = 1: the tilt at yield, that over the tilt from collapse to yield, and the load.
+
+    Tilt grows as one over the root of the load left, so these samples are almost evenly spaced.
+    """
+    unit = Footing(1.0, 1.0, width, length)
+    limits = respond(unit, 0.0, *place)
+    left = np.linspace(0, 1, 2000) ** 2
+    loads = limits.ultimate_load - left * (limits.ultimate_load - limits.yield_load)
+    tilts = np.nan_to_num(respond(unit, loads, *place).tilt, nan=np.inf)
+    return float(tilts[-1]), tilts[-1] / tilts, loads
 
 
 def contact_pressure(footing: Footing, response: Response, x: ArrayLike, y: ArrayLike) -> Array:
