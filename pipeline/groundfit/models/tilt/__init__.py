@@ -1,0 +1,71 @@
+"""The tilt of a rigid base under an eccentric load, on springs that lift and yield."""
+
+from groundfit.errors import Note
+from groundfit.models.declaration import Estimates, Model
+from groundfit.models.roles import LOAD, SETTLEMENT
+from groundfit.models.solution import Points
+from groundfit.models.tilt import blind, charts, constants, figures, joint, law, predicting
+from groundfit.models.tilt import quantities as named
+from groundfit.settings import Quantity, Values
+
+_STRAIGHT = 0.95
+"""Below this slope of log load against log tilt, a curve is not straight."""
+
+
+def _review(points: Points, results: Estimates, values: Values) -> list[Note]:
+    notes = [Note(text) for text in blind.estimate_warnings(values)]
+    if blind.elastic_modulus(values) and not blind.half_space(values):
+        text = "The half-space is not compared: the base is too slender, or the load at its edge."
+        notes.append(Note(text))
+    slope = results["load_tilt_slope"].high
+    if "q_u" not in values and slope is not None and slope < _STRAIGHT:
+        text = (
+            "The tilt grows faster than the load from the start, which these springs cannot "
+            "follow. K is only a mean over the tested loads, and the ground may be near failure."
+        )
+        notes.append(Note(text, "caution"))
+    return notes
+
+
+MODEL = Model(
+    name="tilt",
+    summary="Tilt of a rigid base under an eccentric load",
+    source=named.SOURCE,
+    valid_for=named.VALID_FOR,
+    readings="footing",
+    roles=(LOAD, named.TILT),
+    optional_roles=(SETTLEMENT,),
+    settings=(
+        named.WIDTH,
+        named.LENGTH,
+        named.ECCENTRICITY,
+        named.ECCENTRICITY_LENGTH,
+        *named.BLIND,
+        *named.RIG,
+    ),
+    constants=(
+        named.K,
+        named.Q_U,
+        Quantity("K_settlement", "subgrade modulus, from the settlement before yield", "kN/m³"),
+    ),
+    derived=(
+        named.YIELD_LOAD,
+        named.ULTIMATE_LOAD,
+        Quantity("K_ratio", "K over K_settlement: 1 on springs, 2.5 to 3.3 on a half-space"),
+        Quantity("K_blind", "K from k30, by Terzaghi's correction on the effective area", "kN/m³"),
+        Quantity("q_u_blind", "q_u of the blind prediction: as set, or by Meyerhof", "kPa"),
+        Quantity("load_tilt_slope", "slope of log load against log tilt", sign="any"),
+        Quantity("load_settlement_slope", "slope of log load against log settlement", sign="any"),
+    ),
+    predicted=named.PREDICTED,
+    headline=("K", "q_u", "K_settlement"),
+    calibrate=constants.calibrate,
+    law=lambda values: law.SETTLEMENT_LAW if law.is_central(values) else law.TILT_LAW,
+    derive=constants.derive,
+    review=_review,
+    theories=blind.theories,
+    draw=figures.draw,
+    predict=predicting.predict,
+    sketch=charts.sketch,
+    joints=(joint.JOINT,),
+)
