@@ -12,6 +12,8 @@ from groundfit.models.declaration import Model
 from groundfit.models.roles import PLATE_DIAMETER
 from groundfit.record import Record
 from groundfit.reduction import series
+from groundfit.reduction.footing.joining import by_test, joined
+from groundfit.reduction.footing.steps import footing_steps
 from groundfit.reduction.load_curve import load_steps
 from groundfit.reduction.reduced import Reduced
 from groundfit.reduction.resolution import Given, require, resolve, split_by_settings
@@ -35,6 +37,7 @@ _REDUCERS: dict[str, Callable[[Record, Model, Values], Reduced]] = {
     "series": series.series,
     "cycles": series.cycles,
     "rows": series.rows,
+    "footing": lambda record, _, settings: footing_steps(record, settings),
 }
 
 
@@ -42,12 +45,23 @@ def reduce_records(
     records: list[Record], test: str, model: Model, given: Given
 ) -> Iterator[Curve | InputError]:
     """One test's curve, or several where a setting in a column has several values."""
+    tests = by_test(records, test) if model.readings == "footing" else {test: records}
+    for name, own in tests.items():
+        yield from _curves(own, name, model, given)
+
+
+def _curves(
+    records: list[Record], test: str, model: Model, given: Given
+) -> Iterator[Curve | InputError]:
+    """`records` has more than one entry only for a footing, whose first then leads."""
     record = replace(records[0], test=test)
     try:
         if model.adapt:
             model = model.adapt(_units_at_hand(record, model, given))
         record = _with_setting_columns(record, model)
         declared = fit_settings(model)
+        if model.readings == "footing":
+            record = joined(record, records[1:], declared)
         if "stress" in declared and model.readings == "cycles":
             record = series.with_stress_column(record, resolve(declared, record, given).values)
         parts = split_by_settings(declared, record)
@@ -56,7 +70,7 @@ def reduce_records(
         return
     for part in parts:
         try:
-            yield _curve(part, model, given)
+            yield _curve(part, records[1:], model, given)
         except Exception as error:
             yield refusal(error, place_of(part))
 
@@ -82,7 +96,7 @@ def place_of(record: Record) -> str:
     )
 
 
-def _curve(record: Record, model: Model, given: Given) -> Curve:
+def _curve(record: Record, others: list[Record], model: Model, given: Given) -> Curve:
     declared = fit_settings(model)
     resolved = resolve(declared, record, given)
     reduced = _REDUCERS[model.readings](record, model, resolved.values)
@@ -92,7 +106,6 @@ def _curve(record: Record, model: Model, given: Given) -> Curve:
     require(declared, settings)
     notes = [*record.notes, *resolved.notes, *reduced.notes]
     _leave_out(reduced, model, settings, notes)
-    lines = int(record.lines.min()), int(record.lines.max())
     return Curve(
         record.test,
         model.name,
@@ -109,11 +122,12 @@ def _curve(record: Record, model: Model, given: Given) -> Curve:
         },
         [
             SourceFile(
-                file=record.source.file,
-                sha256=record.source.sha256,
-                first_row=lines[0],
-                last_row=lines[1],
+                file=each.source.file,
+                sha256=each.source.sha256,
+                first_row=int(each.lines.min()),
+                last_row=int(each.lines.max()),
             )
+            for each in (record, *others)
         ],
         notes,
     )

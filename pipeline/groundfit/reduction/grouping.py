@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from groundfit.models import MODELS
+from groundfit.models.controls import fit_settings
 from groundfit.models.declaration import Model
 
 ACTION_ROLES = ("pressure", "load", "oil_pressure", "bearing_pressure")
@@ -59,9 +60,23 @@ def group_tests(entries: Sequence[Entry]) -> Iterator[Group]:
                 continue
             own = f"{name} ({entry.file})" if len(files_of[name]) > 1 else name
             groups[f"{own}, {entry.test}" if (own, model) in groups else own, model].append(entry)
-    for (test, model), members in groups.items():
+    for test, model, members in _agreeing(groups):
         general = {name: value for entry in members for name, value in entry.general.items()}
         specific = {name: value for entry in members for name, value in entry.specific.items()}
         yield Group(
             test, model, members[0].file, [entry.record for entry in members], general, specific
         )
+
+
+def _agreeing(
+    groups: Mapping[tuple[str, str], list[Entry]],
+) -> Iterator[tuple[str, str, list[Entry]]]:
+    """Files to which a config gives different values of one setting are not one test."""
+    for (test, model), members in groups.items():
+        names = fit_settings(MODELS[model]) if len(members) > 1 else ()
+        given = ({str(e.specific[name]) for e in members if name in e.specific} for name in names)
+        if all(len(values) < 2 for values in given):
+            yield test, model, members
+            continue
+        for file in dict.fromkeys(entry.file for entry in members):
+            yield f"{test} ({file})", model, [entry for entry in members if entry.file == file]

@@ -1,0 +1,1 @@
+"""A footing test: several files to one record, gauges to a rigid motion, cells to pressures."""
