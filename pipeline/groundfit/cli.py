@@ -268,8 +268,8 @@ def diff(
 ) -> None:
     """Show which constants moved between two parameter sets, and which input or setting changed."""
     from groundfit.api.predicting import load_parameters
+    from groundfit.exports.changes import difference_text
     from groundfit.exports.diff import difference
-    from groundfit.report.changes import difference_text
 
     found = difference(load_parameters(old), load_parameters(new))
     _say_json(found.model_dump_json()) if as_json else _say(difference_text(found))

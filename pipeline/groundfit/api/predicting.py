@@ -39,7 +39,7 @@ class Prediction:
         """A value has an error and an interval only where it comes from a fit."""
         values = {
             name: asdict(result)
-            if result.stderr is not None
+            if result.stderr is not None or result.low is not None
             else {"value": result.value, "unit": result.unit}
             for name, result in self.values.items()
         }

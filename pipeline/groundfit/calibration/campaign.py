@@ -19,7 +19,7 @@ from groundfit.theory import Array
 _CONDITIONS = (
     "plate_diameter", "plate_width", "secant_settlement", "secant_pressure", "stress", "energy",
     "gauge_depth", "eccentricity", "target_settlement", "confining_pressure", "clay", "soil",
-    "method",
+    "method", "width", "length", "eccentricity_length",
 )  # fmt: skip
 """Tests that differ in one of these are not repeats of each other."""
 _SIZE_FREE = ("k30", "k_footing", "cbr")
@@ -58,7 +58,7 @@ def joint_curves(fitted: Sequence[tuple[Curve, Fit]]) -> Iterator[Curve]:
                     joint.model.name,
                     gathered.name,
                     {**gathered.points, "used": np.ones(size, bool)},
-                    {role.name: role.unit for role in joint.model.roles},
+                    {r.name: r.unit for r in (*joint.model.roles, *joint.model.optional_roles)},
                     defaults | display | dict(gathered.settings),
                     origins=dict.fromkeys(gathered.settings, "the tests"),
                     sources=list(dict.fromkeys(source for fit in own for source in fit.sources)),

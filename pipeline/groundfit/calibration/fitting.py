@@ -28,7 +28,9 @@ def fit_curve(curve: Curve) -> Fit:
     solution = model.calibrate(points, curve.settings, partial(solve, settings=curve.settings))
     settings = {**curve.settings, **solution.chosen}
     results, absences = _results(model, _with_links(solution, curve), settings)
-    notes = [*curve.notes, *solution.notes, *absences, *_unused_controls(solution, settings)]
+    notes = [*curve.notes, *solution.notes]
+    notes += [Note(absent.reason) for absent in absences.values() if absent.reason]
+    notes += _unused_controls(solution, settings)
     laws: list[RankedLaw] = []
     if solution.values:
         notes += _undetermined(model, solution, results)
@@ -42,7 +44,8 @@ def fit_curve(curve: Curve) -> Fit:
         if check.outcome != "pass"
     ]
 
-    fitted = [c.name for c in model.constants if c.name in solution.values or not solution.values]
+    sought = solution.values.keys() | absences.keys()
+    fitted = [c.name for c in model.constants if c.name in sought or not solution.values]
     return Fit(
         test=curve.test,
         model=model.name,
@@ -84,17 +87,17 @@ def _with_links(solution: Solution, curve: Curve) -> Solution:
 
 def _results(
     model: Model, solution: Solution, settings: Values
-) -> tuple[dict[str, Estimate], list[Note]]:
+) -> tuple[dict[str, Estimate], dict[str, Absent]]:
     """Every declared result, and the reasons why some have no value."""
     declared = {name: result.unit for name, result in model.results.items()}
     results = {name: Estimate(None, unit) for name, unit in declared.items()}
     if not solution.values.keys() - settings.keys():
-        return results, []
+        return results, {}
 
     def everything(constants: Mapping[str, float]) -> dict[str, object]:
         return {**model.derive({**settings, **constants}), **constants}
 
-    absent = [value for value in everything(solution.values).values() if isinstance(value, Absent)]
+    absent = {k: v for k, v in everything(solution.values).items() if isinstance(v, Absent)}
     found = estimates(solution, everything, declared)
     for name, estimate in found.items():
         if (
@@ -103,7 +106,7 @@ def _results(
             and estimate.low <= 0
         ):
             found[name] = replace(estimate, low=None)
-    return results | found, [Note(value.reason) for value in absent if value.reason]
+    return results | found, absent
 
 
 def _unused_controls(solution: Solution, settings: Values) -> Iterator[Note]:
@@ -193,9 +196,12 @@ def _acceptance(results: Estimates, settings: Values) -> Iterator[Check]:
             continue
         least, most = limits.get("min", -np.inf), limits.get("max", np.inf)
         slack = 1e-9 * abs(result.value or 0.0)
-        passes = result.value is not None and least - slack <= result.value <= most + slack
         low = -np.inf if result.low is None else result.low
         high = np.inf if result.high is None else result.high
+        if result.value is None:
+            passes = least <= low and high <= most
+        else:
+            passes = least - slack <= result.value <= most + slack
         crosses = result.stderr is not None and (low < least or high > most)
         outcome = "fail" if not passes else "marginal" if crosses else "pass"
         yield Check.model_validate(
@@ -220,7 +226,7 @@ def _spelt(check: Check, result: Estimate, settings: Values) -> Note:
 
 
 def _used_settings(model: Model, curve: Curve, chosen: Values) -> dict[str, UsedSetting]:
-    declared = fit_settings(model)
+    declared = model.variables | fit_settings(model)
     origins = curve.origins | dict.fromkeys(chosen, "the readings")
     origins |= {
         name: curve.origins[name]

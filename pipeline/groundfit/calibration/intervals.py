@@ -8,6 +8,7 @@ from scipy.special import stdtrit
 
 from groundfit.calibration.problem import REACH, Problem
 from groundfit.errors import InputError
+from groundfit.models.declaration import Absent
 from groundfit.models.solution import Estimate, Interval, Solution
 from groundfit.theory import Array
 
@@ -143,6 +144,9 @@ def estimates(
         low = min(low, value) if low is not None and low <= value + slack else None
         high = max(high, value) if high is not None and high >= value - slack else None
         found[name] = Estimate(value, units[name], stderr, low, high)
+    for name, result in function(solution.values).items():
+        if isinstance(result, Absent) and result.low is not None:
+            found[name] = Estimate(None, units[name], low=result.low)
     return found
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from groundfit import units
 from groundfit.calibration.intervals import estimates, student
 from groundfit.errors import InputError, UsageError, quote
-from groundfit.models.declaration import Model
+from groundfit.models.declaration import Absent, Model
 from groundfit.models.solution import Estimate, Law, Points, Solution
 from groundfit.results import Fit
 from groundfit.settings import Values, find, split_quantity
@@ -47,7 +47,8 @@ def half_widths(fit: Fit, law: Law, at: Points) -> tuple[Array, Array] | None:
         )
     elif law.relative or values.get("weights") == "relative":
         scatter *= np.abs(centre)
-    reach = student(min(solution.freedom.values()))
+    moving = (n for n, row in zip(solution.freedom.values(), gradient, strict=True) if row.any())
+    reach = student(min(moving, default=1))
     return reach * np.sqrt(variance), reach * np.sqrt(variance + scatter**2)
 
 
@@ -88,7 +89,9 @@ def evaluate(
                 f"the fit of {quote(fit.test)} is unusable. {' '.join(fit.reasons)}",
                 "Choose another test with --test.",
             )
-        known |= {name: setting.value for name, setting in fit.settings.items()}
+        # A wall takes the ground's constants from a footing test, but not that test's loading.
+        own = {item.name for item in model.predicted if fit.model in model.takes_from}
+        known |= {name: setting.value for name, setting in fit.settings.items() if name not in own}
         solution = _without(solution_of(fit), parsed)
         warnings = [f"The fit's verdict is caution: {reason}" for reason in fit.reasons]
     for name in parsed:
@@ -102,9 +105,10 @@ def evaluate(
     )
     if lost := [name for name in values if name not in found]:
         raise InputError(f"these values give no finite {lost[0]}.", "Check them and their units.")
+    numbers = {name: value for name, value in values.items() if not isinstance(value, Absent)}
     if fit:
-        warnings += _beyond_range(fit, parsed | values)
-    return model, found, warnings + remarks, known | solution.values | values
+        warnings += _beyond_range(fit, parsed | numbers)
+    return model, found, warnings + remarks, known | solution.values | numbers
 
 
 def _units(given: Mapping[str, object]) -> dict[str, str]:

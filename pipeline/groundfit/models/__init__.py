@@ -16,6 +16,8 @@ _MODULES = (
     "sand_wall",
     "uplift",
     "half_space",
+    "tilt",
+    "wall_tilt",
     "sensor",
 )
 

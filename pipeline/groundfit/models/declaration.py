@@ -21,11 +21,13 @@ class Absent:
     """In place of a value that does not exist: the reason, or nothing if nobody asked for it."""
 
     reason: str = ""
+    low: float | None = None
+    """What the value is at least, where the readings only bound it."""
 
 
 Derived = Mapping[str, float | Absent]
 Estimates = Mapping[str, Estimate]
-Prediction = tuple[dict[str, float], list[str]]
+Prediction = tuple[Mapping[str, float | Absent], list[str]]
 """Values by name, and warnings."""
 
 

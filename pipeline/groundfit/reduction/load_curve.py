@@ -26,14 +26,7 @@ def load_steps(record: Record, settings: Values) -> Reduced:
     record = columns.complete(record, [source, *gauges.settlement_columns(record)[0]], notes)
     role, load = columns.action(record.with_role(source.role)[0], settings, notes)
 
-    labels = [column.values for column in record.with_role("step") if column.values.dtype == float]
-    steps = find_steps(load, labels[0] if labels else None)
-    is_noisy_ramp = steps.load.size > 3 * _RAMP_POINTS and noise_of(load) > 0
-    if is_noisy_ramp:
-        steps = _blocks(load)
-        notes.append(
-            Note(f"The load is never held, so the log is averaged to {_RAMP_POINTS} points.")
-        )
+    steps, is_noisy_ramp = steps_of(record, load, notes)
     branch = branches(steps.load)
     seating = columns.seating(role, settings)
     has_zero = starts_unloaded(steps.load, seating, noise_of(load))
@@ -76,6 +69,16 @@ def load_steps(record: Record, settings: Values) -> Reduced:
         notes += creep.unstable_steps(points["stable"][loaded], points["source_row"][loaded])
     notes += slips(level, settled, branch.virgin, points["source_row"])
     return Reduced(points, unit_of, notes)
+
+
+def steps_of(record: Record, load: Array, notes: list[Note]) -> tuple[Steps, bool]:
+    """The load steps, and whether they are blocks of a noisy ramp, which are to be averaged."""
+    labels = [column.values for column in record.with_role("step") if column.values.dtype == float]
+    steps = find_steps(load, labels[0] if labels else None)
+    if steps.load.size <= 3 * _RAMP_POINTS or noise_of(load) == 0:
+        return steps, False
+    notes.append(Note(f"The load is never held, so the log is averaged to {_RAMP_POINTS} points."))
+    return _blocks(load), True
 
 
 def carried_down(record: Record, role: str) -> Record:
