@@ -8,9 +8,21 @@ import numpy as np
 
 from groundfit import units
 from groundfit.errors import InputError, Note
+from groundfit.models.buried import (
+    BURIED,
+    CRITICAL_DEPTH,
+    LOADED_AREA,
+    Gradients,
+    at_depth,
+    depth_constants,
+    gradient,
+    stress_ratio,
+    where_fitted,
+)
 from groundfit.models.declaration import Absent, Derived, Estimates, Model, Prediction, one_of
+from groundfit.models.depth_fit import Family, depth_joint
 from groundfit.models.drawing import Panel, Trace
-from groundfit.models.roles import LOAD, LOAD_STEP_RIG, PRESSURE, SETTLEMENT
+from groundfit.models.roles import LOAD, LOAD_STEP_RIG, MOGAMI, PRESSURE, SETTLEMENT
 from groundfit.models.solution import Law, Points, Rival, Solution, Solve
 from groundfit.models.starts import (
     MORE_STEPS,
@@ -23,6 +35,7 @@ from groundfit.settings import Choice, Quantity, Values
 from groundfit.theory.granular import hyperbola, inverse_hyperbola
 
 _PAIRS = {"stiffening": ("lambda1", "lambda2"), "softening": ("lambda1_prime", "lambda2_prime")}
+_PAPER = {"stiffening": Gradients((0.0, 0.0)), "softening": Gradients((-3.0, -6.0), CRITICAL_DEPTH)}
 _STRAIGHT = 1e-3
 """A curve with a smaller λ1 [1/m] is straight to rounding: it would bend after a kilometre."""
 _FAR = 2.0
@@ -30,37 +43,50 @@ _FAR = 2.0
 
 
 def _law(action: Quantity, settings: Values) -> Law:
-    form = settings["form"]
+    form, own_ratio = settings["form"], stress_ratio(settings)
     slope, intercept = _PAIRS[form]
-    symbol = "p" if action is PRESSURE else "Q"
+    symbol = "σ_Z" if own_ratio != 1 else "p" if action is PRESSURE else "Q"
     if form == "softening":
         equation, x, y = f"{symbol} = s / (λ_1' s + λ_2')", SETTLEMENT.name, action.name
     else:
         equation, x, y = f"s = {symbol} / (λ_1 {symbol} + λ_2)", action.name, SETTLEMENT.name
+
+    def at_surface(at: Points, by: Values) -> tuple[float, float]:
+        """The constants of the same curve against the pressure at the surface."""
+        ratio = at.get("stress_ratio", own_ratio)
+        if form == "softening":
+            return by[slope] * ratio, by[intercept] * ratio
+        return by[slope], by[intercept] / ratio
+
     return Law(
         equation,
         y,
         (x,),
-        lambda at, by: hyperbola(at[x], by[slope], by[intercept]),
-        lambda at, by: hyperbola(at[y], *inverse_hyperbola(by[slope], by[intercept])),
+        lambda at, by: hyperbola(at[x], *at_surface(at, by)),
+        lambda at, by: hyperbola(at[y], *inverse_hyperbola(*at_surface(at, by))),
     )
 
 
-def fit_form(action: Quantity, form: str, points: Points, solve: Solve) -> Solution:
-    law = _law(action, {"form": form})
-    starts = hyperbola_starts(points[law.inputs[0]], points[law.response])
+def fit_form(
+    action: Quantity, form: str, points: Points, solve: Solve, rig: Values | None = None
+) -> Solution:
+    """`rig` holds the plate's size and the gauge's depth, if the gauge is buried."""
+    settings = {**(rig or {}), "form": form}
+    law = _law(action, settings)
+    at_gauge = {**points, action.name: points[action.name] * stress_ratio(settings)}
+    starts = hyperbola_starts(at_gauge[law.inputs[0]], at_gauge[law.response])
     solution = solve(law, points, dict(zip(_PAIRS[form], starts, strict=True)))
-    return replace(solution, chosen={"form": form})
+    return replace(solution, chosen={"form": form} | where_fitted(settings))
 
 
 def _calibrate(action: Quantity, points: Points, settings: Values, solve: Solve) -> Solution:
     require_points(points[action.name] > 0, 3, "load step", MORE_STEPS)
     if settings["form"] != "auto":
-        return fit_form(action, settings["form"], points, solve)
-    softening = fit_form(action, "softening", points, solve)
+        return fit_form(action, settings["form"], points, solve, settings)
+    softening = fit_form(action, "softening", points, solve, settings)
     if softening.values["lambda1_prime"] > 0:
         return softening
-    return fit_form(action, "stiffening", points, solve)
+    return fit_form(action, "stiffening", points, solve, settings)
 
 
 def _rivals(action: Quantity, settings: Values) -> list[Rival]:
@@ -69,11 +95,11 @@ def _rivals(action: Quantity, settings: Values) -> list[Rival]:
 
 
 def _draw(action: Quantity, main: Panel, points: Points, values: Values) -> list[Panel]:
-    greatest = points[action.name].max()
-    if values.get("ultimate", np.inf) > _FAR * greatest:
+    ultimate = values.get("ultimate", np.inf) / stress_ratio(values)
+    if ultimate > _FAR * points[action.name].max():
         return [main]
     depth = [0, points["settlement"].max()]
-    return [main.plus(Trace([values["ultimate"]] * 2, depth, "guide", "ultimate"))]
+    return [main.plus(Trace([ultimate] * 2, depth, "guide", "ultimate"))]
 
 
 def _both_pairs(values: Values) -> dict[str, float]:
@@ -90,6 +116,8 @@ def _both_pairs(values: Values) -> dict[str, float]:
 
 def _derive(values: Values) -> Derived:
     pairs = _both_pairs(values)
+    if "gauge_depth" in values:
+        pairs["stress_ratio"] = stress_ratio(values)
     if pairs["lambda1"] < -_STRAIGHT:
         return pairs | {"ultimate": 1 / pairs["lambda1_prime"]}
     return {**pairs, "ultimate": Absent("There is no ultimate value: the curve does not soften.")}
@@ -97,6 +125,7 @@ def _derive(values: Values) -> Derived:
 
 def _review(action: Quantity, points: Points, results: Estimates, settings: Values) -> list[Note]:
     bend, ultimate = results[_PAIRS[settings["form"]][0]], results["ultimate"].value
+    ultimate = ultimate and ultimate / stress_ratio(settings)
     greatest = float(points[action.name].max())
     show = partial(units.show, unit=action.unit, system=settings.get("display_units", "si"))
     spans_zero = bend.low is not None and bend.high is not None and bend.low <= 0 <= bend.high
@@ -115,8 +144,23 @@ def _review(action: Quantity, points: Points, results: Estimates, settings: Valu
     return [Note(reason, "caution")]
 
 
-def _predict(action: Quantity, values: Values) -> Prediction:
+def _at_depth(values: Values) -> tuple[dict[str, float], list[str]]:
+    """Both pairs at the gauge's depth. A curve that softens is an unconfined layer's."""
     pairs = _both_pairs(values)
+    stated = [form for form, pair in _PAIRS.items() if any(gradient(n) in values for n in pair)]
+    if len(stated) > 1:
+        raise InputError("both pairs of constants have gradients.", "Keep those of one pair.")
+    form = stated[0] if stated else "softening" if pairs["lambda1"] < 0 else "stiffening"
+    surface = {name: pairs[name] for name in _PAIRS[form]}
+    found, warnings = at_depth(surface, values, lambda _: _PAPER[form])
+    return _both_pairs(found), warnings
+
+
+def _predict(action: Quantity, values: Values) -> Prediction:
+    pairs, warnings = _at_depth(values)
+    pairs = _both_pairs(
+        {"lambda1": pairs["lambda1"], "lambda2": pairs["lambda2"] / stress_ratio(values)}
+    )
     given = one_of(values, action, SETTLEMENT)
     known, wanted, form = (
         (action, SETTLEMENT, "stiffening")
@@ -130,7 +174,7 @@ def _predict(action: Quantity, values: Values) -> Prediction:
             f"the law tends to, {units.show(-intercept / slope, known.unit)}.",
             f"Set a smaller {given}.",
         )
-    return {wanted.name: float(hyperbola(values[given], slope, intercept))}, []
+    return {wanted.name: float(hyperbola(values[given], slope, intercept))}, warnings
 
 
 def _adapt(given: Mapping[str, str]) -> Model:
@@ -144,11 +188,16 @@ def _adapt(given: Mapping[str, str]) -> Model:
 
 def _declare(action: Quantity) -> Model:
     unit = action.unit
+    constants = (
+        Quantity("lambda1", "λ1: settlement tends to 1/λ1 if that is positive", "1/m", "any"),
+        Quantity("lambda2", "λ2: the initial stiffness", f"{unit}/m"),
+        Quantity("lambda1_prime", "λ1': one over the ultimate value", f"1/{unit}", "any"),
+        Quantity("lambda2_prime", "λ2': one over the initial stiffness", f"m/{unit}"),
+    )
     return Model(
         name="hyperbola",
         summary="Hyperbolic law of pressure, or load, against settlement",
-        source="Mogami, On the relations between various loads and the settlements in gravel "
-        "layers",
+        source=MOGAMI,
         valid_for="first loading, within the tested range",
         readings="load steps",
         roles=(action, SETTLEMENT),
@@ -159,15 +208,16 @@ def _declare(action: Quantity) -> Model:
                 ("auto", "stiffening", "softening"),
                 default="auto",
             ),
+            *BURIED,
+            LOADED_AREA,
             *LOAD_STEP_RIG,
         ),
-        constants=(
-            Quantity("lambda1", "λ1: settlement tends to 1/λ1 if that is positive", "1/m", "any"),
-            Quantity("lambda2", "λ2: the initial stiffness", f"{unit}/m"),
-            Quantity("lambda1_prime", "λ1': one over the ultimate value", f"1/{unit}", "any"),
-            Quantity("lambda2_prime", "λ2': one over the initial stiffness", f"m/{unit}"),
+        constants=constants,
+        predicted=depth_constants(constants),
+        derived=(
+            Quantity("ultimate", f"the {action.name} that the curve tends to", unit),
+            Quantity("stress_ratio", "stress at a buried gauge over the plate's pressure"),
         ),
-        derived=(Quantity("ultimate", f"the {action.name} that the curve tends to", unit),),
         headline=("lambda2", "ultimate"),
         law=partial(_law, action),
         rivals=partial(_rivals, action),
@@ -180,5 +230,12 @@ def _declare(action: Quantity) -> Model:
     )
 
 
-MODEL = _declare(PRESSURE)
+_SINGLE = _declare(PRESSURE)
+_DEPTHS = Family(
+    _SINGLE,
+    lambda values: _PAIRS[values["form"]],
+    alike=("plate_diameter", "plate_width", "plate_length", "loaded_area"),
+    carried=("stress_ratio",),
+)
+MODEL = replace(_SINGLE, joints=(depth_joint(_DEPTHS),))
 _ON_LOAD = _declare(LOAD)

@@ -4,10 +4,15 @@ import math
 
 from groundfit.settings import Choice, Quantities, Quantity, Values
 
+MOGAMI = "Mogami, On the relations between various loads and the settlements in gravel layers"
+
 PRESSURE = Quantity("pressure", "mean pressure under the plate", "kPa", "not negative")
 LOAD = Quantity("load", "applied force", "kN", "not negative")
 SETTLEMENT = Quantity("settlement", "downward movement", "m", "not negative")
 CYCLE = Quantity("cycle", "number of load applications", "1", "not negative")
+TIME = Quantity("time", "time since the record began", "s", "not negative")
+FILL_HEIGHT = Quantity("fill_height", "height of the fill, which shows its stages", "m", "any")
+ENERGY = Quantity("energy", "Wh: the weight times its drop, in one blow", "kN m", "not negative")
 
 PLATE_DIAMETER = Quantity("plate_diameter", "diameter of a round plate", "m", rival="plate_width")
 PLATE_WIDTH = Quantity("plate_width", "side of a square plate", "m", rival="plate_diameter")

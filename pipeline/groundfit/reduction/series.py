@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from groundfit import units
-from groundfit.errors import InputError, Note
+from groundfit.errors import InputError, Note, counted
 from groundfit.models.declaration import Model
 from groundfit.models.roles import PLATE_DIAMETER
 from groundfit.record import Column, Lines, Record
@@ -87,20 +87,37 @@ def is_cyclic_log(record: Record, settings: Values) -> bool:
     return bool(np.nansum(within) > np.nanmax(np.abs(source.values)))
 
 
-def with_stress_column(record: Record, settings: Values) -> Record:
-    """The record with its pressure or load column as the setting `stress`, one level a test."""
+def with_level_column(record: Record, model: Model, settings: Values) -> Record:
+    """The record with the column of its stress or energy as that setting, one level a test."""
+    if "stress" in model.variables:
+        return _with_stress_column(record, settings)
+    if (source := columns.single(record, "energy")) is None:
+        return record
+    energy = source.values.copy()
+    energy[np.isfinite(energy)] = _levels(energy[np.isfinite(energy)])
+    stated = replace(source, values=energy, key="energy", role="")
+    return replace(record, columns=record.columns | {"energy": stated})
+
+
+def _with_stress_column(record: Record, settings: Values) -> Record:
     source = columns.action_column(record, settings)
     if source is None or is_cyclic_log(record, settings):
         return record
     written = np.isfinite(source.values)
+    if not written.any():
+        return _without_action(record)
     role, values = columns.action(replace(source, values=source.values[written]), settings, [])
     if role != "pressure":
         raise missing(PLATE_DIAMETER)
     stress = np.full(written.size, np.nan)
     stress[written] = _levels(values)
     stated = replace(source, values=stress, unit="kPa", key="stress", role="")
+    return replace(record, columns=_without_action(record).columns | {"stress": stated})
+
+
+def _without_action(record: Record) -> Record:
     others = {name: c for name, c in record.columns.items() if c.role not in ACTION_ROLES}
-    return replace(record, columns=others | {"stress": stated})
+    return replace(record, columns=others)
 
 
 def _levels(values: Array) -> Array:
@@ -125,8 +142,14 @@ def cycles(record: Record, model: Model, settings: Values) -> Reduced:
     record = columns.complete(record, [source, *gauges.settlement_columns(record)[0]], notes)
     role, load = columns.action(record.with_role(source.role)[0], settings, notes)
     peaks, troughs = _turning_points(load)
+    counter = columns.single(record, "cycle")
     if peaks.size < 3:
-        raise columns.no_column(record, "cycle", "1")
+        raise InputError(
+            f"too few cycles: the {role} rises and falls {counted(peaks.size, 'time')}, and at "
+            "least 3 are needed.",
+            'Log more cycles, or give one row a cycle with a column headed "cycle".',
+            column=source.header,
+        )
     found = {}
     if role == "pressure":
         found["stress"] = stress = float(np.median(load[peaks]))
@@ -138,10 +161,20 @@ def cycles(record: Record, model: Model, settings: Values) -> Reduced:
                     "unusable",
                 )
             )
+        elif abs(settings.get("stress", stress) - stress) > 0.1 * stress:
+            reason = (
+                f"stress is set to {units.show(settings['stress'], 'kPa')}, but the log peaks at "
+                f"{units.show(stress, 'kPa')}. Check the setting and the plate's size."
+            )
+            notes.append(Note(reason, "caution"))
+    count = np.arange(1.0, peaks.size + 1)
+    if counter:
+        # Some counters show the cycles completed, and so stand at zero during the first.
+        count = counter.values[peaks] + (counter.values[peaks[0]] == 0)
+        troughs = _before_gaps(load, counter.values, peaks, troughs)
     taken = troughs if settings["cycle_reading"] == "unloaded" else peaks
-    counter = columns.single(record, "cycle")
-    count = counter.values[peaks[: taken.size]] if counter else np.arange(1.0, taken.size + 1)
-    low, high = np.quantile(load, [0.02, 0.98])
+    count, taken = count[: taken.size][taken >= 0], taken[taken >= 0]
+    low, high = _swing(load)
     has_zero = bool(load[0] < low + 0.1 * (high - low))
     moved = gauges.settlement(
         record, np.append(0, taken[:: 1 + taken.size // 200]), has_zero, settings, notes
@@ -158,9 +191,29 @@ def cycles(record: Record, model: Model, settings: Values) -> Reduced:
     return Reduced(points, {"cycle": "1", "settlement": "m"}, notes, found)
 
 
+def _swing(load: Array) -> tuple[float, float]:
+    """The least and greatest load while it cycles, without the rests before and after."""
+    loaded = np.flatnonzero(load >= 0.9 * np.quantile(load, 0.995))
+    cycling = load[loaded[0] : loaded[-1] + 1] if loaded.size else load
+    low, high = np.quantile(cycling, [0.02, 0.98]).tolist()
+    return low, high
+
+
+def _before_gaps(load: Array, counter: Array, peaks: Lines, troughs: Lines) -> Lines:
+    """Where only some cycles are logged, each bottom before the gap. -1 if it was not logged."""
+    low, high = _swing(load)
+    troughs = troughs.copy()
+    for index in np.flatnonzero(counter[troughs] > counter[peaks[: troughs.size]] + 1):
+        rows = np.arange(peaks[index], troughs[index])
+        rows = rows[counter[rows] <= counter[rows[0]] + 1]
+        lowest = rows[np.argmin(load[rows])]
+        troughs[index] = lowest if load[lowest] < low + 0.1 * (high - low) else -1
+    return troughs
+
+
 def _turning_points(load: Array) -> tuple[Lines, Lines]:
     """The top of each cycle, and the bottom that follows it. The gap between them rejects noise."""
-    low, high = np.quantile(load, [0.02, 0.98])
+    low, high = _swing(load)
     side = np.select([load > low + 0.6 * (high - low), load < low + 0.3 * (high - low)], [1, -1])
     clear = np.flatnonzero(side)
     if not clear.size:
@@ -174,7 +227,5 @@ def _turning_points(load: Array) -> tuple[Lines, Lines]:
     extremes = extremes[int(side[starts[0]] < 0) :]
     peaks, troughs = extremes[0::2], extremes[1::2]
     # A log that ends on its way down has not finished its last cycle.
-    is_whole = (
-        load[troughs] < np.median(load[troughs]) + 0.05 * (high - low) if troughs.size else []
-    )
-    return peaks, troughs if np.all(is_whole[-1:]) else troughs[:-1]
+    is_cut = troughs.size and load[troughs[-1]] >= np.median(load[troughs]) + 0.05 * (high - low)
+    return peaks, troughs[:-1] if is_cut else troughs

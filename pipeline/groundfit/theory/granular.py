@@ -30,3 +30,8 @@ def repeated_settlement(cycle: Array, stress: float, limit: float, resistance: f
 def cycles_to_settle(settlement: Array, stress: float, limit: float, resistance: float) -> Array:
     """The inverse of `repeated_settlement`, for a settlement below the limit."""
     return np.asarray(-np.log1p(-settlement / limit) / np.log1p(stress / resistance))
+
+
+def depth_factor(depth: Array, gradient: float, critical_depth: float) -> Array:
+    """X(Z) / X0 = 1 + g min(Z, Zc), with the depths in m and the `gradient` g in 1/m."""
+    return np.asarray(1 + gradient * np.minimum(depth, critical_depth))

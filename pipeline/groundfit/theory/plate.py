@@ -1,4 +1,4 @@
-"""Subgrade moduli of plates and footings."""
+"""Subgrade and strain moduli of plates and footings."""
 
 import math
 from typing import NamedTuple
@@ -32,6 +32,11 @@ def equivalent_cbr(k_plate: float, diameter: float) -> float:
     return 6.1e-8 * math.pow(k_plate * (1.24 * diameter + 0.0848), 1.733)
 
 
+def strain_modulus(diameter: float, compliance: float) -> float:
+    """Ev = 1.5 r / (Δs / Δp) [kPa], for a plate of `diameter` 2 r [m] and Δs / Δp in m/kPa."""
+    return 0.75 * diameter / compliance
+
+
 class Crossing(NamedTuple):
     """A place on a curve: `share` of the way from the point before `index_after` to it."""
 
@@ -41,6 +46,15 @@ class Crossing(NamedTuple):
     def of(self, values: Array) -> float:
         before, after = values[self.index_after - 1 : self.index_after + 1]
         return float(before + self.share * (after - before))
+
+    def weights(self, size: int) -> Array:
+        """What each of `size` points contributes to the value here."""
+        weights = np.zeros(size)
+        weights[self.index_after - 1 : self.index_after + 1] = 1 - self.share, self.share
+        return weights
+
+    def rise(self, values: Array) -> float:
+        return float(values[self.index_after] - values[self.index_after - 1])
 
 
 def first_crossing(values: Array, level: float) -> Crossing | None:
