@@ -1,106 +1,82 @@
 """The subgrade modulus: a secant of the virgin curve, and Terzaghi's size correction."""
 
 import math
-
-import numpy as np
+from dataclasses import replace
 
 from groundfit import units
 from groundfit.errors import InputError, Note
-from groundfit.models.declaration import Absent, Derived, Model, Prediction, one_of
+from groundfit.models.declaration import Absent, Derived, Estimates, Model, Prediction, one_of
 from groundfit.models.drawing import Panel, Trace
-from groundfit.models.hyperbola import fit_form
+from groundfit.models.plate_sizes import plate_sides, sizes_joint
 from groundfit.models.roles import LOAD_STEP_RIG, PRESSURE, SETTLEMENT, plate_area
-from groundfit.models.solution import Law, Points, Solution, Solve
-from groundfit.models.starts import MORE_STEPS, require_points
-from groundfit.settings import Choice, Quantity, Values
-from groundfit.theory import Array
-from groundfit.theory.granular import hyperbola
-from groundfit.theory.plate import (
-    STANDARD_SETTLEMENT,
-    STANDARD_WIDTH,
-    equivalent_cbr,
-    first_crossing,
-    size_factor,
+from groundfit.models.secants import (
+    contact_sides,
+    fit_secants,
+    footing_pressure,
+    from_origin,
+    read_secant,
+    secant_point,
 )
+from groundfit.models.solution import Law, Points
+from groundfit.settings import Choice, Quantity, Values
+from groundfit.theory.plate import STANDARD_SETTLEMENT, STANDARD_WIDTH, equivalent_cbr, size_factor
 
 _LAW = Law(
     "p = k_plate s", "pressure", ("settlement",), lambda at, by: by["k_plate"] * at["settlement"]
 )
-_PLAUSIBLE = (500.0, 5e6)
-"""Moduli [kN/m³] outside this range, from peat to rock, suggest a wrong unit."""
-
-
-def _secant(curve: Points, role: str, level: float) -> tuple[float, Array] | None:
-    """The secant where `role` reaches `level`, and its change with an error in each pressure."""
-    pressure, settlement = curve["pressure"], curve["settlement"]
-    crossing = first_crossing(curve[role], level)
-    if crossing is None or crossing.of(settlement) <= 0 or crossing.of(pressure) <= 0:
-        return None
-    modulus = crossing.of(pressure) / crossing.of(settlement)
-    either_side = slice(crossing.index_after - 1, crossing.index_after + 1)
-    gradient = np.zeros(pressure.size)
-    gradient[either_side] = np.array([1 - crossing.share, crossing.share]) / crossing.of(settlement)
-    if role == "pressure":
-        gradient *= modulus * np.diff(settlement[either_side]) / np.diff(pressure[either_side])
-    gradient[pressure == 0] = 0.0
-    return modulus, gradient
-
-
-def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
-    require_points(points["pressure"] > 0, 2, "load step", MORE_STEPS)
-    curve = {role: np.insert(points[role], 0, 0.0) for role in ("pressure", "settlement")}
-    at = PRESSURE if "secant_pressure" in settings else SETTLEMENT
-    level = settings[f"secant_{at.name}"]
-    secant = _secant(curve, at.name, level)
-    if secant is None:
-        reason = (
-            f"The curve gives no secant at {units.show(level, at.unit)}: its greatest {at.name} is "
-            f"{units.show(points[at.name].max(), at.unit)}. Load further, or change "
-            f"secant_{at.name}."
-        )
-        return Solution({}, notes=(Note(reason, "unusable"),))
-
-    secants = {"k_plate": secant}
-    if standard := _secant(curve, "settlement", STANDARD_SETTLEMENT):
-        secants["k_standard"] = standard
-    values = {name: modulus for name, (modulus, _) in secants.items()}
-    notes = _doubts(points, at.name, level, values["k_plate"])
-    smooth = fit_form(PRESSURE, "softening", points, solve)
-    notes += tuple(
-        note for note in smooth.notes if note.verdict == "unusable" or not smooth.freedom
-    )
-    if smooth.scatter is None:
-        return Solution(values, notes=notes)
-    gradients = np.array([gradient for _, gradient in secants.values()])
-    freedom = dict.fromkeys(values, min(smooth.freedom.values()))
-    # The fit's own scatter is not a pressure if the weights or the error's axis were changed.
-    computed = hyperbola(points["settlement"], *smooth.values.values())
-    variance = np.sum((points["pressure"] - computed) ** 2) / freedom["k_plate"]
-    return Solution(values, variance * gradients @ gradients.T, freedom, notes=notes)
+_USUAL = ((8.3, "gravel"), (5.5, "sand"), (2.8, "lean silt or clay"), (1.4, "fat silt or clay"))
+"""The least modulus [kgf/cm³] that is usual for each soil under a 75 cm plate."""
+_KGF_PER_CM3 = 9806.65
 
 
 def _draw(main: Panel, points: Points, values: Values) -> list[Panel]:
     if "k_plate" not in values:
         return [main]
-    settlement = values.get("secant_settlement") or values["secant_pressure"] / values["k_plate"]
-    pressure = values["k_plate"] * settlement
+    modulus, greatest = values["k_plate"], points["pressure"].max()
+    if "k_initial" in values:
+        reach = min(greatest, values["k_initial"] * points["settlement"].max())
+        tangent = Trace(
+            [0, reach], [0, reach / values["k_initial"]], "dashed", "initial tangent", 2
+        )
+        main = main.plus(tangent)
+    if values.get("secant") == "initial":
+        return [main]
+    role, level = secant_point(values)
+    pressure = level if role is PRESSURE else modulus * level
+    settlement = pressure / modulus
     corner = Trace([0, pressure, pressure], [settlement, settlement, 0], "guide")
     return [main.plus(corner, Trace([pressure], [settlement], "mark", "secant's point"))]
 
 
-def _doubts(points: Points, role: str, level: float, modulus: float) -> tuple[Note, ...]:
-    reasons = []
-    if level < points[role][points["pressure"] > 0][0] * (1 - 1e-9):
-        reasons.append(
-            "The secant's point lies before the first load step, so the curve is taken as "
-            "straight up to that step. Begin with smaller steps."
+def _review(points: Points, results: Estimates, values: Values) -> list[Note]:
+    if "k_plate" not in values:
+        return []
+    notes, modulus = [], values["k_plate"]
+    if 0.7 <= values.get("plate_diameter", 0.0) <= 0.8:
+        usual = (soil for least, soil in _USUAL if modulus >= least * _KGF_PER_CM3)
+        notes.append(
+            Note(f"Under a 75 cm plate, this modulus is usual for {next(usual, 'very soft soil')}.")
         )
-    if not _PLAUSIBLE[0] < modulus < _PLAUSIBLE[1]:
-        reasons.append(
-            f"A modulus of {units.show(modulus, 'kN/m³')} is unlikely for any soil. "
-            "Check the units of the columns and the plate's size."
+    if (
+        results["footing_settlement"].value is None
+        or (pressure := footing_pressure(values)) is None
+    ):
+        return notes
+    there = read_secant(from_origin(points), "pressure", pressure)
+    shown = units.show(pressure, "kPa", values.get("display_units", "si"))
+    if there is None:
+        reason = (
+            f"The plate was not loaded to the footing's {shown}, so footing_settlement is "
+            "extrapolated. Load further."
         )
-    return tuple(Note(reason, "caution") for reason in reasons)
+    elif abs(there[0] / modulus - 1) > 0.2:
+        reason = (
+            f"At the footing's {shown} the plate's secant is {there[0] / modulus:.2f} times "
+            "k_plate, so footing_settlement is out by that factor. Set secant = footing."
+        )
+    else:
+        return notes
+    return [*notes, Note(reason, "caution")]
 
 
 def _corrected(sides: tuple[float, float], values: Values, result: str) -> float | Absent:
@@ -113,32 +89,25 @@ def _corrected(sides: tuple[float, float], values: Values, result: str) -> float
 def _k30(values: Values) -> float | Absent:
     if "k30" in values:
         return float(values["k30"])
-    area = plate_area(values)
-    if area is None:
+    if plate_area(values) is None:
         return Absent("k30 needs plate_diameter or plate_width.")
-    if "plate_width" in values:
-        sides = values["plate_width"], area / values["plate_width"]
-    else:
-        side = math.sqrt(area) if values["round_plate"] == "area" else values["plate_diameter"]
-        sides = side, side
-    factor = _corrected(sides, values, "k30")
+    factor = _corrected(plate_sides(values), values, "k30")
     return factor if isinstance(factor, Absent) else float(values["k_plate"] / factor)
 
 
 def _k_footing(k30: float | Absent, values: Values) -> float | Absent:
     if "footing_width" not in values:
-        asked = "footing_length" in values or "eccentricity" in values
+        asked = values.keys() & {
+            "footing_length",
+            "eccentricity",
+            "footing_pressure",
+            "footing_load",
+        }
         return Absent("k_footing needs footing_width." if asked else "")
-    width = values["footing_width"]
-    contact_width = width - 2 * abs(values.get("eccentricity", 0.0))
-    if contact_width <= 0:
-        raise InputError(
-            "the eccentricity puts the load at or past the footing's edge.",
-            f"Keep it under half of footing_width, {units.show(width / 2, 'm')}.",
-        )
+    sides = contact_sides(values)
     if isinstance(k30, Absent):
         return k30
-    factor = _corrected((contact_width, values.get("footing_length", width)), values, "k_footing")
+    factor = _corrected(sides, values, "k_footing")
     return factor if isinstance(factor, Absent) else k30 * factor
 
 
@@ -150,9 +119,16 @@ def _cbr(values: Values) -> float | Absent:
     return equivalent_cbr(values["k_standard"], values["plate_diameter"])
 
 
+def _footing(k30: float | Absent, values: Values) -> dict[str, float | Absent]:
+    k_footing = _k_footing(k30, values)
+    if isinstance(k_footing, Absent) or (pressure := footing_pressure(values)) is None:
+        return {"k_footing": k_footing}
+    return {"k_footing": k_footing, "footing_settlement": pressure / k_footing}
+
+
 def _derive(values: Values) -> Derived:
     k30 = _k30(values)
-    return {"k30": k30, "k_footing": _k_footing(k30, values), "cbr": _cbr(values)}
+    return {"k30": k30, **_footing(k30, values), "cbr": _cbr(values)}
 
 
 def _predict(values: Values) -> Prediction:
@@ -161,26 +137,29 @@ def _predict(values: Values) -> Prediction:
             "exactly one of k30 and k_plate is needed.", 'Pass --set "k30=NUMBER MN/m3", or --from.'
         )
     k30 = _k30(values)
-    k_footing = _k_footing(k30, values)
+    footing = _footing(k30, values)
+    k_footing = footing["k_footing"]
     loaded = "pressure" in values or "settlement" in values
     if isinstance(k_footing, Absent) and (k_footing.reason or not loaded):
         raise InputError(
             k_footing.reason or "footing_width, pressure or settlement is needed.",
             "Give it with --set.",
         )
-    moduli = {"k_plate": values.get("k_plate"), "k30": k30, "k_footing": k_footing}
+    moduli = {"k_plate": values.get("k_plate"), "k30": k30, **footing}
     found = {name: value for name, value in moduli.items() if isinstance(value, float)}
+    linear = "This uses {} as a linear spring, which holds near its secant."
     if not loaded:
-        return found, []
+        return found, [linear.format("k_footing")] * ("footing_settlement" in found)
+    found.pop("footing_settlement", None)
     used = next(name for name in ("k_footing", "k_plate", "k30") if name in found)
     if one_of(values, PRESSURE, SETTLEMENT) == "pressure":
         answer = {"settlement": values["pressure"] / found[used]}
     else:
         answer = {"pressure": values["settlement"] * found[used]}
-    return found | answer, [f"This uses {used} as a linear spring, which holds near its secant."]
+    return found | answer, [linear.format(used)]
 
 
-MODEL = Model(
+_SINGLE = Model(
     name="subgrade",
     summary="Subgrade modulus of a plate, a 30 cm plate and a footing",
     source="Secant after JIS A 1215 and DIN 18134; Terzaghi's size correction; CBR after IAN 73/06",
@@ -202,6 +181,17 @@ MODEL = Model(
             "kPa",
             rival="secant_settlement",
         ),
+        Quantity(
+            "secant_safety_factor",
+            "the secant is taken at the plate's ultimate pressure over this",
+            rival="secant_settlement",
+        ),
+        Choice(
+            "secant",
+            "take the secant at the footing's pressure, or take the initial tangent",
+            ("footing", "initial"),
+            rival="secant_settlement",
+        ),
         Choice("soil", "which size correction applies", ("sand", "clay")),
         Choice(
             "round_plate",
@@ -212,6 +202,8 @@ MODEL = Model(
         Quantity("footing_width", "side of the footing", "m"),
         Quantity("footing_length", "other side of the footing, if it is not square", "m"),
         Quantity("eccentricity", "offset of the footing's load along its width", "m", "any"),
+        Quantity("footing_pressure", "pressure on its contact area", "kPa", rival="footing_load"),
+        Quantity("footing_load", "the footing's greatest load", "kN", rival="footing_pressure"),
         *LOAD_STEP_RIG,
     ),
     constants=(Quantity("k_plate", "secant modulus of the plate as tested", "kN/m³"),),
@@ -219,11 +211,17 @@ MODEL = Model(
         Quantity("k30", "modulus of a 30 cm square plate", "kN/m³"),
         Quantity("k_footing", "modulus of the footing", "kN/m³"),
         Quantity("cbr", "equivalent CBR, from the secant at 1.25 mm", "%"),
+        Quantity("footing_settlement", "under footing_pressure or footing_load", "m"),
+        Quantity("k_initial", "initial tangent of the fitted hyperbola", "kN/m³"),
+        Quantity("ultimate", "the pressure that secant_safety_factor divides", "kPa"),
     ),
     headline=("k_plate", "k30", "k_footing", "cbr"),
     law=lambda settings: _LAW,
     draw=_draw,
-    calibrate=_calibrate,
+    calibrate=fit_secants,
+    review=_review,
     derive=_derive,
     predict=_predict,
+    takes_from=("subgrade-sizes",),
 )
+MODEL = replace(_SINGLE, joints=(sizes_joint(_SINGLE, _footing),))
