@@ -45,16 +45,27 @@ def test_asaoka_on_an_exponential_that_began_before_the_record(call, write):
     [
         (DAYS + DAYS**2 / 100, "not clearly slowing"),
         (2 * DAYS, "not clearly slowing"),
+        (100 * (DAYS > 0) + (DAYS == 3), "over by the second reading"),
         (100 - hyperbola(DAYS) / 40, "does not settle"),
         (30 * np.log10(np.maximum(DAYS, 1)), "not levelling off"),
         (30 * np.log1p(DAYS / 5), "not levelling off"),
     ],
-    ids=["speeding up", "steady", "heaving", "logarithm", "shifted logarithm"],
+    ids=["speeding up", "steady", "sudden", "heaving", "logarithm", "shifted logarithm"],
 )
 def test_no_final_settlement(call, write, settlement, reason):
     fit = one(call, MODEL, write("rod.csv", table(HEADER, DAYS, settlement)))
     assert value(fit, "final_settlement") is value(fit, "final_settlement_asaoka") is None
     assert reason in " ".join(fit["reasons"])
+
+
+def test_asaoka_below_a_reading_is_doubted(call, write):
+    """Terzaghi's consolidation is an exponential only after its first part."""
+    days, roots = np.arange(0.0, 200, 10), np.pi * (np.arange(200)[:, None] + 0.5)
+    degree = 1 - np.sum(2 / roots**2 * np.exp(-(roots**2) * days / 200), axis=0)
+    file = write("rod.csv", table(HEADER, days, 300 * degree))
+    assert "already exceeds" in " ".join(one(call, MODEL, file)["reasons"])
+    late = one(call, MODEL, file, "stage_start=80 d")
+    assert value(late, "final_settlement_asaoka") == approx(0.3, rel=1e-3)
 
 
 def test_creep_rate_of_a_logarithm(call, write):

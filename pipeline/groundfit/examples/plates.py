@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from datetime import date, timedelta
+from typing import Any
 
 from groundfit.examples.writing import File, Noise, config, table
 
@@ -114,7 +115,7 @@ def _compaction() -> Iterator[File]:
         """,
     )
     noise = Noise("compaction")
-    tables = {
+    tables: dict[str, tuple[str, dict[Any, float]]] = {
         "vibration": ("Acceleration (g)", {n / 10: n / (n / 10 + 0.4) for n in range(1, 10)}),
         "single blows": ("Energy (J)", {j: j / (0.08 * j + 4) for j in range(20, 161, 20)}),
         "repeated blows": ("Blows", {i: 20 * (1 - 1.1**-i) for i in (1, 2, 4, 8, 15, 25, 40, 60)}),

@@ -189,7 +189,9 @@ def _gather(family: Family, members: Sequence[Member]) -> list[Gathered]:
             settings["form"] = mode(member.values["form"] for member in group)
         laws = [family.law({**member.values, **settings}) for member in group]
         carried = ("gauge_depth", *family.carried, *family.pair(settings))
-        gathered.append(Gathered(name, stacked(group, laws, carried), settings, group))
+        unit_of = {n: single.unit(n) for n in carried} | {"alone": single.unit(laws[0].response)}
+        points = stacked(group, laws, carried)
+        gathered.append(Gathered(name, points, settings, group, units=unit_of))
     return gathered
 
 

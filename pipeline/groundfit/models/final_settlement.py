@@ -34,27 +34,36 @@ def fit_hyperbolic(points: Points, solve: Solve) -> Solution | str:
     reached = solution.values["b"] * (settlement[-1] - s0)
     if reached < _LEAST_SHARE or not exceeds(solution, "b"):
         return _NOT_SLOWING
+    if solution.values["a"] <= 0:
+        return "the settlement was over by the second reading. Read it sooner"
     if any(note.verdict == "unusable" for note in solution.notes):
         return "the readings do not follow a hyperbola. Check them, and the stage's start"
     solution = replace(solution, notes=headed("The hyperbolic method", solution.notes))
-    return _with_start(solution, since, s0)
+    return _with_start(solution, since, settlement)
 
 
-def _with_start(solution: Solution, since: Array, s0: float) -> Solution:
+def _with_start(solution: Solution, since: Array, settlement: Array) -> Solution:
     """The curve is pinned to the first reading, whose error therefore moves a and b too."""
-    if solution.scatter is None or not solution.freedom:
+    a, b, s0 = solution.values["a"], solution.values["b"], float(settlement[0])
+    if not solution.scatter or not solution.freedom:
         return solution + Solution({"s0": s0})
-    a, b = solution.values["a"], solution.values["b"]
-    shape = since / (a + b * since) ** 2
+    shape, freedom = since / (a + b * since) ** 2, min(solution.freedom.values())
     columns = np.column_stack([{"a": shape, "b": shape * since}[name] for name in solution.freedom])
     sizes = columns.max(axis=0)
     moves = np.append(np.linalg.pinv(columns / sizes).sum(axis=1) / sizes, 1.0)
+    # That error is in every residual, so the noise is taken about a curve that is not pinned.
+    free = np.linalg.qr(np.column_stack([np.ones(since.size), columns / sizes]))[0]
+    residuals = settlement - hyperbolic(since, s0, a, b)
+    variance = np.sum((residuals - free @ (free.T @ residuals)) ** 2) / freedom
+    is_weighted = not np.isclose(residuals @ residuals / freedom, solution.scatter**2, atol=0)
+    own = np.pad(solution.covariance, (0, 1)) * (
+        1 if is_weighted else variance / solution.scatter**2
+    )
     return replace(
         solution,
         values=solution.values | {"s0": s0},
-        covariance=np.pad(solution.covariance, (0, 1))
-        + solution.scatter**2 * np.outer(moves, moves),
-        freedom=solution.freedom | {"s0": min(solution.freedom.values())},
+        covariance=own + variance * np.outer(moves, moves),
+        freedom=solution.freedom | {"s0": freedom},
         intervals={},
     )
 
@@ -98,7 +107,9 @@ def fit_asaoka(points: Points, interval: float, solve: Solve) -> Solution | str:
     solution = replace(propagated(smooth, found), values=line.values, held=line.held)
     if not exceeds(solution, "b1", -1, sign=-1):
         return _NOT_SLOWING
-    if b0 / (1 - b1) < settlement[-1] - 3 * (smooth.scatter or 0.0) - 1e-3 * np.ptp(settlement):
+    # The scatter about a curve of the wrong shape would overstate the noise of a reading.
+    noise = min(smooth.scatter or 0.0, 0.6 * float(np.median(np.abs(np.diff(settlement, 2)))))
+    if b0 / (1 - b1) < settlement[-1] - 3 * noise - 1e-3 * np.ptp(settlement):
         reason = (
             "The measured settlement already exceeds final_settlement_asaoka. Set a later "
             "stage_start, or a longer interval."

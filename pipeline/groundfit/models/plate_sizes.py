@@ -119,7 +119,7 @@ def _gather(members: Sequence[Member]) -> list[Gathered]:
         points = {"plate_size": short, "long_side": long, "k_plate": moduli}
         settings = shared(group, ("soil", *_FOOTING, "accept.k30", "accept.k_footing"))
         note = Note("These tests are taken to stand on one uniform soil.")
-        gathered.append(Gathered(name, points, settings, group, [note]))
+        gathered.append(Gathered(name, points, settings, group, [note], {"long_side": "m"}))
     return gathered
 
 

@@ -148,7 +148,8 @@ class Repeated(NamedTuple):
             group.sort(key=lambda member: member.values[level])
             points = stacked(group, [self._law({})] * len(group), (level, *_PAIR))
             settings = shared(group, ("gauge_depth", "fitted_depth", "weights", "loss", *controls))
-            gathered.append(Gathered(name, points, settings, group))
+            unit_of = {c.name: c.unit for c in self._constants} | {"alone": "m"}
+            gathered.append(Gathered(name, points, settings, group, units=unit_of))
         return gathered
 
     def _joint_law(self, settings: Values) -> Law:
