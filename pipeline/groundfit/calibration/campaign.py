@@ -20,6 +20,7 @@ _CONDITIONS = (
     "plate_diameter", "plate_width", "secant_settlement", "secant_pressure", "stress", "energy",
     "gauge_depth", "eccentricity", "target_settlement", "confining_pressure", "clay", "soil",
     "method", "width", "length", "eccentricity_length",
+    "secant", "secant_safety_factor", "pile_diameter", "method",
 )  # fmt: skip
 """Tests that differ in one of these are not repeats of each other."""
 _SIZE_FREE = ("k30", "k_footing", "cbr")
@@ -58,7 +59,8 @@ def joint_curves(fitted: Sequence[tuple[Curve, Fit]]) -> Iterator[Curve]:
                     joint.model.name,
                     gathered.name,
                     {**gathered.points, "used": np.ones(size, bool)},
-                    {r.name: r.unit for r in (*joint.model.roles, *joint.model.optional_roles)},
+                    {r.name: r.unit for r in (*joint.model.roles, *joint.model.optional_roles)}
+                    | dict(gathered.units),
                     defaults | display | dict(gathered.settings),
                     origins=dict.fromkeys(gathered.settings, "the tests"),
                     sources=list(dict.fromkeys(source for fit in own for source in fit.sources)),

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from groundfit.errors import InputError
 
-_MODULES = ("basic", "footing", "theories", "matsuo")
+_MODULES = ("basic", "plates", "footing", "theories", "matsuo")
 _SKELETON = {
     "Makefile": b"all:\n\tgroundfit run\n\ncheck:\n\tgroundfit check\n\n.PHONY: all check\n",
     ".gitignore": b"/processed/\n",

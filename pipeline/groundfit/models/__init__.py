@@ -7,9 +7,15 @@ from groundfit.models.declaration import Model
 
 _MODULES = (
     "subgrade",
+    "strain_modulus",
     "hyperbola",
     "forecast",
+    "failure_load",
+    "settlement_time",
     "repeated_load",
+    "vibration",
+    "impact",
+    "repeated_impact",
     "bearing_polynomial",
     "wall_test",
     "unconfined",

@@ -48,6 +48,8 @@ class Gathered(NamedTuple):
     settings: Values
     members: Sequence[Member]
     notes: Sequence[Note] = ()
+    units: Mapping[str, str] = {}
+    """Those of the columns that are not the model's roles."""
 
 
 @dataclass(frozen=True)

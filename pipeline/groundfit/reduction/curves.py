@@ -17,6 +17,7 @@ from groundfit.reduction.footing.steps import footing_steps
 from groundfit.reduction.load_curve import load_steps
 from groundfit.reduction.reduced import Reduced
 from groundfit.reduction.resolution import Given, require, resolve, split_by_settings
+from groundfit.reduction.time_curve import time_curve
 from groundfit.reduction.whole_curve import whole_curve
 from groundfit.results import SourceFile
 from groundfit.settings import Values, missing
@@ -36,6 +37,7 @@ _REDUCERS: dict[str, Callable[[Record, Model, Values], Reduced]] = {
     "whole curve": whole_curve,
     "series": series.series,
     "cycles": series.cycles,
+    "times": time_curve,
     "rows": series.rows,
     "footing": lambda record, _, settings: footing_steps(record, settings),
 }
@@ -62,8 +64,9 @@ def _curves(
         declared = fit_settings(model)
         if model.readings == "footing":
             record = joined(record, records[1:], declared)
-        if "stress" in declared and model.readings == "cycles":
-            record = series.with_stress_column(record, resolve(declared, record, given).values)
+        if model.readings == "cycles":
+            settings = resolve(declared, record, given).values
+            record = series.with_level_column(record, model, settings)
         parts = split_by_settings(declared, record)
     except Exception as error:
         yield refusal(error, place_of(record))

@@ -14,6 +14,7 @@ _SOURCES = {
     "load cycles": ACTION_ROLES,
     "whole curve": ACTION_ROLES,
     "cycles": ACTION_ROLES,
+    "times": ACTION_ROLES,
     "footing": (*ACTION_ROLES, "settlement", "sway", "cell_pressure"),
 }
 """The roles from which each way of reducing gets a model's own."""

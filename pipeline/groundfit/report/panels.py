@@ -61,7 +61,7 @@ def spans_decades(values: Array) -> bool:
 def _main(curve: Curve, fit: Fit, law: Law | None) -> Panel:
     across, upright = curve.model.roles[0], curve.model.roles[-1]
     x, y = curve.points[across.name], curve.points[upright.name]
-    is_log = across.name in ("time", "cycle") and spans_decades(x)
+    is_log = across.name in ("time", "cycle") and spans_decades(curve.used[across.name])
     traces = [
         *(_law_traces(curve, fit, law, is_log) if law and len(law.inputs) == 1 else ()),
         *_predicted(curve, fit),
