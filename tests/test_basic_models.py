@@ -1,5 +1,7 @@
 """The four basic families through the command line and Python."""
 
+from dataclasses import astuple, replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import groundfit
+from groundfit.calibration.comparison import combined, score
 from groundfit.models import MODELS
 from groundfit.theory.plate import size_factor
 from test_reading import HEAD, lines
@@ -206,3 +209,17 @@ def test_every_model_describes_itself_and_refuses_an_empty_call(call, name):
 def test_a_wrong_call_has_status_2(call, arguments):
     done = call(*arguments)
     assert (done.status, done.out) == (2, "")
+
+
+def test_combined_scores_are_those_of_all_the_points():
+    measured, computed = np.random.default_rng(0).uniform(1, 2, (2, 30))
+    measured[[0, 10]] = 0
+    parts = [score(measured[rows], computed[rows]) for rows in np.split(np.arange(30), [10, 12])]
+    assert astuple(combined(parts)) == pytest.approx(
+        astuple(replace(score(measured, computed), r_squared=None))
+    )
+
+
+def test_a_bound_that_a_read_off_value_ignores_is_reported(write):
+    (fit,) = groundfit.fit("subgrade", write("a.csv", HEAD + lines()), max={"k_plate": "50 MN/m3"})
+    assert "max.k_plate had no effect" in fit.fit.reasons[0]

@@ -331,3 +331,13 @@ def test_the_examples_are_current_labelled_and_recover_their_truths(call, tmp_pa
     assert json.loads((tmp_path / "processed/exports/example-plates/parameters.json").read_bytes())[
         "made_up"
     ]
+
+
+def test_a_diff_names_a_changed_calibration(call, project, write):
+    path = project / "processed/exports/site/parameters.json"
+    for name, factor in (("old", 1.0), ("new", 1.1)):
+        write("configs/site.toml", CONFIG + f"[sensors.load]\nfactor = {factor}")
+        groundfit.run(project)
+        shutil.copy(path, project / name)
+    text = call("diff", project / "old", project / "new").out
+    assert "load in kN; factor = 1.0 -> load in kN; factor = 1.1" in text

@@ -158,3 +158,12 @@ def test_a_sensors_signal_becomes_a_physical_value(write, sensor):
     frame = pd.DataFrame({"CH1 (mV)": 400 + 20 * PRESSURE, "dial": 100 * SETTLEMENT})
     (result,) = groundfit.fit("subgrade", frame, config=write("a.toml", config))
     assert result["k_plate"].value == pytest.approx(80000)
+
+
+@pytest.mark.parametrize("slip", [{"pressure (kPa)": 750}, {"settlement (mm)": 8.9}])
+def test_excluding_a_slip_restores_the_steps_after_it(slip):
+    frame = pd.DataFrame({"pressure (kPa)": PRESSURE, "settlement (mm)": SETTLEMENT})
+    frame.loc[3, list(slip)] = list(slip.values())
+    assert groundfit.fit("subgrade", frame)[0].verdict == "unusable"
+    (result,) = groundfit.fit("subgrade", frame, exclude="4: mistyped")
+    assert (result["k_plate"].value, result.verdict) == (pytest.approx(80000), "good")

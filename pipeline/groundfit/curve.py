@@ -30,6 +30,7 @@ class Curve:
     sources: list[SourceFile] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
     members: list[str] = field(default_factory=list)
+    columns: dict[str, str] = field(default_factory=dict)
 
     @property
     def model(self) -> Model:

@@ -43,6 +43,14 @@ class Column:
     """Where the config puts this sensor on the rig: x, y, height and depth in m, and direction."""
     start: str = ""
     """For times read from dates, the moment that they count from."""
+    sensor: str = ""
+    """The config's entry for this sensor, as text."""
+
+    @property
+    def described(self) -> str:
+        """How the column was read, for the record of a fit."""
+        unit = f" in {self.source_unit}" * bool(self.source_unit)
+        return self.role + unit + f"; {self.sensor}" * bool(self.sensor)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,9 @@ from groundfit.errors import Verdict
 from groundfit.models.solution import Estimate
 from groundfit.version import __version__
 
+FROM_READINGS = "the readings"
+"""The origin of a setting that nobody gave, and that the readings decided."""
+
 
 class _Stored(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
@@ -82,6 +85,8 @@ class Fit(_Stored):
     valid_range: dict[str, Range] = {}
     laws: list[RankedLaw] = []
     """The fitted law and its rivals, best first."""
+    columns: dict[str, str] = {}
+    """For each header that has a role, that role with the unit and the sensor's entry."""
     facts: dict[str, str] = {}
     """What the file says of the test: its date, place, depth and so on."""
     sources: list[SourceFile] = []

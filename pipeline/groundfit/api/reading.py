@@ -8,10 +8,12 @@ import numpy as np
 
 from groundfit.api.sources import Columns, FilePath, Loose, loose
 from groundfit.errors import InputError, UsageError, counted, refusal
+from groundfit.models import MODELS
 from groundfit.readers.channels import is_signal
 from groundfit.readers.options import READING_SETTINGS
 from groundfit.readers.problems import inspect
 from groundfit.readers.records import split_tests
+from groundfit.readers.roles import ACTIONS
 from groundfit.readers.tables import Channel, State, Table
 from groundfit.report.text import aligned
 from groundfit.settings import find
@@ -110,6 +112,12 @@ def read_with(
     return read_loose(source)
 
 
+def _likely_needed(roles: set[str]) -> set[str]:
+    """The roles that most tests need, and those of each model for which the table is complete."""
+    own = ({role.name for role in model.roles} for model in MODELS.values())
+    return {*ACTIONS, "settlement", "time"}.union(*(names for names in own if names <= roles))
+
+
 def read_loose(source: Loose) -> Reading:
     try:
         tables, _ = source.read()
@@ -124,8 +132,9 @@ def read_loose(source: Loose) -> Reading:
             for c in table.channels
             if c.fault and (is_signal(c.unit) or (c.numbered and c.word != "dial" and not c.unit))
         }
+        needed = _likely_needed({c.role for c in table.channels}) - vague
         for test in split_tests(table):
-            found, notes = inspect(test, {c.role for c in table.channels if c.role} - vague)
+            found, notes = inspect(test, needed)
             errors += found
             warnings += [note.text for note in notes]
     return Reading(tables, list(dict.fromkeys(warnings)), list(dict.fromkeys(map(str, errors))))

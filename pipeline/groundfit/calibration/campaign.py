@@ -12,25 +12,15 @@ from groundfit.errors import Note, listing
 from groundfit.models import MODELS, find_model
 from groundfit.models.controls import fit_settings
 from groundfit.models.declaration import Member, Model
+from groundfit.models.joining import shared
+from groundfit.models.roles import LOAD_STEP_RIG, PLATE_DIAMETER, PLATE_LENGTH, PLATE_WIDTH
 from groundfit.models.solution import Estimate
-from groundfit.results import CampaignValue, Fit
+from groundfit.results import FROM_READINGS, CampaignValue, Fit
 from groundfit.theory import Array
 
-_CONDITIONS = (
-    "plate_diameter", "plate_width", "secant_settlement", "secant_pressure", "stress", "energy",
-    "gauge_depth", "eccentricity", "target_settlement", "confining_pressure", "clay", "soil",
-    "method", "width", "length", "eccentricity_length",
-    "secant", "secant_safety_factor", "pile_diameter", "method",
-)  # fmt: skip
-"""Tests that differ in one of these are not repeats of each other."""
-_SIZE_FREE = ("k30", "k_footing", "cbr")
-_UNSAFE_WHEN_HIGH = (
-    "eps_m",
-    "ev_ratio",
-    "final_settlement",
-    "final_settlement_asaoka",
-    "creep_rate",
-)
+_PLATE_SIZE = {PLATE_DIAMETER.name, PLATE_WIDTH.name, PLATE_LENGTH.name}
+_RECORDING = {setting.name for setting in LOAD_STEP_RIG} - _PLATE_SIZE
+"""How a test was recorded, in which repeats may differ."""
 
 
 def joint_curves(fitted: Sequence[tuple[Curve, Fit]]) -> Iterator[Curve]:
@@ -53,7 +43,8 @@ def joint_curves(fitted: Sequence[tuple[Curve, Fit]]) -> Iterator[Curve]:
             for gathered in joint.gather(members):
                 own = [fits[member.test, member.model] for member in gathered.members]
                 size = len(gathered.points[joint.model.roles[0].name])
-                display = {"display_units": gathered.members[0].values["display_units"]}
+                controls = [name for name in declared if "." in name] + ["display_units"]
+                settings = shared(gathered.members, controls) | dict(gathered.settings)
                 yield Curve(
                     gathered.name,
                     joint.model.name,
@@ -61,8 +52,8 @@ def joint_curves(fitted: Sequence[tuple[Curve, Fit]]) -> Iterator[Curve]:
                     {**gathered.points, "used": np.ones(size, bool)},
                     {r.name: r.unit for r in (*joint.model.roles, *joint.model.optional_roles)}
                     | dict(gathered.units),
-                    defaults | display | dict(gathered.settings),
-                    origins=dict.fromkeys(gathered.settings, "the tests"),
+                    defaults | settings,
+                    origins=dict.fromkeys(settings, "the tests"),
                     sources=list(dict.fromkeys(source for fit in own for source in fit.sources)),
                     notes=[*gathered.notes, *notes],
                     members=[fit.test for fit in own],
@@ -83,21 +74,28 @@ def _model_of(fit: Fit) -> Model:
     return find_model(fit.model).in_units({name: r.unit for name, r in fit.valid_range.items()})
 
 
+def _conditions(fit: Fit, result: str) -> frozenset[tuple[str, object]]:
+    """What tests must have in common to be repeats of each other."""
+    model = _model_of(fit)
+    free = _RECORDING | (_PLATE_SIZE if result in model.size_free else set())
+    given = [
+        (setting.name, _rounded(used.value))
+        for setting in model.settings
+        if setting.name not in free
+        and (used := fit.settings.get(setting.name))
+        and (setting.required or used.origin != FROM_READINGS)
+    ]
+    return frozenset([*given, ("unit", fit[result].unit)])
+
+
 def _pool(model: str, name: str, fits: list[Fit]) -> CampaignValue | None:
     kept = [fit for fit in fits if fit.verdict != "unusable" and fit[name].value is not None]
-    conditions = [c for c in _CONDITIONS if not (name in _SIZE_FREE and c.startswith("plate"))]
-    kinds = {
-        (
-            fit[name].unit,
-            *(_rounded(fit.settings[c].value) if c in fit.settings else None for c in conditions),
-        )
-        for fit in kept
-    }
-    if len(kept) < 2 or len(kinds) > 1:
+    if len(kept) < 2 or len({_conditions(fit, name) for fit in kept}) > 1:
         return None
     values = np.array([fit[name].value for fit in kept], float)
     errors = np.array([fit[name].stderr or 0.0 for fit in kept])
-    is_log = _model_of(kept[0]).results[name].sign == "positive" and bool(np.all(values > 0))
+    declared = _model_of(kept[0])
+    is_log = declared.results[name].sign == "positive" and bool(np.all(values > 0))
     if is_log:
         values, errors = np.log(values), errors / values
 
@@ -108,7 +106,7 @@ def _pool(model: str, name: str, fits: list[Fit]) -> CampaignValue | None:
     within = float(np.sqrt(np.mean(errors**2)))
     stderr = deviation / math.sqrt(count)
     both_sides = student(count - 1) * stderr
-    is_high = name in _UNSAFE_WHEN_HIGH
+    is_high = name in declared.unsafe_when_high
     one_side = student(count - 1, 0.95) * (1 if is_high else -1)
     return CampaignValue(
         model=model,
@@ -133,7 +131,7 @@ def _pool(model: str, name: str, fits: list[Fit]) -> CampaignValue | None:
 
 
 def _rounded(value: object) -> object:
-    return float(f"{value:.3g}") if isinstance(value, float) else value
+    return float(f"{value:.3g}") if isinstance(value, float) else str(value)
 
 
 def _apart(values: Array, within: float) -> list[int]:

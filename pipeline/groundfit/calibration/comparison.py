@@ -1,6 +1,7 @@
 """Sets each theory against the measurements."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +20,8 @@ class Score:
     """`bias` and `variation` are the mean of computed over measured, and its CoV."""
 
     points: int
+    ratios: int
+    """The points whose measured value is not zero."""
     rmse: float
     r_squared: float | None
     bias: float | None
@@ -95,6 +98,21 @@ def _natural(name: str) -> list[Any]:
     return [float(part) if index % 2 else part for index, part in enumerate(parts)]
 
 
+def combined(scores: Sequence[Score]) -> Score:
+    """The score of several tests' points together."""
+    points, ratios = sum(s.points for s in scores), sum(s.ratios for s in scores)
+    rmse = (sum(s.points * s.rmse**2 for s in scores) / points) ** 0.5
+    if not ratios:
+        return Score(points, 0, rmse, None, None, None)
+    each = [(s.ratios, s.bias, (s.variation or 0.0) * s.bias) for s in scores if s.bias is not None]
+    bias = sum(count * mean for count, mean, _ in each) / ratios
+    squares = sum(
+        (count - 1) * spread**2 + count * (mean - bias) ** 2 for count, mean, spread in each
+    )
+    variation = (squares / (ratios - 1)) ** 0.5 / abs(bias) if bias and ratios > 1 else None
+    return Score(points, ratios, rmse, None, bias, variation)
+
+
 def score(measured: Array, computed: Array) -> Score:
     known = np.isfinite(computed)
     measured, computed = measured[known], computed[known]
@@ -104,6 +122,7 @@ def score(measured: Array, computed: Array) -> Score:
     bias = float(ratios.mean()) if ratios.size else None
     return Score(
         measured.size,
+        ratios.size,
         (squares / measured.size) ** 0.5,
         1 - squares / spread if spread else None,
         bias,

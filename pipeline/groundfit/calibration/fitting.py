@@ -14,7 +14,7 @@ from groundfit.errors import VERDICTS, InputError, Note
 from groundfit.models.controls import fit_settings
 from groundfit.models.declaration import Absent, Estimates, Model
 from groundfit.models.solution import Estimate, Points, Solution
-from groundfit.results import Check, Covariance, Fit, Range, RankedLaw, UsedSetting
+from groundfit.results import FROM_READINGS, Check, Covariance, Fit, Range, RankedLaw, UsedSetting
 from groundfit.settings import Quantity, Values
 
 _CLEARLY_BETTER = 10.0
@@ -69,6 +69,7 @@ def fit_curve(curve: Curve) -> Fit:
             for role in model.roles
         },
         laws=laws,
+        columns=curve.columns,
         facts=curve.facts,
         sources=curve.sources,
         members=curve.members,
@@ -112,8 +113,15 @@ def _results(
 def _unused_controls(solution: Solution, settings: Values) -> Iterator[Note]:
     for name in settings:
         verb, _, constant = name.partition(".")
-        is_idle = constant not in (solution.held if verb == "fix" else solution.values)
-        if verb in ("fix", "min", "max") and is_idle:
+        if verb not in ("fix", "min", "max"):
+            continue
+        beyond = (solution.values.get(constant, np.nan) - settings[name]) * (
+            -1 if verb == "min" else 1
+        )
+        is_obeyed = (
+            constant in solution.held if verb == "fix" else beyond <= 1e-6 * abs(settings[name])
+        )
+        if not is_obeyed:
             yield Note(
                 f"The setting {name} had no effect: this fit does not adjust {constant}.", "caution"
             )
@@ -227,7 +235,7 @@ def _spelt(check: Check, result: Estimate, settings: Values) -> Note:
 
 def _used_settings(model: Model, curve: Curve, chosen: Values) -> dict[str, UsedSetting]:
     declared = model.variables | fit_settings(model)
-    origins = curve.origins | dict.fromkeys(chosen, "the readings")
+    origins = curve.origins | dict.fromkeys(chosen, FROM_READINGS)
     origins |= {
         name: curve.origins[name]
         for name in chosen

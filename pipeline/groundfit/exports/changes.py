@@ -7,10 +7,7 @@ from groundfit.exports.diff import Difference, FitChange, Move
 from groundfit.models.solution import Estimate
 from groundfit.report.text import aligned, setting_text, shown
 
-_NO_CAUSE = (
-    "  No raw file or setting differs. Look at the version, and at [columns] and [sensors] in the "
-    "config."
-)
+_NO_CAUSE = "  No raw file, setting or column differs. Look at the version."
 
 
 def difference_text(difference: Difference) -> str:
@@ -40,7 +37,9 @@ def _fit_lines(change: FitChange) -> Iterator[str]:
     for setting in change.settings:
         old, new = (setting_text(s, "si") if s else "not set" for s in (setting.old, setting.new))
         yield f"  The setting {setting.name}: {old} -> {new}"
-    if change.status == "changed" and not change.inputs and not change.settings:
+    for column in change.columns:
+        yield f"  The column {column.header}: {column.old or 'unused'} -> {column.new or 'unused'}"
+    if change.status == "changed" and not change.has_cause:
         yield _NO_CAUSE
 
 

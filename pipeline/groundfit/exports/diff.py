@@ -32,6 +32,14 @@ class SettingChange(BaseModel):
     new: UsedSetting | None
 
 
+class ColumnChange(BaseModel):
+    """A column's role, unit and sensor entry before and after."""
+
+    header: str
+    old: str | None
+    new: str | None
+
+
 class InputChange(BaseModel):
     """A raw file's SHA-256 before and after."""
 
@@ -48,7 +56,12 @@ class FitChange(BaseModel):
     new_verdict: Verdict | None = None
     results: list[Move] = []
     settings: list[SettingChange] = []
+    columns: list[ColumnChange] = []
     inputs: list[InputChange] = []
+
+    @property
+    def has_cause(self) -> bool:
+        return bool(self.settings or self.columns or self.inputs)
 
 
 class Difference(BaseModel):
@@ -106,13 +119,18 @@ def _change(test: str, model: str, old: Fit | None, new: Fit | None) -> FitChang
         for name, was, now in _paired(old.settings, new.settings)
         if not (was and now and _same(was.value, now.value))
     ]
+    both.columns = [
+        ColumnChange(header=header, old=was, new=now)
+        for header, was, now in _paired(old.columns, new.columns)
+        if was != now
+    ]
     hashes = ({source.file: source.sha256 for source in fit.sources} for fit in (old, new))
     both.inputs = [
         InputChange(file=file, old=was, new=now)
         for file, was, now in _paired(*hashes)
         if was != now
     ]
-    differs = both.results or both.settings or both.inputs or old.verdict != new.verdict
+    differs = both.results or both.has_cause or old.verdict != new.verdict
     return both if differs else None
 
 

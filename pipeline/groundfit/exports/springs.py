@@ -166,7 +166,7 @@ def _footing_modulus(values: Values, k_plate: float) -> float:
     given = {"round_plate": "diameter", **values, "k_plate": k_plate}
     given.pop("k30", None)
     try:
-        return MODELS["subgrade"].predict(given)[0]["k_footing"]
+        return _positive(MODELS["subgrade"].predict(given)[0], "k_footing")
     except InputError as error:
         raise InputError(f"the footing's size cannot be corrected for. {error.cause}") from None
 

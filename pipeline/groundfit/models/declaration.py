@@ -83,6 +83,10 @@ class Model:
     """What only `predict` takes or gives."""
     headline: tuple[str, ...] = ()
     """The results that summaries show and that a campaign pools."""
+    unsafe_when_high: tuple[str, ...] = ()
+    """Those of them whose design value is on the high side."""
+    size_free: tuple[str, ...] = ()
+    """Those of them that are pooled over plates of different sizes."""
 
     calibrate: Callable[[Points, Values, Solve], Solution] | None = None
     """Finds the constants. A model without it is a theory that only predicts."""

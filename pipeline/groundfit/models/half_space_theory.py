@@ -143,7 +143,7 @@ def applied(values: Values, load: float) -> Load:
     return Load(load, load * along_width, load * along_length, force)
 
 
-def _response(values: Values, springs: Stiffness) -> Prediction:
+def _response(values: Values, springs: Stiffness) -> tuple[dict[str, float], list[str]]:
     """The motion under a load, or the central load that gives a settlement."""
     base, (along_width, along_length, _) = base_of(values), off_centre(values)
     given = [role.name for role in (LOAD, PRESSURE, SETTLEMENT) if role.name in values]

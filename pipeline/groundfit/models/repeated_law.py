@@ -219,6 +219,7 @@ class Repeated(NamedTuple):
             constants=self._constants,
             predicted=depth_constants(self._constants),
             headline=_PAIR,
+            unsafe_when_high=("eps_m",),
             rivals=lambda _: _RIVALS,
             law=self._law,
             calibrate=self._calibrate,

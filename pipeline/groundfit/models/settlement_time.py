@@ -37,6 +37,7 @@ from groundfit.settings import Choice, Quantities, Quantity, Values
 from groundfit.theory import Array
 
 _CLEARLY_BETTER = 10.0
+_HEADLINE = ("final_settlement", "final_settlement_asaoka", "creep_rate")
 
 
 def _finals(points: Points, settings: Values, solve: Solve) -> dict[str, Solution | str]:
@@ -205,7 +206,8 @@ def _declare(action: Quantity) -> Model:
             Quantity("creep_rate", "settlement in a tenfold time, ds/dlog10(t)", "m", "any"),
             Quantity("creep_knee", "where the creep rate of the steps turns upward", action.unit),
         ),
-        headline=("final_settlement", "final_settlement_asaoka", "creep_rate"),
+        headline=_HEADLINE,
+        unsafe_when_high=_HEADLINE,
         law=law,
         calibrate=_calibrate,
         derive=derive,

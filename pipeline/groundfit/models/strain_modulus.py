@@ -262,6 +262,7 @@ MODEL = Model(
         Quantity("p_max", "greatest pressure of the first loading", "kPa"),
     ),
     headline=("ev1", "ev2", "ev_ratio"),
+    unsafe_when_high=("ev_ratio",),
     law=lambda settings: _LAW,
     calibrate=_calibrate,
     derive=_derive,

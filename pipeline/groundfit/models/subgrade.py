@@ -216,6 +216,7 @@ _SINGLE = Model(
         Quantity("ultimate", "the pressure that secant_safety_factor divides", "kPa"),
     ),
     headline=("k_plate", "k30", "k_footing", "cbr"),
+    size_free=("k30", "k_footing", "cbr"),
     law=lambda settings: _LAW,
     draw=_draw,
     calibrate=fit_secants,

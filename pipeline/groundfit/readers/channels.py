@@ -1,5 +1,7 @@
 """A table of cells to typed channels with roles."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from groundfit import units
@@ -56,7 +58,8 @@ def _with_sensors(channels: list[Channel], raw: RawTable, options: ReadOptions) 
         for channel in found:
             physical = calibrated(roles.with_unit(channel, unit), sensor, raw.lines)
             raw.notes += calibration_doubts(channel, sensor)
-            changed[channel.position] = placed(physical, sensor)
+            entry = (f"{key} = {value}" for key, value in sensor.items() if key != "calibrated")
+            changed[channel.position] = replace(placed(physical, sensor), sensor=", ".join(entry))
     return [changed.get(channel.position, channel) for channel in channels]
 
 

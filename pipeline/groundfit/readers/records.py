@@ -93,11 +93,14 @@ def _record(table: Table, source: Source, notes: list[Note]) -> Record:
 
 def _column(channel: Channel) -> Column:
     key = vocabulary.fact_key(channel.name)
-    if channel.is_text or (not channel.role and np.any(channel.states >= State.BAD)):
+    # Bad cells stay as they were written, in case the column is a setting to some model.
+    if channel.is_text or np.any(channel.states >= State.BAD):
         text = pc.cast(channel.cells, pa.string()).to_numpy()
-        return Column(text, channel.unit, channel.label, channel.unit, key, channel.role)
+        return Column(
+            text, channel.unit, channel.label, channel.unit, key, channel.role * channel.is_text
+        )
     unit = units.parse(channel.unit)
-    is_sound = not channel.fault and not np.any(channel.states >= State.BAD)
+    is_sound = not channel.fault
     return Column(
         channel.values * unit.size if unit else channel.values,
         unit.base
@@ -112,4 +115,5 @@ def _column(channel: Channel) -> Column:
         mapped=channel.mapped,
         placement=channel.placement,
         start=channel.start,
+        sensor=channel.sensor,
     )

@@ -69,6 +69,7 @@ class Channel:
     mapped: bool = False
     """Whether the role was given by the user."""
     placement: dict[str, Any] = field(default_factory=dict)
+    sensor: str = ""
     start: str = ""
     """For times read from dates, the moment that they count from."""
     fault: InputError | None = None

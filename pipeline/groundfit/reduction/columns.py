@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from groundfit import units
 from groundfit.errors import InputError, Note, counted, listing, quote
 from groundfit.models.roles import PLATE_DIAMETER, RAM_AREA, plate_area
-from groundfit.record import Column, Record
+from groundfit.record import Column, Lines, Record
 from groundfit.settings import Values, missing
 from groundfit.theory import Array
 
@@ -55,6 +56,12 @@ def complete(record: Record, columns: Sequence[Column], notes: list[Note]) -> Re
         )
     )
     return record.part(record.test, kept)
+
+
+def excluded(first: Lines, last: Lines, settings: Values) -> NDArray[np.bool_]:
+    """Which of the points, each made of the lines `first` to `last`, hold an excluded line."""
+    lines = np.array([exclusion["line"] for exclusion in settings.get("exclude", ())], int)
+    return np.asarray(((first[:, None] <= lines) & (lines <= last[:, None])).any(axis=1))
 
 
 def action_column(record: Record, settings: Values) -> Column | None:

@@ -14,12 +14,13 @@ from groundfit.record import Record
 from groundfit.reduction import series
 from groundfit.reduction.footing.joining import by_test, joined
 from groundfit.reduction.footing.steps import footing_steps
+from groundfit.reduction.grouping import needed_roles
 from groundfit.reduction.load_curve import load_steps
 from groundfit.reduction.reduced import Reduced
 from groundfit.reduction.resolution import Given, require, resolve, split_by_settings
 from groundfit.reduction.time_curve import time_curve
 from groundfit.reduction.whole_curve import whole_curve
-from groundfit.results import SourceFile
+from groundfit.results import FROM_READINGS, SourceFile
 from groundfit.settings import Values, missing
 
 _MOST_FACTS = 30
@@ -109,6 +110,7 @@ def _curve(record: Record, others: list[Record], model: Model, given: Given) -> 
     require(declared, settings)
     notes = [*record.notes, *resolved.notes, *reduced.notes]
     _leave_out(reduced, model, settings, notes)
+    roles = needed_roles([model])
     return Curve(
         record.test,
         model.name,
@@ -116,7 +118,7 @@ def _curve(record: Record, others: list[Record], model: Model, given: Given) -> 
         reduced.points,
         reduced.units,
         settings,
-        dict.fromkeys(reduced.found, "the readings") | resolved.origins,
+        dict.fromkeys(reduced.found, FROM_READINGS) | resolved.origins,
         resolved.links,
         {
             fact.key if fact.key.isascii() else fact.name: fact.text
@@ -133,6 +135,12 @@ def _curve(record: Record, others: list[Record], model: Model, given: Given) -> 
             for each in (record, *others)
         ],
         notes,
+        columns={
+            column.header: column.described
+            for each in (record, *others)
+            for column in each.columns.values()
+            if column.role in roles
+        },
     )
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from groundfit import units
 from groundfit.errors import InputError, Note, counted, listing, quote
 from groundfit.record import Column, Lines, Record
+from groundfit.reduction.columns import excluded
 from groundfit.settings import Values
 from groundfit.theory import Array
 
@@ -127,6 +128,8 @@ def settlement(
 ) -> Array:
     """The settlement at every reading. `rising` indexes the readings at ever greater loads."""
     gauges, witnesses = settlement_columns(record)
+    kept = ~excluded(record.lines[rising], record.lines[rising], settings)
+    rising = rising[kept] if kept.any() else rising
     readings = np.column_stack([gauge.values for gauge in gauges])
     moved = readings - gauge_zeros(gauges, readings, has_zero, settings)
     signs = directions(moved[rising])

@@ -27,7 +27,10 @@ def load_steps(record: Record, settings: Values) -> Reduced:
     role, load = columns.action(record.with_role(source.role)[0], settings, notes)
 
     steps, is_noisy_ramp = steps_of(record, load, notes)
-    branch = branches(steps.load)
+    # An excluded step, such as a mistyped load, must not turn the steps after it into reloading.
+    kept = ~columns.excluded(record.lines[steps.first], record.lines[steps.last], settings)
+    kept |= not kept.any()
+    branch = branches(steps.load, kept)
     seating = columns.seating(role, settings)
     has_zero = starts_unloaded(steps.load, seating, noise_of(load))
     moved = gauges.settlement(record, steps.last[branch.virgin], has_zero, settings, notes)
@@ -67,7 +70,7 @@ def load_steps(record: Record, settings: Values) -> Reduced:
         unit_of |= creep.UNITS
         loaded = branch.virgin & (level > 0)
         notes += creep.unstable_steps(points["stable"][loaded], points["source_row"][loaded])
-    notes += slips(level, settled, branch.virgin, points["source_row"])
+    notes += slips(level[kept], settled[kept], branch.virgin[kept], points["source_row"][kept])
     return Reduced(points, unit_of, notes)
 
 

@@ -144,7 +144,11 @@ class Branches(NamedTuple):
         return named.astype(object)
 
 
-def branches(load: Array) -> Branches:
+def branches(load: Array, kept: NDArray[np.bool_] | None = None) -> Branches:
+    """A step that is not `kept` has no say, and takes the cycle of the step before it."""
+    if kept is not None:
+        found, index = branches(load[kept]), np.maximum(np.cumsum(kept) - 1, 0)
+        return Branches(found.cycle[index], found.unloading[index], found.virgin[index] & kept)
     change = np.sign(np.diff(load, prepend=load[0] - 1))
     # A step that repeats the load before it belongs to that step's branch.
     unloading = change[np.maximum.accumulate(np.where(change != 0, np.arange(load.size), 0))] < 0

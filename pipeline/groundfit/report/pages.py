@@ -83,6 +83,7 @@ def test_page(
         test=first.test,
         sheet=sheet,
         facts=facts,
+        columns={header: text for _, fit in fitted for header, text in fit.columns.items()},
         sections=sections,
         sources=list(dict.fromkeys(source for _, fit in fitted for source in fit.sources)),
     )

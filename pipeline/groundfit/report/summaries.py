@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from groundfit import units
-from groundfit.calibration.comparison import score
+from groundfit.calibration.comparison import Score, combined
 from groundfit.errors import VERDICTS
 from groundfit.models import find_model
 from groundfit.models.declaration import Model
@@ -160,12 +160,17 @@ def _section(listed: Listed, values: Sequence[CampaignValue]) -> dict[str, Any]:
         "has_limits": any(fit.acceptance for fit, _ in listed),
         "pooled": list(pooled.values()),
         "figures": [svg(panel, system) for panel in panels],
-        "scores": [
-            (response, unit, theory, score(*pair))
-            for (response, unit), theories in agreement.items()
-            for theory, pair in theories.items()
-        ],
+        "scores": _scores(listed),
     }
+
+
+def _scores(listed: Listed) -> list[tuple[str, str, str, Score]]:
+    """Each theory's score over the usable tests, with what it computes and its unit."""
+    scores = defaultdict(list)
+    for fit, item in listed:
+        for theory, score in item["scores"].items() if fit.verdict != "unusable" else ():
+            scores[item["response"], item["unit"], theory].append(Score(**score))
+    return [(*key, combined(own)) for key, own in scores.items()]
 
 
 def _curves(model: Model, listed: Listed) -> Panel:
