@@ -3,6 +3,8 @@
 Each command imports what it needs, so that `--help` starts without the numerical libraries.
 """
 
+import atexit
+import gc
 import io
 import json
 import re
@@ -288,6 +290,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # Searching the libraries' objects for cycles, again and again, took a quarter of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="groundfit")
     except Exception as error:

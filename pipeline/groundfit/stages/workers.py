@@ -1,5 +1,6 @@
 """Runs the tasks that the ledger does not remember, on several cores where that pays."""
 
+import gc
 import os
 import signal
 import threading
@@ -59,6 +60,7 @@ def _follow_parent(lifeline: Any) -> None:
             lifeline.recv()
         os._exit(1)
 
+    gc.set_threshold(200_000)  # the libraries' objects make each search for cycles slow
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=wait, daemon=True).start()
 
