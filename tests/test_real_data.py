@@ -8,20 +8,9 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
+from validation.families.published import A96
 
 import groundfit
-
-# k_plate [kN/m³] and CBR [%], worked out from the readings apart from this code, and the CBR that
-# Terra Tek reported from nominal pressures.
-A96 = {
-    "TPS32A": (83093, 15.16, 15.7),
-    "TPS33": (88266, 16.84, 17.5),
-    "TPS37": (102258, 21.73, 22.4),
-    "TPS38": (76080, 13.01, 13.7),
-    "TPS41": (69844, 11.22, 11.8),
-    "TPS42": (90885, 17.71, 18.4),
-    "TPS58": (98283, 20.28, 20.9),
-}
 
 
 def test_a96_gives_k_plate_and_cbr_with_no_settings(call, public):

@@ -6,6 +6,13 @@ from typing import NamedTuple
 from validation.cases import COUNTS, Comparison, Coverage, Simulation
 
 _LEAST_GOOD = 0.9
+_CREDIT = """\
+The data is read in place from the folder that `GROUNDFIT_PUBLIC_DATA` names, and is not part of
+groundfit. The A96 tests are by Terra Tek for Transport Scotland, from the British Geological
+Survey's pyagsapi (data supplied by the Natural Environment Research Council, Open Government
+Licence v3.0). The plate and pile curves are from Xing Zheng Wu's PileBetaGR (Wu and Xin 2019,
+2021), the embankment from cemsbv/BAEC, and the certified sets from NIST's Statistical Reference
+Datasets."""
 _METHOD = """\
 Each trial makes readings from the stated truth, adds seeded normal noise, and fits them with the
 functions that `groundfit fit` uses, from the reduced points on. A trial that is refused, or gives
@@ -81,6 +88,7 @@ def page(
         "## Comparisons with outside data",
         *["The public data was absent, so the rows that need it are missing."] * (not has_public),
         _table(("What", "Against", "Result"), comparisons),
+        _CREDIT,
         "## Coverage of the 95 % intervals",
         f"The percentage of {trials:,} trials in which the interval holds the truth. Chance alone "
         f"gives it a standard error of {error:.1f}.",
