@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 from groundfit import cli
 
@@ -19,6 +20,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# hypothesis also draws literals from the modules imported so far, so its examples would depend on
+# the order of the tests.
+providers._get_local_constants = lambda: providers._local_constants
 
 ROOT = Path(__file__).parents[1]
 PUBLIC = Path(os.environ.get("GROUNDFIT_PUBLIC_DATA", ROOT.parent / "shared" / "data" / "public"))

@@ -8,7 +8,7 @@ from pathlib import Path
 from joblib import Parallel, delayed
 
 from validation.cases import Comparison, Coverage, all_families, coverage
-from validation.page import CONDITIONS, Measured, misses, page
+from validation.page import CONDITIONS, Measured, misses, page, trials_for
 
 _ROOT = Path(__file__).parents[1]
 _PUBLIC = _ROOT.parent / "shared" / "data" / "public"
@@ -57,7 +57,7 @@ def main(arguments: list[str] | None = None) -> None:
     }
     jobs = [delayed(_comparisons)(name, public if public.is_dir() else None) for name in families]
     jobs += [
-        delayed(_coverage)(*key, *condition, options.trials)
+        delayed(_coverage)(*key, *condition, trials_for(options.trials, condition[1]))
         for key in simulations
         for condition in CONDITIONS
     ]

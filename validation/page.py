@@ -40,6 +40,11 @@ CONDITIONS = [(count, other_axis) for other_axis in (False, True) for count in C
 _HEADS = [f"{count} points" + ", other axis" * other_axis for count, other_axis in CONDITIONS]
 
 
+def trials_for(trials: int, other_axis: bool) -> int:
+    """The other axis has no target to meet, so fewer trials serve."""
+    return (trials + 3) // 4 if other_axis else trials
+
+
 def misses(measured: Iterable[Measured]) -> Iterator[str]:
     for simulation, coverage in measured:
         for count in COUNTS:
@@ -91,7 +96,8 @@ def page(
         _CREDIT,
         "## Coverage of the 95 % intervals",
         f"The percentage of {trials:,} trials in which the interval holds the truth. Chance alone "
-        f"gives it a standard error of {error:.1f}.",
+        f"gives it a standard error of {error:.1f}. The other axis has "
+        f"{trials_for(trials, True):,} trials.",
         _table(("Simulation", "Result", *_HEADS), (row for m in measured for row in _held(m))),
         "## Verdicts on data that follow the law",
         f"The percentage of the same trials that are `good`. The target is {_LEAST_GOOD * 100:g}.",

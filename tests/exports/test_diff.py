@@ -52,7 +52,7 @@ def test_a_bound_without_a_value_is_shown(call, write):
     old, new = (built("tilt", {"q_u": (None, "kPa", None, low)}) for low in (200.0, 250.0))
     out = compared(call, write, old, new).out
     assert "at least 200 kPa -> at least 250 kPa" in out
-    assert "No raw file or setting differs" in out
+    assert "No raw file, setting or column differs" in out
 
 
 def test_values_in_different_units_are_not_subtracted(call, write):

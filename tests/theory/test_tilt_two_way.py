@@ -128,8 +128,10 @@ def test_continuous_across_states():
 def test_tends_to_the_closed_form(share, y, offset):
     closed = one_way.solve(share * 2 * y, 2 * y)
     found = two_way.solve(share * 2 * y, 0.5 - offset, y)
-    expected = np.array([closed.edge_settlement, 0, closed.tilt])
-    assert found[:3] == pytest.approx(expected, abs=1e-8 * closed.edge_settlement)
+    # The tolerance is a settlement, so the steep slope is taken over the effective width.
+    plane = np.array(found[:3]) * [1, 1, 2 * y]
+    expected = np.array([closed.edge_settlement, 0, closed.tilt * 2 * y])
+    assert plane == pytest.approx(expected, abs=1e-8 * closed.edge_settlement)
     assert found[4:] == pytest.approx(np.array(closed[3:]), rel=1e-10)
 
 

@@ -141,6 +141,8 @@ def _undetermined(model: Model, solution: Solution, results: Estimates) -> Itera
                 f"{constant.name} is not positive, as it must be. Check the readings.", "unusable"
             )
         elif result.stderr is not None and (result.high or np.inf) > _WIDE * (result.low or 0.0):
+            if result.low and not model.law:
+                continue  # one of several constructions, whose result shows its own interval
             span = "spans more than a factor of two" if result.low else "reaches zero"
             yield Note(
                 f"{constant.name} is poorly determined: its interval {span}. "

@@ -57,6 +57,8 @@ def solve(
     outcome = checks.Outcome(
         problem, variables, residuals, jacobian, counts, leverage, freedom, kept
     )
+    with np.errstate(all="ignore"):
+        misses = points[law.response] - law.function(points, {**settings, **values})
     intervals = {} if brief else profile(problem, variables, scaled_covariance, variance, freedom)
     return Solution(
         values,
@@ -64,6 +66,7 @@ def solve(
         dict.fromkeys(problem.names, freedom),
         intervals,
         scatter=math.sqrt(variance) * problem.size,
+        plain_scatter=float(np.linalg.norm(misses)) / math.sqrt(freedom),
         aicc=_aicc(squares * problem.size**2, count, free),
         left_out_error=float(np.linalg.norm(residuals / (1 - leverage)))
         * problem.size

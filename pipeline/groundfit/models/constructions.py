@@ -22,11 +22,11 @@ def propagated(smooth: Solution, found: Mapping[str, tuple[float, Array]]) -> So
     The readings are taken to scatter as they do about the `smooth` law.
     """
     values = {name: value for name, (value, _) in found.items()}
-    if smooth.scatter is None or not smooth.freedom or not found:
+    if smooth.plain_scatter is None or not smooth.freedom or not found:
         return Solution(values)
     gradients = np.array([gradient for _, gradient in found.values()])
     freedom = dict.fromkeys(values, min(smooth.freedom.values()))
-    return Solution(values, smooth.scatter**2 * gradients @ gradients.T, freedom)
+    return Solution(values, smooth.plain_scatter**2 * gradients @ gradients.T, freedom)
 
 
 def off_hyperbola(

@@ -108,14 +108,14 @@ def fit_asaoka(points: Points, interval: float, solve: Solve) -> Solution | str:
     if not exceeds(solution, "b1", -1, sign=-1):
         return _NOT_SLOWING
     # The scatter about a curve of the wrong shape would overstate the noise of a reading.
-    noise = min(smooth.scatter or 0.0, 0.6 * float(np.median(np.abs(np.diff(settlement, 2)))))
+    noise = min(smooth.plain_scatter or 0.0, 0.6 * float(np.median(np.abs(np.diff(settlement, 2)))))
     if b0 / (1 - b1) < settlement[-1] - 3 * noise - 1e-3 * np.ptp(settlement):
         reason = (
             "The measured settlement already exceeds final_settlement_asaoka. Set a later "
             "stage_start, or a longer interval."
         )
         solution = replace(solution, notes=(Note(reason, "caution"),))
-    return replace(solution, scatter=smooth.scatter)
+    return replace(solution, scatter=smooth.scatter, plain_scatter=smooth.plain_scatter)
 
 
 def lead_of_logarithm(points: Points) -> float:

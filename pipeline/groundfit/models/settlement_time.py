@@ -103,8 +103,8 @@ def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
     ]
     if "b1" in solution.values and "s0" not in solution.values:
         start = Solution({"s0": float(points["settlement"][0])})
-        if "b1" in solution.freedom and solution.scatter is not None:
-            variance = np.array([[solution.scatter**2]])
+        if "b1" in solution.freedom and solution.plain_scatter is not None:
+            variance = np.array([[solution.plain_scatter**2]])
             start = Solution(start.values, variance, {"s0": solution.freedom["b1"]})
         solution += start
     values = {**settings, **chosen, **solution.values}

@@ -76,6 +76,8 @@ class Solution:
     """Intervals that are not the value plus and minus t standard errors."""
     scatter: float | None = None
     """The standard deviation of one reading about the law, or of its logarithm."""
+    plain_scatter: float | None = None
+    """The same in the response's own unit, whatever the weights and the error's axis."""
     aicc: float | None = None
     left_out_error: float | None = None
     """The root mean square error on points left out one at a time."""
@@ -98,6 +100,7 @@ class Solution:
             self.freedom | other.freedom,
             self.intervals | other.intervals,
             other.scatter if self.scatter is None else self.scatter,
+            other.plain_scatter if self.plain_scatter is None else self.plain_scatter,
             notes=self.notes + other.notes,
             chosen={**self.chosen, **other.chosen},
             held=self.held | other.held,
