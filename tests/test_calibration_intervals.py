@@ -172,8 +172,13 @@ def test_the_size_correction_scales_the_interval_in_a_fit_and_in_a_prediction():
 
 @pytest.mark.parametrize("control", [{"weights": "relative"}, {"error_on": "settlement"}])
 def test_a_control_does_not_narrow_the_interval_of_a_secant(control):
-    # No other curve lies nearer to the pressures than that of plain least squares.
-    assert 1 <= secant(**control)[0]["k_plate"].stderr / secant()[0]["k_plate"].stderr < 2
+    # No other curve lies nearer to the pressures than that of plain least squares, found by scipy.
+    settlement, pressure = np.array([0.5, 1.05, 1.5, 2.2, 2.8, 3.6]), np.arange(1, 7) * 40
+    misses = optimize.least_squares(
+        lambda c: settlement / (c[0] * settlement + c[1]) - pressure, [0.001, 0.01]
+    ).fun
+    least = np.linalg.norm(misses) / np.sqrt(6 - 2) * np.hypot(0.25, 0.2) / 0.45 / 0.00125
+    assert 1 <= secant(**control)[0]["k_plate"].stderr / least < 2
 
 
 def test_a_linked_setting_adds_its_error_in_quadrature():

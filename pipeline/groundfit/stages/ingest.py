@@ -1,8 +1,8 @@
 """Raw files to records."""
 
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from itertools import chain
 from typing import Any
 
 import pyarrow.parquet as pq
@@ -50,7 +50,12 @@ def _store(workspace: Workspace, campaign: str, pieces: Iterable[Record]) -> dic
         pq.ParquetWriter(
             file, table.schema, use_dictionary=repeated, write_statistics=False
         ) as writer,
+        ThreadPoolExecutor(1) as thread,
     ):
-        for piece in chain([table], map(record_table, rest)):
-            writer.write_table(piece)
+        # Each piece is written while the next is read.
+        written = thread.submit(writer.write_table, table)
+        for piece in map(record_table, rest):
+            written.result()
+            written = thread.submit(writer.write_table, piece)
+        written.result()
     return {"test": first.test, "part_of": first.part_of, "record": workspace.stored(name)}
