@@ -4,15 +4,15 @@ from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cache
-from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from groundfit.errors import InputError, listing, quote, refusal, suggestion
+from groundfit.errors import InputError, quote, suggestion
 from groundfit.models import MODELS
-from groundfit.project.config import Config, FilePlan, load_config, matches
+from groundfit.project.config import Config, FilePlan
 from groundfit.project.folder import Project, RawFile, safe_name
 from groundfit.project.ledger import Stored
-from groundfit.readers.options import ReadOptions, is_attachment
+from groundfit.project.survey import Survey, config_label
+from groundfit.readers.options import ReadOptions
 from groundfit.reduction.grouping import Entry, group_tests, needed_roles
 from groundfit.results import ParameterSet
 from groundfit.stages.links import with_links_resolved
@@ -36,17 +36,17 @@ class Build:
     _digests: list[Item] = field(default_factory=list)
 
     def run(self) -> None:
-        configs = self._configs()
-        files = self._data_files(configs)
-        self._note_copies([file for found in files.values() for file in found])
-        needed_by_others = {name for config in configs.values() for name in config.links}
-        for name in self._in_order(configs):
+        survey = Survey(self.project)
+        self.workers.refusals += map(str, survey.refused)
+        self.remarks = survey.remarks
+        needed_by_others = {name for config in survey.configs.values() for name in config.links}
+        for name in survey.order:
             # A linked campaign must be fitted before its results can be used, at any stage.
             stages = {
                 *self.stages,
                 *(("ingest", "reduce", "fit") if name in needed_by_others else ()),
             }
-            self._campaign(name, configs[name], files[name], stages)
+            self._campaign(name, survey.configs[name], survey.files[name], stages)
         if "report" in self.stages:
             campaigns = sorted(self._digests, key=lambda digest: digest["campaign"])
             arguments = {"campaigns": campaigns, "refused": self.refused, "remarks": self.remarks}
@@ -55,96 +55,6 @@ class Build:
     @property
     def refused(self) -> list[str]:
         return list(dict.fromkeys(self.workers.refusals))
-
-    def _refuse(self, error: InputError) -> None:
-        self.workers.refusals.append(str(error))
-
-    def _configs(self) -> dict[str, Config]:
-        configs = {}
-        for name, path in self.project.configs.items():
-            try:
-                loaded = load_config(path, _config_label(name))
-            except OSError as error:
-                loaded = [refusal(error, _config_label(name))]
-            if isinstance(loaded, Config):
-                configs[name] = loaded
-                continue
-            for problem in loaded:
-                self._refuse(problem)
-        return configs
-
-    def _data_files(self, configs: dict[str, Config]) -> dict[str, list[RawFile]]:
-        data: dict[str, list[RawFile]] = defaultdict(list)
-        uncovered: dict[str, list[RawFile]] = defaultdict(list)
-        passed_over = []
-        for file in self.project.files:
-            config = configs.get(file.campaign)
-            if _is_attached(file) or (
-                config and (matches(file.name, config.ignore) or not config.plan(file.name).models)
-            ):
-                passed_over.append(file.label)
-            else:
-                (data if config else uncovered)[file.campaign].append(file)
-        if passed_over:
-            self.remarks.append(f"Not read as data: {listing(passed_over, 30)}.")
-        for campaign, files in uncovered.items():
-            self._refuse(self._uncovered(campaign, files))
-        for name, config in configs.items():
-            if not data[name]:
-                self.remarks.append(
-                    f"{_config_label(name)}: there are no data files in raw_data/{name}/."
-                )
-            self.remarks += [
-                f"{_config_label(name)}: the [[files]] entry {listing(map(quote, entry.match))} "
-                "matches no file."
-                for entry in config.files
-                if not any(
-                    matches(file.name, entry.match)
-                    for file in self.project.files
-                    if file.campaign == name
-                )
-            ]
-        return data
-
-    def _uncovered(self, campaign: str, files: list[RawFile]) -> InputError:
-        names = listing((file.label for file in files), 1000)
-        if campaign in self.project.configs:
-            return InputError(
-                f"{names}: not processed, because {_config_label(campaign)} has a problem.",
-                "Mend the config.",
-            )
-        remedy = (
-            f'Write {_config_label(campaign)}, with a line such as fit = ["subgrade"], or let '
-            "`groundfit add` draft it."
-            if campaign
-            else "Move each file into a campaign's folder, raw_data/CAMPAIGN/."
-        )
-        return InputError(f"{names}: no config covers this.", remedy)
-
-    def _note_copies(self, files: list[RawFile]) -> None:
-        by_content = defaultdict(list)
-        for file in files:
-            if file.size and not file.is_huge and file.sha256:
-                by_content[file.sha256].append(file.label)
-        self.remarks += [
-            f"These files are identical, so one test may be counted twice: {listing(labels)}."
-            for labels in by_content.values()
-            if len(labels) > 1
-        ]
-
-    def _in_order(self, configs: dict[str, Config]) -> list[str]:
-        """Each campaign after those that it links to. One on a circle of links is refused."""
-        graph = {name: sorted(config.links & configs.keys()) for name, config in configs.items()}
-        while True:
-            try:
-                return [name for name in TopologicalSorter(graph).static_order() if name in graph]
-            except CycleError as error:
-                circle = error.args[1]
-                cause = (
-                    f"the links are circular: {' -> '.join(circle)}. None of these is processed."
-                )
-                self._refuse(InputError(cause, "Remove one link.", file=_config_label(circle[0])))
-                graph = {name: links for name, links in graph.items() if name not in circle}
 
     def _linked_set(self, campaign: str) -> ParameterSet:
         if campaign not in self.project.configs:
@@ -170,7 +80,7 @@ class Build:
             try:
                 plans[file] = with_links_resolved(config.plan(file.name), lookup)
             except InputError as error:
-                self._refuse(error.at(_config_label(name)))
+                workers.refusals.append(str(error.at(config_label(name))))
         ingested = workers.run(
             "ingest", [self._ingest_task(file, plan) for file, plan in plans.items()]
         )
@@ -202,7 +112,7 @@ class Build:
                     "given": {
                         "general": group.general,
                         "specific": group.specific,
-                        "origin": _config_label(name),
+                        "origin": config_label(name),
                     },
                 },
             )
@@ -292,14 +202,3 @@ class Build:
 
 def _page(campaign: str, item: Item) -> str:
     return f"campaigns/{campaign}/{safe_name(item['test'], *['joint'] * ('joint' in item))}.html"
-
-
-def _config_label(campaign: str) -> str:
-    return f"configs/{campaign}.toml"
-
-
-def _is_attached(file: RawFile) -> bool:
-    try:
-        return file.path.is_file() and is_attachment(file.path)
-    except OSError:
-        return False

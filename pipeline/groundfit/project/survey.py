@@ -1,0 +1,114 @@
+"""Which files belong to which campaign, and in which order the campaigns are processed."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from graphlib import CycleError, TopologicalSorter
+
+from groundfit.errors import InputError, listing, quote, refusal
+from groundfit.project.config import Config, load_config, matches
+from groundfit.project.folder import Project, RawFile
+from groundfit.readers.options import is_attachment
+
+
+def config_label(campaign: str) -> str:
+    return f"configs/{campaign}.toml"
+
+
+class Survey:
+    """`order` lists the campaigns that can be processed, each after those that it links to."""
+
+    def __init__(self, project: Project) -> None:
+        self._project = project
+        self.refused: list[InputError] = []
+        self.remarks: list[str] = []
+        self.configs = dict(self._sound_configs())
+        self.files: dict[str, list[RawFile]] = defaultdict(list)
+        self._sort_files()
+        self.remarks += [*self._idle_entries(), *self._copies()]
+        self.order = self._in_order()
+
+    def _sound_configs(self) -> Iterator[tuple[str, Config]]:
+        for name, path in self._project.configs.items():
+            try:
+                loaded = load_config(path, config_label(name))
+            except OSError as error:
+                loaded = [refusal(error, config_label(name))]
+            if isinstance(loaded, Config):
+                yield name, loaded
+            else:
+                self.refused += loaded
+
+    def _sort_files(self) -> None:
+        uncovered: dict[str, list[RawFile]] = defaultdict(list)
+        passed_over = []
+        for file in self._project.files:
+            config = self.configs.get(file.campaign)
+            if _is_data(file, config):
+                (self.files if config else uncovered)[file.campaign].append(file)
+            else:
+                passed_over.append(file.label)
+        if passed_over:
+            self.remarks.append(f"Not read as data: {listing(passed_over, 30)}.")
+        self.refused += [self._uncovered(*item) for item in uncovered.items()]
+
+    def _uncovered(self, campaign: str, files: list[RawFile]) -> InputError:
+        names, label = listing((file.label for file in files), 1000), config_label(campaign)
+        if campaign in self._project.configs:
+            return InputError(
+                f"{names}: not processed, because {label} has a problem.", "Mend the config."
+            )
+        remedy = (
+            f'Write {label}, with a line such as fit = ["subgrade"], or let `groundfit add` draft '
+            "it."
+            if campaign
+            else "Move each file into a campaign's folder, raw_data/CAMPAIGN/."
+        )
+        return InputError(f"{names}: no config covers this.", remedy)
+
+    def _idle_entries(self) -> Iterator[str]:
+        for campaign, config in self.configs.items():
+            label = config_label(campaign)
+            if not self.files[campaign]:
+                yield f"{label}: there are no data files in raw_data/{campaign}/."
+            names = [file.name for file in self._project.files if file.campaign == campaign]
+            for entry in config.files:
+                if not any(matches(name, entry.match) for name in names):
+                    patterns = listing(map(quote, entry.match))
+                    yield f"{label}: the [[files]] entry {patterns} matches no file."
+
+    def _copies(self) -> Iterator[str]:
+        by_content = defaultdict(list)
+        for files in self.files.values():
+            for file in files:
+                if file.size and not file.is_huge and file.sha256:
+                    by_content[file.sha256].append(file.label)
+        for labels in by_content.values():
+            if len(labels) > 1:
+                yield (
+                    "These files are identical, so one test may be counted twice: "
+                    f"{listing(labels)}."
+                )
+
+    def _in_order(self) -> list[str]:
+        graph = {name: sorted(config.links) for name, config in self.configs.items()}
+        while True:
+            try:
+                return [name for name in TopologicalSorter(graph).static_order() if name in graph]
+            except CycleError as error:
+                circle = error.args[1]
+                cause = (
+                    f"the links are circular: {' -> '.join(circle)}. None of these is processed."
+                )
+                self.refused.append(
+                    InputError(cause, "Remove one link.", file=config_label(circle[0]))
+                )
+                graph = {name: links for name, links in graph.items() if name not in circle}
+
+
+def _is_data(file: RawFile, config: Config | None) -> bool:
+    if config and (matches(file.name, config.ignore) or not config.plan(file.name).models):
+        return False
+    try:
+        return not (file.path.is_file() and is_attachment(file.path))
+    except OSError:
+        return True  # its reader will say why it cannot be opened
