@@ -12,10 +12,12 @@ from python_calamine import CalamineWorkbook
 
 import groundfit
 from groundfit.exports.schema import schema_text
+from groundfit.exports.workbook import workbook
 from groundfit.project.ledger import Workspace
+from groundfit.results import ParameterSet
 from groundfit.stages import export
 from groundfit.stages.storage import load_curve, load_record
-from plate_projects import BOTH, HOSTILE, PLATE, project, readings, settlement, table
+from plate_projects import BOTH, HOSTILE, PLATE, built, project, readings, settlement, table
 
 ROOT = Path(__file__).parents[2]
 SAVED = ROOT / "tests" / "data" / "format-1"
@@ -151,3 +153,10 @@ def test_a_new_file_loads_only_its_own_curve(exports, tmp_path, monkeypatch):
     again = project(tmp_path, CONFIG, {"new.csv": readings({"New": 9e4})})
     assert len(loaded) == 1
     assert (again / "plate_tests.ags").read_text("ascii").count('"DATA","New"') == 1 + 1 + 9
+
+
+def test_the_workbook_keeps_a_bound_on_either_side(write):
+    bounds = {"q_u": (None, "kPa", None, 250.0, None), "A": (None, "kPa", None, None, 40.0)}
+    path = write("parameters.xlsx", workbook(ParameterSet(fits=[built("tilt", bounds)])))
+    cells = dict(zip(*sheets(path.parent)["tilt"], strict=True))
+    assert (cells["q_u low (kPa)"], cells["A high (kPa)"]) == (250, 40)

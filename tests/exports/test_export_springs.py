@@ -203,3 +203,29 @@ def test_the_tables_chords_stay_near_the_hyperbola(bend, reach):
     fine = np.linspace(0, reach, 3000)
     assert moved[-1] == pytest.approx(reach)
     assert np.abs(np.interp(fine, moved, forces) - fine / (1 + bend * fine)).max() < 0.004 / bend
+
+
+@pytest.mark.parametrize("other", ["", 'tributary_area = "1 m2"'])
+def test_a_joint_spring_carries_the_area_of_its_tests(tmp_path, other):
+    """Clay of K30 = 90 MN/m³ under plates of three sizes: K b is the same for all."""
+    files = {
+        f"{size}.csv": f"plate_diameter: {size} mm\npressure (kPa),settlement (mm)\n"
+        + "".join(f"{p},{p / 90 * size / 300:.6f}\n" for p in range(0, 320, 40))
+        for size in (300, 450, 750)
+    }
+    config = (
+        'fit = "subgrade"\n[settings]\nsoil = "clay"\nfooting_width = "2 m"\n'
+        f'tributary_area = "0.25 m2"\n[[files]]\nmatch = "750*"\nsettings = {{ {other} }}'
+    )
+    moved, forces, note = spring_rows(project(tmp_path, config, files), "subgrade-sizes")
+    if other:
+        assert np.isnan(forces).all() and "same tributary_area" in note
+    else:
+        assert forces[-1] / moved[-1] == pytest.approx(0.25 * 90_000 * 0.3 / 2, rel=1e-4)
+
+
+def test_a_half_space_spring_is_the_tested_line(tmp_path):
+    config = 'fit = "half-space"\n[settings]\nwidth = "1 m"\nlength = "2 m"\npoisson_ratio = 0.3'
+    files = {"a.csv": "load (kN),settlement (mm)\n0,0\n100,2\n200,4\n300,6\n"}
+    moved, forces, _ = spring_rows(project(tmp_path, config, files), "half-space")
+    assert [moved[-1], forces[-1]] == pytest.approx([0.006, 300])

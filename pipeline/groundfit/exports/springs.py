@@ -66,7 +66,13 @@ def springs_of(parameters: ParameterSet) -> list[Spring]:
         ({"lambda1", "lambda2", "ultimate"}, _hyperbolic),
         ({"k_plate"}, _linear),
         ({"k_footing"}, _linear),
+        ({"k_vertical", "stiffness_vertical"}, _elastic),
     )
+    areas = {
+        fit.test: area.value
+        for fit in parameters.fits
+        if (area := fit.settings.get("tributary_area"))
+    }
     springs = []
     for fit in parameters.fits + parameters.joint_fits:
         names = fit.results.keys()
@@ -77,12 +83,21 @@ def springs_of(parameters: ParameterSet) -> list[Spring]:
             springs.append(Spring(fit, None, [left_out(fit)]))
             continue
         try:
-            law, notes = build(fit, fit.values)
+            law, notes = build(fit, {**_area_of_members(fit, areas), **fit.values})
         except InputError as error:
             springs.append(Spring(fit, None, [f"Left out: {error.cause}"]))
         else:
             springs.append(Spring(fit, law, notes + doubts(fit)))
     return springs
+
+
+def _area_of_members(fit: Fit, areas: Values) -> Values:
+    """A joint fit's spring carries the tributary area that its tests were given."""
+    given = {areas.get(test) for test in fit.members}
+    if len(given) > 1:
+        raise InputError("its tests do not have the same tributary_area.")
+    area = next(iter(given), None)
+    return {"tributary_area": area} if area else {}
 
 
 def _positive(values: Values, name: str) -> float:
@@ -158,6 +173,18 @@ def _yielding(fit: Fit, values: Values) -> Built:
         f"For {what}, {area:.5g} m2. No size correction: K holds for the tested footing's size.",
         f"K = {modulus:.5g} kN/m3 comes from {origin if name == 'K' else 'settlement'}.",
         yields,
+    ]
+
+
+def _elastic(fit: Fit, values: Values) -> Built:
+    modulus = _positive(values, "k_vertical")
+    area, what = _positive(values, "stiffness_vertical") / modulus, "the whole tested base"
+    if "tributary_area" in values:
+        area, what = values["tributary_area"], "a tributary area"
+    return SpringLaw(modulus, fit.valid_range["settlement"].high).over(area), [
+        f"For {what}, {area:.5g} m2. No size correction: the modulus, {modulus:.5g} kN/m3, holds "
+        "for the settlement of a base of the tested size, and not for its rocking.",
+        "Elastic ground never yields: check bearing separately.",
     ]
 
 

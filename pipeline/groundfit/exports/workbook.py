@@ -11,7 +11,7 @@ from xlsxwriter import Workbook
 from groundfit import units
 from groundfit.errors import VERDICTS
 from groundfit.exports.wording import MADE_UP, doubts, left_out
-from groundfit.report.text import system_of
+from groundfit.report.text import says_anything, system_of
 from groundfit.results import Fit, ParameterSet
 
 Cell = str | float | None
@@ -112,14 +112,16 @@ def _results(sheet: _Sheet, fits: Sequence[Fit], system: str, made_up: bool) -> 
         else {
             (name, result.unit): result
             for name, result in fit.results.items()
-            if result.value is not None or result.low is not None
+            if says_anything(result)
         }
         for fit in fits
     ]
     sizes: dict[tuple[str, str], float] = {}
     for results in found:
         for key, result in results.items():
-            sizes[key] = max(sizes.get(key, 0.0), abs(result.value or 0.0))
+            sizes[key] = max(
+                sizes.get(key, 0.0), abs(result.value or result.low or result.high or 0.0)
+            )
     headers, scales = ["Test", "Verdict"], {}
     for (name, unit), size in sizes.items():
         scales[name, unit] = units.scale_shown(unit, system, size)
