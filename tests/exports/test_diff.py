@@ -64,3 +64,12 @@ def test_values_in_different_units_are_not_subtracted(call, write):
 def test_another_kind_of_file_is_refused(call, write):
     done = call("diff", write("a.json", "{}"), "absent.json")
     assert done.status == 1 and "a.json: this is not a whole parameter set" in done.err
+
+
+def test_of_a_long_list_only_the_changed_entries_are_shown(call, write):
+    cells = [{"name": f"cell {count}", "state": "sound"} for count in range(16)]
+    changed = [*cells[:15], cells[15] | {"state": "dead"}]
+    old, new = (built("tilt", {"K": (2.0, "kN/m³")}, {"cells": own}) for own in (cells, changed))
+    assert (
+        "cells: name cell 15, state sound; 15 unchanged -> name cell 15, state dead; 15 unchanged"
+    ) in compared(call, write, old, new).out

@@ -9,7 +9,8 @@ import groundfit
 from groundfit.models.drawing import Axis, Panel, Trace
 from groundfit.models.solution import Estimate
 from groundfit.report.style import abridged, scaled, text_width
-from groundfit.report.text import beside, shown
+from groundfit.report.text import beside, setting_summary, shown
+from groundfit.results import UsedSetting
 from plate_projects import HOSTILE, project, readings
 
 
@@ -45,6 +46,7 @@ def test_the_config_writes_figure_files_with_a_japanese_font(tmp_path):
         (Estimate(623.6, "kPa", 90, 481.0, None), ("620", "kPa", "at least 480")),
         (Estimate(None, "kPa", None, 250.0, None), ("none", "kPa", "at least 250")),
         (Estimate(None, "kPa"), ("none", "", "")),
+        (Estimate(-1.4e-11, "1", 0.0047, -0.0109, 0.0109), ("0.000", "", "-0.011 to 0.011")),
     ],
 )
 def test_a_value_has_only_the_digits_that_its_interval_supports(estimate, expected):
@@ -69,3 +71,10 @@ def test_a_long_name_keeps_both_ends(name):
     short = abridged(name, 12)
     assert text_width(short) <= 12
     assert (short[0], short[-1]) == (name[0], name[-1])
+
+
+def test_a_long_list_is_counted_and_a_short_one_is_shown():
+    cells = [{"name": f"cell {count}", "x": 0.1 * count, "state": "sound"} for count in range(16)]
+    long, short = (UsedSetting(value=v, unit="m", origin="") for v in (cells, [0.007, 0.01]))
+    assert setting_summary(long, "si") == "16 entries, listed in parameters.json"
+    assert setting_summary(short, "si") == "7 mm; 10 mm"

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from groundfit.errors import counted
 from groundfit.exports.diff import Difference, FitChange, Move
 from groundfit.models.solution import Estimate
-from groundfit.report.text import aligned, setting_text, shown
+from groundfit.report.text import aligned, is_long_list, setting_text, shown
+from groundfit.results import UsedSetting
 
 _NO_CAUSE = "  No raw file, setting or column differs. Look at the version."
 
@@ -35,12 +36,23 @@ def _fit_lines(change: FitChange) -> Iterator[str]:
         what = "changed" if file.old and file.new else "is new" if file.new else "is no longer used"
         yield f"  The file {file.file} {what}."
     for setting in change.settings:
-        old, new = (setting_text(s, "si") if s else "not set" for s in (setting.old, setting.new))
+        old, new = _side(setting.old, setting.new), _side(setting.new, setting.old)
         yield f"  The setting {setting.name}: {old} -> {new}"
     for column in change.columns:
         yield f"  The column {column.header}: {column.old or 'unused'} -> {column.new or 'unused'}"
     if change.status == "changed" and not change.has_cause:
         yield _NO_CAUSE
+
+
+def _side(setting: UsedSetting | None, other: UsedSetting | None) -> str:
+    """One side of a change. Of a long list, only the entries that the other side lacks."""
+    if not setting:
+        return "not set"
+    if not other or not isinstance(other.value, list) or not is_long_list(setting):
+        return setting_text(setting, "si")
+    own = setting.model_copy(update={"value": [e for e in setting.value if e not in other.value]})
+    shared = len(setting.value) - len(own.value)
+    return "; ".join(filter(None, (setting_text(own, "si"), f"{shared} unchanged" * bool(shared))))
 
 
 def _table(moves: Sequence[Move]) -> str:

@@ -15,7 +15,7 @@ from groundfit.errors import listing, shorten
 from groundfit.report.mathml import mathml
 from groundfit.report.panels import panels_of
 from groundfit.report.svg import svg
-from groundfit.report.text import beside, says_anything, setting_text, shown, system_of
+from groundfit.report.text import beside, says_anything, setting_summary, shown, system_of
 from groundfit.results import Fit
 from groundfit.version import __version__
 
@@ -43,7 +43,7 @@ def _environment() -> Environment:
         "link": quote,
         "listing": listing,
         "mathml": mathml,
-        "setting": setting_text,
+        "setting": setting_summary,
         "shown": shown,
     }
     return environment
@@ -108,7 +108,7 @@ def _section(curve: Curve, fit: Fit) -> dict[str, Any]:
         "unit": comparison.unit,
         "settings": {
             origin: [
-                (name, setting_text(s, system))
+                (name, setting_summary(s, system))
                 for name, s in fit.settings.items()
                 if s.origin == origin
             ]
@@ -159,7 +159,7 @@ def _blocks(headers: list[str], columns: list[list[str]], taken: int) -> list[li
 
 def _column(name: str, values: Any, unit: str, system: str) -> tuple[str, list[str]]:
     header = _HEADERS.get(name, name.replace("_", " "))
-    if name == "stable":
+    if name == "stable" or values.dtype == bool:
         return header, [{1: "yes", 0: "no"}.get(value, "") for value in values.tolist()]
     if values.dtype != float:
         return header, [str(value) for value in values.tolist()]

@@ -212,7 +212,7 @@ def _across_tests(name: str, listed: Listed, pooled: CampaignValue | None) -> Pa
             np.ravel([lows, highs, gaps], "F"),
             np.ravel([rows, rows, gaps], "F"),
             "line" if len(fits) <= _MOST_ROWS else "thin",
-            "95 % interval",
+            "95 % interval" * bool(has_interval.any()),
         ),
         Trace(values, rows, "points"),
     ]

@@ -10,6 +10,10 @@ from groundfit.models.solution import Estimate
 from groundfit.results import CampaignValue, Fit, UsedSetting
 
 _SIDES = {"min": "at least", "max": "at most"}
+_ROUND_OFF = 1e-5
+"""A value below this share of its interval's reach is shown as zero."""
+_LONGEST_LIST = 200
+"""In characters."""
 
 
 class Shown(NamedTuple):
@@ -36,6 +40,8 @@ def shown(estimate: Estimate, system: str = "si", size: float | None = None) -> 
         return Shown(units.digits(value), unit, "")
     low, high = (None if end is None else end * scale for end in (estimate.low, estimate.high))
     reach = min((abs(end - value) for end in (low, high) if end is not None), default=abs(value))
+    if abs(value) < _ROUND_OFF * reach:
+        value = 0.0
     step = max(min(reach, abs(value) or reach), 1e-4 * abs(value), 1e-3 * reach)
     place = math.floor(math.log10(step)) - 1 if step else 0
 
@@ -87,6 +93,16 @@ def setting_text(setting: UsedSetting, system: str) -> str:
         if isinstance(setting.value, list)
         else one(setting.value)
     )
+
+
+def is_long_list(setting: UsedSetting) -> bool:
+    return isinstance(setting.value, list) and len(setting_text(setting, "si")) > _LONGEST_LIST
+
+
+def setting_summary(setting: UsedSetting, system: str) -> str:
+    if is_long_list(setting) and len(setting.value) > 1:
+        return f"{len(setting.value)} entries, listed in parameters.json"
+    return setting_text(setting, system)
 
 
 def _width(text: str) -> int:
