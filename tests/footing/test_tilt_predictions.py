@@ -131,3 +131,15 @@ def test_refusals(call, model, values, words):
 def test_charts(model, values, title):
     figure = groundfit.predict(model, **values).plot()
     assert title in [axes.get_title("left") for axes in figure.axes]
+
+
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize(("force", "further"), [(10, 56.667), (0, 66.667), (-10, 90), (-40, 60)])
+def test_a_wall_and_its_mirror_image_take_the_same_further_force(side, force, further):
+    """Collapse is at e = ±0.5 m, so at H = 66.67 kN with the lean and 100 kN against it."""
+    wall = WALL | {"eccentricity": f"{0.1 * side} m"}
+    there = groundfit.predict("wall-tilt", horizontal_force=f"{force * side} kN", **wall)
+    back = groundfit.predict("wall-tilt", tilt=0.9999 * there["tilt"].value, **wall)
+    for found in (there, back):
+        assert found["force_to_failure"].value == approx(further, abs=0.01)
+        assert ("only 76.67 kN" in " ".join(found.warnings)) == (force == -10)

@@ -19,6 +19,8 @@ _FORCE = Quantity("horizontal_force", "force on the wall, positive along x", "kN
 _TILT = replace(named.TILT, meaning="tangent of the slope from level, while the force acts")
 _WEIGHT = Quantity("weight", "vertical load on the base", "kN", required=True)
 _HEIGHT = Quantity("force_height", "height of the force above the base", "m", required=True)
+_NO_SHIFT = 1e-3
+"""A tilt that moves the load by less than this share of the width shows no force."""
 _WHILE_IT_ACTS = (
     "The tilt must be that from level while the force acts. A wall rebounds once the force has "
     "gone, so the tilt that remains gives too small a force, and too large a safety factor and "
@@ -63,12 +65,19 @@ def _predict(values: Values) -> Prediction:
     loaded = {**values, "eccentricity": offset, "eccentricity_length": 0.0}
     predicting.require_elastic(loaded, weight)
     moved = law.response(loaded, weight)
-    further = (reach - (-offset if offset < 0 and force <= 0 else offset)) * weight
-    further /= values["force_height"]
+    # With no force to follow, the wall is taken to be pushed the way that it leans.
+    has_force = abs(offset - values["eccentricity"]) > _NO_SHIFT * values["width"] * is_inverse
+    ahead = offset * np.sign(force if has_force else offset)
+    further, back = ((reach - at) * weight / values["force_height"] for at in (ahead, -ahead))
     found = {"horizontal_force": force} if is_inverse else {"tilt": float(moved.tilt_width)}
     warnings = [_WHILE_IT_ACTS] * is_inverse + predicting.ground_warnings(values)
     if weight > moved.yield_load:
         warnings.append("The ground under the toe yields, so the tilt grows faster than the force.")
+    if back < further and "q_u" in values:
+        warnings.append(
+            "force_to_failure is in the direction of the force. The wall leans the other way, "
+            f"where a change of only {units.show(back, 'kN')} brings collapse."
+        )
     return {
         **found,
         "safety_factor": predicting.safety_factor(loaded, weight),
@@ -104,7 +113,7 @@ MODEL = Model(
     predicted=(
         Quantity("eccentricity", "the weight's x, from the base's centre", "m", "any", default=0.0),
         named.SAFETY_FACTOR,
-        Quantity("force_to_failure", "further horizontal force that brings collapse", "kN"),
+        Quantity("force_to_failure", "further force, the same way, that brings collapse", "kN"),
         Quantity("resultant_eccentricity", "x of the weight and the force together", "m", "any"),
         Quantity("max_settlement", "settlement of the toe", "m"),
     ),
