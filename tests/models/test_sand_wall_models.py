@@ -215,3 +215,24 @@ def test_reference_wall_with_its_factors_and_figures():
     assert "outside" in groundfit.predict("sand-wall", **wall, friction_angle="52 deg").warnings[0]
     with pytest.raises(InputError, match="from 4 to 400"):
         groundfit.predict("sand-wall", **wall, friction_angle="35 deg", depth_steps=10**6)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "setting", "words"),
+    [
+        ("other *", 'clay = "blue"', "unconfined tests name blue"),
+        ("bed firm*", 'failure_settlements = ["9 mm"]', "failure_settlements in common"),
+    ],
+)
+def test_tests_that_cannot_be_put_together_say_why(call, write, tmp_path, pattern, setting, words):
+    is_other = pattern.startswith("other")
+    example(tmp_path, without="specimen" if is_other else "no file")
+    if is_other:
+        write("raw_data/example-sand-wall/other a.csv", "strain (%),stress (kPa)\n0,0\n8,5\n16,6\n")
+    name = "configs/example-sand-wall.toml"
+    entry = f'\n[[files]]\nmatch = "{pattern}"\nsettings = {{ {setting} }}\n'
+    write(name, (tmp_path / name).read_text("utf-8") + entry + 'fit = ["unconfined"]' * is_other)
+    done = call("run", tmp_path, "--jobs", 1, "--until", "export")
+    assert done.status == 1 and done.err.count(words) == 1
+    stored = tmp_path / "processed/exports/example-sand-wall/parameters.json"
+    assert len(groundfit.load_parameters(stored).fits) >= 13

@@ -27,6 +27,8 @@ _BEST = (
     Quantity("best_strain", "e at which they agree best"),
     Quantity("misfit", "their RMS difference there, over the mean pressure", sign="not negative"),
 )
+OBSTACLE = "obstacle"
+"""The setting that holds a cause and a remedy, where the tests could not be put together."""
 _POOR = 0.1
 _STRAIN_AXIS = Axis("Strain at which Cu is read (%)")
 
@@ -64,6 +66,8 @@ def _covariance_root(cells: list[Points], constants: Array, freedom: int) -> Arr
 
 
 def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
+    if OBSTACLE in settings:
+        raise InputError(*settings[OBSTACLE])
     levels = settings[SETTLEMENTS.name], settings[STRAINS.name]
     cells = _by_criterion(points, settings)
     try:

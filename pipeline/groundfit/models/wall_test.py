@@ -10,6 +10,7 @@ import numpy as np
 from groundfit import units
 from groundfit.errors import Note, listing
 from groundfit.models import bearing_expansion, bearing_polynomial, unconfined
+from groundfit.models.bearing_expansion import OBSTACLE
 from groundfit.models.bearing_law import CONSTANTS, CRITERIA, SETTLEMENTS, SOURCE, STRAINS, design
 from groundfit.models.declaration import Gathered, Joint, Member, Model
 from groundfit.models.drawing import Panel, Trace
@@ -21,6 +22,7 @@ from groundfit.models.unconfined import CLAY, no_law, read_off
 from groundfit.settings import Values
 
 _NAME = "wall-test"
+_ALL = "all criteria"
 
 
 def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
@@ -67,6 +69,12 @@ def _shared_levels(members: Sequence[Member], name: str) -> list[float]:
     return sorted(set.intersection(*sets))
 
 
+def _refused(walls: Sequence[Member], cause: str, remedy: str) -> list[Gathered]:
+    """A joint fit that is refused when it is tried, since gathering itself must not fail."""
+    points = {CONFINING.name: np.array([wall.values[CONFINING.name] for wall in walls])}
+    return [Gathered(_ALL, points, {OBSTACLE: [cause, remedy]}, walls)]
+
+
 def _all_criteria(members: Sequence[Member]) -> list[Gathered]:
     """Each wall test at each pair of criteria, with the mean strength of its clay's specimens."""
     specimens: dict[str, list[Member]] = {}
@@ -75,12 +83,25 @@ def _all_criteria(members: Sequence[Member]) -> list[Gathered]:
             specimens.setdefault(member.values.get(CLAY.name, ""), []).append(member)
     every = [member for member in members if member.model == _NAME]
     walls = [wall for wall in every if wall.values[CLAY.name] in specimens]
-    if not walls:
+    if not every or not specimens:
         return []
+    if not walls:
+        wanted = listing(sorted({wall.values[CLAY.name] for wall in every}))
+        named = listing(sorted(filter(None, specimens))) if any(specimens) else "none"
+        return _refused(
+            every,
+            f"no wall test has a specimen of its clay, so there is no bearing law. The wall tests "
+            f"name {wanted}, and the usable unconfined tests name {named}.",
+            "Give both kinds of test the same name for each clay.",
+        )
     clays = {wall.values[CLAY.name]: specimens[wall.values[CLAY.name]] for wall in walls}
     paired = [specimen for own in clays.values() for specimen in own]
     settlements = _shared_levels(walls, SETTLEMENTS.name)
     strains = _shared_levels(paired, STRAINS.name)
+    if not settlements or not strains:
+        name = STRAINS.name if settlements else SETTLEMENTS.name
+        cause = f"the tests have none of their {name} in common, so there is no bearing law."
+        return _refused(every, cause, f"Set {name} once, for the whole campaign.")
     strength = {
         clay: np.mean([unconfined.strengths(m.points, m.values, strains) for m in own], axis=0)
         for clay, own in clays.items()
@@ -107,13 +128,14 @@ def _all_criteria(members: Sequence[Member]) -> list[Gathered]:
             f"Left out, because no usable unconfined test names their clay: {listing(unpaired)}."
         )
         notes.append(Note(reason, "caution"))
-    whole = Gathered("all criteria", points, settings, walls + paired, notes)
-    return [whole] if settlements and strains else []
+    return [Gathered(_ALL, points, settings, walls + paired, notes)]
 
 
 def _each_criterion(members: Sequence[Member]) -> list[Gathered]:
     gathered = []
     for whole in _all_criteria(members):
+        if OBSTACLE in whole.settings:
+            continue
         pairs = list(product(whole.settings[SETTLEMENTS.name], whole.settings[STRAINS.name]))
         for row, (settlement, strain) in enumerate(pairs):
             points = {
