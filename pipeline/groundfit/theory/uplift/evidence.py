@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groundfit.theory import Array
+from groundfit.theory.knee import best_knee
 
 _LEVEL = 0.02
 """A change of load below this share of the greatest one is neither a rise nor a fall."""
@@ -24,19 +25,11 @@ def shows_peak(load: Array, displacement: Array) -> bool:
 
 def yield_load(load: Array, creep_rate: Array) -> float | None:
     """Where the two lines that best fit creep rate against rising load meet, if at a clear knee."""
-    if load.size < 5:
+    if load.size < 5 or (knee := best_knee(load, creep_rate)) is None:
         return None
-
-    def line(rows: slice) -> tuple[float, float, float]:
-        slope, intercept = np.polyfit(load[rows], creep_rate[rows], 1)
-        return slope, intercept, np.sum((slope * load[rows] + intercept - creep_rate[rows]) ** 2)
-
-    pairs = ((line(slice(split)), line(slice(split, None))) for split in range(2, load.size - 1))
-    low, high = min(pairs, key=lambda pair: pair[0][2] + pair[1][2])
-    if high[0] <= 2 * abs(low[0]) or low[2] + high[2] > 0.25 * line(slice(None))[2]:
-        return None
-    knee = float((low[1] - high[1]) / (high[0] - low[0]))
-    return knee if load[0] < knee < load[-1] else None
+    straight = np.polyval(np.polyfit(load, creep_rate, 1), load)
+    is_better = knee.squares <= 0.25 * np.sum((straight - creep_rate) ** 2)
+    return knee.x if is_better and knee.second > 2 * abs(knee.first) else None
 
 
 def variation(log_ratios: Array) -> float:
