@@ -19,6 +19,7 @@ _FOOTING = ("footing_width", "footing_length", "soil", "round_plate")
 _SPRING_SETTINGS = {
     "subgrade": (_TRIBUTARY_AREA,),
     "tilt": (_TRIBUTARY_AREA,),
+    "half-space": (_TRIBUTARY_AREA,),
     "hyperbola": (_TRIBUTARY_AREA, *(subgrade.MODEL.variables[name] for name in _FOOTING)),
 }
 """What the exported springs of a model need, beyond its own settings."""
