@@ -31,9 +31,9 @@ def make_project(project: Path, count: int, models: tuple[str, ...]) -> Path:
     return project
 
 
-def from_nothing(project: Path) -> float:
+def from_nothing(project: Path, repeats: int = 2) -> float:
     empty = partial(shutil.rmtree, project / "processed", ignore_errors=True)
-    return cost(*GROUNDFIT, "run", project, before=empty, repeats=2).seconds
+    return cost(*GROUNDFIT, "run", project, before=empty, repeats=repeats).seconds
 
 
 def rows() -> list[tuple[str, float, str]]:
@@ -50,7 +50,7 @@ def rows() -> list[tuple[str, float, str]]:
             *GROUNDFIT, "run", project, before=lambda: add_test(project, next(numbers))
         ).seconds
         both = from_nothing(make_project(Path(scratch, "two"), 500, ("subgrade", "hyperbola")))
-        tenfold = from_nothing(make_project(Path(scratch, "ten"), 5000, ("hyperbola",)))
+        tenfold = from_nothing(make_project(Path(scratch, "ten"), 5000, ("hyperbola",)), repeats=1)
     return [
         ("500 tests from nothing: times faster than the plain script", plain / first, "at least 2"),
         ("The same, with two models for each test", plain / both, "none"),

@@ -141,7 +141,8 @@ SIMULATIONS = [
         _curve("energy", 0.16, "settlement", lambda energy: energy / (80 * energy + 4)),
     ),
     *_repeated_family("repeated-load", "stress", 150.0, 0.006, 2500.0),
-    *_repeated_family("repeated-impact", "energy", 0.03, 0.02, 0.5),
+    # Its joint fits are those of repeated-load under other names, and are slow to simulate.
+    _repeated_family("repeated-impact", "energy", 0.03, 0.02, 0.5)[0],
 ]
 
 
