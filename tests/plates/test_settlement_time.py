@@ -156,3 +156,48 @@ def test_real_embankment(call, public, start):
     assert value(fit, "final_settlement_asaoka") == approx(1.657, abs=0.001)
     (whole,) = call("fit", MODEL, *arguments, *sets(*start), "--json").json["fits"]
     assert whole["settings"]["stage_start"]["value"] == "2015-05-23"
+
+
+@pytest.mark.parametrize("start", ["50 d", "1200 h"])
+def test_creep_rate_counts_from_a_stage_start_that_is_a_reading(call, write, start):
+    """Built with 20 mm in each tenfold time after day 50."""
+    since = np.array([1.0, 2, 4, 8, 16, 32, 64])
+    days, settlement = [0, 50, *(50 + since)], [0, 90, *(100 + 20 * np.log10(since))]
+    fit = one(
+        call, MODEL, write("rod.csv", table(HEADER, days, settlement)), f"stage_start={start}"
+    )
+    assert value(fit, "creep_rate") == approx(0.02)
+
+
+def test_steps_on_one_clock_that_are_read_as_the_load_goes_on(call, write):
+    """Built with creep rates on two lines that meet at 500 kN, and 1.3 mm at the last step."""
+    since = np.array([0.0, 1, 2, 4, 8, 15, 30])
+    step = np.repeat(np.arange(8), since.size)
+    load, since = 100.0 * (step + 1), np.tile(since, 8)
+    rate = np.maximum(load / 5000, 0.1 + 0.004 * (load - 500))
+    settlement = 3 * (step + 1) + rate * np.log10(np.maximum(since, 0.5))
+    file = write(
+        "pile.csv",
+        table("load (kN),time (min),settlement (mm)", load, 30 * step + since, settlement),
+    )
+    assert value(one(call, MODEL, file), "creep_rate") == approx(1.3e-3)
+    for model in (MODEL, "failure-load"):
+        assert value(one(call, model, file), "creep_knee") == approx(500)
+
+
+def test_speeding_up_at_the_end_has_no_final_settlement_but_one_stray_reading_has(call, write):
+    days = np.arange(0.0, 201, 10)
+    failing = hyperbola(days) + np.maximum(days - 150, 0) ** 2 / 40
+    fit = one(call, MODEL, write("rod.csv", table(HEADER, days, failing)))
+    assert value(fit, "final_settlement") is value(fit, "final_settlement_asaoka") is None
+    assert "speeds up again" in said(fit)
+    stray = write("stray.csv", table(HEADER, days, hyperbola(days) + 50 * (days == 200)))
+    assert value(one(call, MODEL, stray), "final_settlement") == approx(0.4, rel=0.1)
+
+
+def test_a_hyperbola_through_an_exponential_is_not_good(call, write):
+    """The true end is 400 mm, and the hyperbola's is a third more."""
+    days = np.array([0.0, 3, 7, 14, 21, 35, 50, 70, 100, 130, 180])
+    fit = one(call, MODEL, write("rod.csv", table(HEADER, days, -400 * np.expm1(-days / 60))))
+    assert value(fit, "final_settlement_asaoka") == approx(0.4, rel=0.005)
+    assert "Prefer final_settlement_asaoka" in " ".join(fit["reasons"])

@@ -1,6 +1,7 @@
 """The hyperbolic method and Asaoka's. Each gives a solution, or the reason why it has none."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -108,7 +109,7 @@ def fit_asaoka(points: Points, interval: float, solve: Solve) -> Solution | str:
     if not exceeds(solution, "b1", -1, sign=-1):
         return _NOT_SLOWING
     # The scatter about a curve of the wrong shape would overstate the noise of a reading.
-    noise = min(smooth.plain_scatter or 0.0, 0.6 * float(np.median(np.abs(np.diff(settlement, 2)))))
+    noise = min(smooth.plain_scatter or 0.0, _roughness(settlement))
     if b0 / (1 - b1) < settlement[-1] - 3 * noise - 1e-3 * np.ptp(settlement):
         reason = (
             "The measured settlement already exceeds final_settlement_asaoka. Set a later "
@@ -118,8 +119,26 @@ def fit_asaoka(points: Points, interval: float, solve: Solve) -> Solution | str:
     return replace(solution, scatter=smooth.scatter, plain_scatter=smooth.plain_scatter)
 
 
-def lead_of_logarithm(points: Points) -> float:
-    """How much better in AIC a logarithm of time, which has no limit, fits than a hyperbola.
+def _roughness(settlement: Array) -> float:
+    """The noise of one reading, from second differences. A bend makes it too large."""
+    return 0.6 * float(np.median(np.abs(np.diff(settlement, 2))))
+
+
+def speeds_up(points: Points) -> bool:
+    """Whether the stage's last quarter settles clearly more than the quarter before it."""
+    time, settlement = points["time"], points["settlement"]
+
+    def gain(last: int) -> float:
+        ends = time[0] + (time[last] - time[0]) * np.array([0.5, 0.75, 1.0])
+        return float(np.diff(np.interp(ends, time, settlement), 2)[0])
+
+    # One stray reading at the end is not a trend.
+    least = 0.01 * np.ptp(settlement)
+    return bool(gain(-1) > 2 * least + 8 * _roughness(settlement) and gain(-2) > least)
+
+
+def lead_over_hyperbola(points: Points, shape: Callable[[Array], Array]) -> float:
+    """How much better in AIC this shape of scaled time fits than a hyperbola.
 
     Both are free at the first reading, and both are found by a scan of their time scale.
     """
@@ -137,4 +156,4 @@ def lead_of_logarithm(points: Points) -> float:
         left = rise @ rise - (shapes @ rise) ** 2 / np.sum(shapes**2, axis=1)
         return max(float(left.min()), 1e-6 * float(rise @ rise), 1e-300)
 
-    return len(since) * math.log(squares(scaled / (1 + scaled)) / squares(np.log1p(scaled)))
+    return len(since) * math.log(squares(scaled / (1 + scaled)) / squares(shape(scaled)))

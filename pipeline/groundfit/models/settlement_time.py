@@ -15,7 +15,8 @@ from groundfit.models.drawing import Axis, Panel, Trace
 from groundfit.models.final_settlement import (
     fit_asaoka,
     fit_hyperbolic,
-    lead_of_logarithm,
+    lead_over_hyperbola,
+    speeds_up,
     usual_interval,
 )
 from groundfit.models.moment import Moment
@@ -52,12 +53,18 @@ def _finals(points: Points, settings: Values, solve: Solve) -> dict[str, Solutio
         "asaoka": lambda: fit_asaoka(points, settings["interval"], solve),
     }
     found = {name: fits[name]() for name in methods}
-    if lead_of_logarithm(points) > _CLEARLY_BETTER:
+    if speeds_up(points):
+        reason = (
+            "the settlement speeds up again at the end. If load was added, set stage_start to "
+            "that time; if not, the ground may be failing"
+        )
+    elif lead_over_hyperbola(points, np.log1p) > _CLEARLY_BETTER:
         reason = (
             "the settlement is not levelling off, but follows the logarithm of time. Use creep_rate"
         )
-        return {name: why if isinstance(why, str) else reason for name, why in found.items()}
-    return found
+    else:
+        return found
+    return {name: why if isinstance(why, str) else reason for name, why in found.items()}
 
 
 def _creep_rate(points: Points, settings: Values, solve: Solve) -> Solution | str:
@@ -145,6 +152,18 @@ def _doubts(points: Points, values: Values) -> Iterator[Note]:
             f"The two methods differ by {units.show(gap, 'm', values.get('display_units', 'si'))}, "
             "which shows the error of extrapolating better than either interval does."
         )
+        lead = lead_over_hyperbola(points, lambda scaled: -np.expm1(-scaled))
+        if lead > _CLEARLY_BETTER:
+            yield Note(
+                "Asaoka's curve follows the readings clearly better than the hyperbola. Prefer "
+                "final_settlement_asaoka, or set method = asaoka.",
+                "caution",
+            )
+        elif lead < -_CLEARLY_BETTER:
+            yield Note(
+                "The hyperbola follows the readings clearly better than Asaoka's curve. Prefer "
+                "final_settlement."
+            )
 
 
 def _draw(action: Quantity, main: Panel, points: Points, values: Values) -> list[Panel]:

@@ -15,8 +15,14 @@ def step_times(time: Array, steps: Steps, step: int) -> Array:
     """The time of a step's readings since its load was applied."""
     first, last = steps.first[step], steps.last[step]
     own = time[first : last + 1]
-    restarts = first == 0 or not own[0] > time[first - 1] or np.any(np.diff(time[first - 1 :]) < 0)
-    return own if restarts else np.asarray(own - _applied(time, first, own))
+    # On one running clock, a step's first reading may share its time with the reading before.
+    restarts = first == 0 or not own[0] >= time[first - 1] or np.any(np.diff(time[first - 1 :]) < 0)
+    return elapsed(own, 0.0 if restarts else _applied(time, first, own))
+
+
+def elapsed(time: Array, start: float) -> Array:
+    """To the microsecond: on a logarithmic axis, a rounding error is far from no time at all."""
+    return np.round(time - start, 6)
 
 
 def _applied(time: Array, first: int, own: Array) -> float:

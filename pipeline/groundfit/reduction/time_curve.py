@@ -34,9 +34,9 @@ def time_curve(record: Record, model: Model, settings: Values) -> Reduced:
     role, level = _level(record, settings, notes)
 
     end = _moment("stage_end", clock, settings, np.inf)
-    count = int(np.count_nonzero(time <= end))
+    count = int(np.count_nonzero(creep.elapsed(time, end) <= 0))
     start = _moment("stage_start", clock, settings, -np.inf)
-    first, last = int(np.count_nonzero(time < start)), count - 1
+    first, last = int(np.count_nonzero(creep.elapsed(time, start) < 0)), count - 1
     if first > last:
         raise InputError(
             "no reading lies between stage_start and stage_end.",
@@ -63,7 +63,7 @@ def time_curve(record: Record, model: Model, settings: Values) -> Reduced:
     moved = _settlement(record, time, last, settings, notes)
     rows = np.arange(time.size)
     applied = start if "stage_start" in settings else time[first] if first else min(time[0], 0.0)
-    points = {"time": time, "settlement": moved, "source_row": record.lines}
+    points: dict[str, Any] = {"time": time, "settlement": moved, "source_row": record.lines}
     unit_of = {"time": "s", "settlement": "m", "since": "s"}
     if level is not None:
         points[role], unit_of[role] = level, model.unit(role)
@@ -77,7 +77,7 @@ def time_curve(record: Record, model: Model, settings: Values) -> Reduced:
         middle = int(step[(first + last) // 2])
         if "stage_start" not in settings and not clock.start:
             applied = time[steps.first[middle]] - creep.step_times(own, steps, middle)[0]
-    points |= {"since": time - applied, "used": (rows >= first) & (rows <= last)}
+    points |= {"since": creep.elapsed(time, applied), "used": (rows >= first) & (rows <= last)}
     return Reduced(points, unit_of, notes, found)
 
 
@@ -124,7 +124,7 @@ def _level(record: Record, settings: Values, notes: list[Note]) -> tuple[str, Ar
 def _moment(name: str, clock: Column, settings: Values, default: float) -> float:
     """A setting on the record's clock. A stage that ends on a date includes all of that day."""
     if not isinstance(given := settings.get(name, default), str):
-        return float(given * (1 + (1e-12 if name == "stage_end" else -1e-12)))
+        return float(given)
     if not clock.start:
         raise InputError(
             f"{name} is a date, but the record has elapsed times.",
