@@ -39,6 +39,7 @@ _CURVES = {name: (line.intercept, line.slope) for name, line in LINES.items()} |
 _CREDIBLE = (0.95, 5.0)
 """A limit that a curve tends to is given only between these multiples of the greatest load."""
 _FAR = 2.0
+_NO_FAILURE = "the curve is straight or stiffens, and shows no failure. Load further"
 
 
 def _outcomes(
@@ -50,8 +51,7 @@ def _outcomes(
         "creep_knee": criteria.fit_creep(test, solve),
     }
     if not criteria.softens(test, smooth):
-        reason = "the curve is straight or stiffens, and shows no failure. Load further"
-        return {name: found.get(name, reason) for name in CRITERIA}
+        return {name: found.get(name, _NO_FAILURE) for name in CRITERIA}
     found |= {name: criteria.fit_line(line, test, solve) for name, line in LINES.items()}
     found["van_der_veen"] = criteria.fit_van_der_veen(test, solve)
     for name in _CURVES:
@@ -78,7 +78,10 @@ def _calibrate(action: Quantity, points: Points, settings: Values, solve: Solve)
             lacking[outcome].append(name)
         else:
             solutions[name] = outcome
-    notes = [Note(f"No value for {listing(names)}: {why}.") for why, names in lacking.items()]
+    notes = [
+        Note(f"No value for {listing(names)}: {why}.", "caution" if why == _NO_FAILURE else "good")
+        for why, names in lacking.items()
+    ]
     if not solutions:
         return Solution({}, notes=(*notes, Note("No criterion gives a failure load.", "unusable")))
     solution = sum(solutions.values(), Solution({}))

@@ -81,12 +81,15 @@ def fit_form(
 
 def _calibrate(action: Quantity, points: Points, settings: Values, solve: Solve) -> Solution:
     require_points(points[action.name] > 0, 3, "load step", MORE_STEPS)
-    if settings["form"] != "auto":
-        return fit_form(action, settings["form"], points, solve, settings)
-    softening = fit_form(action, "softening", points, solve, settings)
-    if softening.values["lambda1_prime"] > 0:
-        return softening
-    return fit_form(action, "stiffening", points, solve, settings)
+    is_auto = settings["form"] == "auto"
+    form = "softening" if is_auto else settings["form"]
+    solution = fit_form(action, form, points, solve, settings)
+    if is_auto and not solution.values["lambda1_prime"] > 0:
+        solution = fit_form(action, "stiffening", points, solve, settings)
+    ultimate = _derive(solution.values)["ultimate"]
+    greatest = points[action.name].max() * stress_ratio(settings)
+    is_beyond = not isinstance(ultimate, Absent) and ultimate > greatest
+    return replace(solution, extrapolated=("ultimate",) if is_beyond else ())
 
 
 def _rivals(action: Quantity, settings: Values) -> list[Rival]:

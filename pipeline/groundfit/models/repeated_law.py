@@ -1,5 +1,6 @@
 """The law of settlement under a stress or a blow that is repeated, at one level or several."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -41,6 +42,8 @@ _PAIR = ("eps_m", "A")
 _RIVALS = [rival("cycle", "settlement") for rival in (logarithm_rival, power_rival)]
 _REACHED = 0.8
 """A test that ends below this share of ε_m has not shown that the settlement levels off."""
+_STRAIGHT = 0.01
+"""Below this share of ε_m the law is a straight line, and ε_m is where the solver stopped."""
 
 
 def _endless_law(points: Points, computed: Array) -> str | None:
@@ -55,7 +58,20 @@ def _endless_law(points: Points, computed: Array) -> str | None:
         if (starts := rival.starts(points))
     }
     best = min(misfits, key=lambda name: misfits[name])
-    return best if misfits[best] < squares(computed) else None
+    grows = np.ptp(points["settlement"][points["cycle"] > 0]) > 0
+    return best if grows and misfits[best] < squares(computed) else None
+
+
+def _with_limit(points: Points, solution: Solution) -> Solution:
+    """The solution with ε_m marked if it was not reached, or none if the readings have no limit."""
+    share = points["settlement"].max() / solution.values["eps_m"]
+    if share < _STRAIGHT and not solution.held:
+        reason = (
+            "The settlement is not levelling off: it grows steadily or speeds up, so there is no "
+            "eps_m. Apply more cycles, until it slows down."
+        )
+        return Solution({}, notes=(Note(reason, "unusable"),))
+    return replace(solution, extrapolated=("eps_m",) if share < 1 - 1e-3 else ())
 
 
 def _levelling(points: Points, limit: float, endless: str | None) -> list[Note]:
@@ -100,6 +116,11 @@ class Repeated(NamedTuple):
             Quantity("A", meaning, self.level.unit),
         )
 
+    @property
+    def _fitted_level(self) -> Quantity:
+        name = self.level.name
+        return Quantity(f"fitted_{name}", f"{name} of the fit, which records it", self.level.unit)
+
     def _settlement(self, at: Points, by: Values) -> Array:
         level = {**by, **at}[self.level.name]
         return repeated_settlement(at["cycle"], level, by["eps_m"], by["A"])
@@ -116,16 +137,27 @@ class Repeated(NamedTuple):
         limit, rate = saturation_starts(cycle, points["settlement"])
         resistance = float(settings[self.level.name] / np.expm1(min(rate, 300)))
         starts = {"eps_m": Start(limit), "A": Start(resistance)}
-        return replace(solve(self._law(settings), points, starts), chosen=where_fitted(settings))
+        chosen = where_fitted(settings) | {self._fitted_level.name: settings[self.level.name]}
+        return replace(
+            _with_limit(points, solve(self._law(settings), points, starts)), chosen=chosen
+        )
 
     def _review(self, points: Points, results: Estimates, values: Values) -> list[Note]:
+        if "eps_m" not in values:
+            return []
         endless = _endless_law(points, self._settlement(points, values))
         return _levelling(points, values["eps_m"], endless)
 
     def _predict(self, values: Values) -> Prediction:
         need(values, *self._constants, self.level)
         there, warnings = at_depth({name: values[name] for name in _PAIR}, values, self.paper)
-        constants = values[self.level.name], there["eps_m"], there["A"]
+        level = values[self.level.name]
+        if not math.isclose(tested := values.get(self._fitted_level.name, level), level):
+            warnings.append(
+                f"The test had one {self.level.name}, {units.show(tested, self.level.unit)}: "
+                f"another is an extrapolation. Test several {self.levels} to check it."
+            )
+        constants = level, there["eps_m"], there["A"]
         if one_of(values, CYCLE, SETTLEMENT) == "cycle":
             return {"settlement": float(repeated_settlement(values["cycle"], *constants))}, warnings
         if values["settlement"] >= there["eps_m"]:
@@ -215,7 +247,7 @@ class Repeated(NamedTuple):
             valid_for=f"one {self.level.name} level, on a layer whose settlement levels off",
             readings="cycles",
             roles=(CYCLE, SETTLEMENT),
-            settings=(self.level, *settings, *BURIED),
+            settings=(self.level, self._fitted_level, *settings, *BURIED),
             constants=self._constants,
             predicted=depth_constants(self._constants),
             headline=_PAIR,

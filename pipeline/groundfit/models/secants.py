@@ -77,7 +77,8 @@ def read_secant(
 
 
 def fit_secants(points: Points, settings: Values, solve: Solve) -> Solution:
-    require_points(points["pressure"] > 0, 2, "load step", MORE_STEPS)
+    needs_law = settings.get("secant") == "initial" or "secant_safety_factor" in settings
+    require_points(points["pressure"] > 0, 1 + needs_law, "load step", MORE_STEPS)
     if len(asked := [name for name in SECANTS if name in settings]) > 1:
         raise InputError(f"both {asked[0]} and {asked[1]} are set.", "Keep one of them.")
     curve, smooth, found = from_origin(points), None, {}
@@ -102,6 +103,8 @@ def fit_secants(points: Points, settings: Values, solve: Solve) -> Solution:
             notes = headed("The hyperbola", smooth.notes)
         role, level = secant_point({**settings, **{n: v for n, (v, _) in found.items()}})
         if (secant := read_secant(curve, role.name, level, level_gradient)) is None:
+            # One step that falls short is more likely a file that was cut off than a test.
+            require_points(points["pressure"] > 0, 2, "load step", MORE_STEPS)
             return _unusable(
                 f"The curve gives no secant at {units.show(level, role.unit)}: its greatest "
                 f"{role.name} is {units.show(points[role.name].max(), role.unit)}. Load further, "
@@ -109,12 +112,14 @@ def fit_secants(points: Points, settings: Values, solve: Solve) -> Solution:
             )
         found["k_plate"] = secant
         notes += _before_first_step(points, role.name, level)
-        smooth = smooth or fit_form(PRESSURE, "softening", points, solve)
+        if np.count_nonzero(points["pressure"] > 0) > 1:
+            smooth = smooth or fit_form(PRESSURE, "softening", points, solve)
         notes += _carried_over(smooth)
     if standard := read_secant(curve, "settlement", STANDARD_SETTLEMENT):
         found["k_standard"] = standard
-    solution += off_hyperbola(smooth, curve["pressure"], curve["settlement"], found)
-    solution += _reciprocal("k_initial", smooth, "lambda2_prime")
+    solution += off_hyperbola(smooth or Solution({}), curve["pressure"], curve["settlement"], found)
+    if smooth:
+        solution += _reciprocal("k_initial", smooth, "lambda2_prime")
     greatest = points["pressure"].max() * (1 + 1e-9)
     reached = {
         "footing_settlement": footing_pressure(settings) or 0.0,
@@ -131,8 +136,11 @@ def _unusable(reason: str) -> Solution:
     return Solution({}, notes=(Note(reason, "unusable"),))
 
 
-def _carried_over(smooth: Solution) -> tuple[Note, ...]:
+def _carried_over(smooth: Solution | None) -> tuple[Note, ...]:
     """A secant that is read off the curve does not need the hyperbola to fit well."""
+    if smooth is None:
+        reason = "There is only one load step, so nothing checks the secant. Record more steps."
+        return (Note(reason, "caution"),)
     grave = tuple(n for n in smooth.notes if n.verdict == "unusable" or not smooth.freedom)
     if grave or not smooth.notes:
         return grave

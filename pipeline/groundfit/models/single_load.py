@@ -48,7 +48,11 @@ class SingleLoad(NamedTuple):
         require_points(np.unique(points[name]) > 0, 3, "level", remedy)
         slope, intercept = hyperbola_starts(points[name] / self.scale, points["settlement"])
         starts = {self.slope.name: slope, self.intercept.name: intercept}
-        return replace(solve(self._law(settings), points, starts), chosen=where_fitted(settings))
+        solution = solve(self._law(settings), points, starts)
+        bend = solution.values[self.slope.name]
+        is_beyond = bend > _STRAIGHT and bend * points["settlement"].max() < 1
+        beyond = ("settlement_limit",) if is_beyond else ()
+        return replace(solution, chosen=where_fitted(settings), extrapolated=beyond)
 
     def _derive(self, values: Values) -> Derived:
         if values[self.slope.name] > _STRAIGHT:

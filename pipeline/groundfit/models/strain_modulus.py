@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from groundfit import units
 from groundfit.errors import InputError, Note
 from groundfit.models.constructions import headed, propagated
-from groundfit.models.declaration import Derived, Model, Prediction, need, one_of
+from groundfit.models.declaration import Derived, Estimates, Model, Prediction, need, one_of
 from groundfit.models.drawing import Panel, Trace
 from groundfit.models.roles import LOAD_STEP_RIG, PLATE_DIAMETER, PRESSURE, SETTLEMENT, plate_area
 from groundfit.models.solution import Law, Points, Solution, Solve
@@ -109,36 +109,51 @@ def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
     p_max = float(points["pressure"][loadings["first"][-1]])
     is_secant = settings["method"] == "secant"
     solution, notes = Solution({"p_max": p_max}, held=frozenset({"p_max"})), []
+    extrapolated = []
     for loading, rows in loadings.items():
         own = _fit_parabola(loading, points, fitted[loading], solve)
         pressure, settlement = points["pressure"][rows], points["settlement"][rows]
         if is_secant and (slope := _read_slope(pressure, settlement, p_max)):
             own += propagated(own, {f"slope_{loading}": slope})
         found = _slope(loading, {**settings, **own.values, "p_max": p_max})
+        is_short = pressure.size > 0 and _is_short(pressure, p_max)
         if found is not None and found * p_max > 1e-9 * np.abs(settlement).max():
             solution += own
+            extrapolated += [_MODULI[loading]] * is_short
             notes += _doubts(
                 loading, pressure, p_max, strain_modulus(settings["plate_diameter"], found)
             )
             continue
-        if found is not None:
+        if found is not None and not is_short:
             lack = "the plate does not settle as the pressure rises. Check the readings"
         elif loading == "second" and rows.size < 2:
             lack = "the test has no reloading. Unload the plate, and load it again"
-        elif is_secant:
+        elif is_secant or found is not None:
             lack = f"the {loading} loading does not span 0.3 to 0.7 of the greatest pressure"
         else:
             lack = f"the {loading} loading has fewer than three steps. Record more"
-        is_grave = loading == "first" or found is not None
+        is_grave = loading == "first" or (found is not None and not is_short)
         notes.append(
             Note(f"There is no {_MODULI[loading]}: {lack}.", "unusable" if is_grave else "caution")
         )
-    return replace(solution, notes=(*notes, *solution.notes))
+    return replace(solution, notes=(*notes, *solution.notes), extrapolated=tuple(extrapolated))
+
+
+def _is_short(pressure: Array, p_max: float) -> bool:
+    return bool(pressure[-1] < 0.65 * p_max or pressure[0] > 0.35 * p_max)
+
+
+def _review(points: Points, results: Estimates, values: Values) -> list[Note]:
+    return [
+        Note(f"The readings set no upper bound on {name}. Record more steps.", "caution")
+        for name in _MODULI.values()
+        if results[name].low is not None and results[name].high is None
+    ]
 
 
 def _doubts(loading: str, pressure: Array, p_max: float, modulus: float) -> list[Note]:
     name, reasons = _MODULI[loading], []
-    if pressure[-1] < 0.65 * p_max or pressure[0] > 0.35 * p_max:
+    if _is_short(pressure, p_max):
         reasons.append(
             f"The {loading} loading covers only {pressure[0] / p_max:.0%} to "
             f"{pressure[-1] / p_max:.0%} of the greatest pressure, so {name} is extrapolated. "
@@ -266,6 +281,7 @@ MODEL = Model(
     law=lambda settings: _LAW,
     calibrate=_calibrate,
     derive=_derive,
+    review=_review,
     draw=_draw,
     predict=_predict,
 )
