@@ -223,3 +223,11 @@ def test_combined_scores_are_those_of_all_the_points():
 def test_a_bound_that_a_read_off_value_ignores_is_reported(write):
     (fit,) = groundfit.fit("subgrade", write("a.csv", HEAD + lines()), max={"k_plate": "50 MN/m3"})
     assert "max.k_plate had no effect" in fit.fit.reasons[0]
+
+
+def test_a_law_fitted_to_a_plate_predicts_from_its_load(write):
+    stored = groundfit.fit(
+        "hyperbola", write("a.csv", HEAD + lines()), plate_width="0.5 m"
+    ).parameters
+    by_load = groundfit.predict("hyperbola", parameters=stored, load="25 kN")
+    assert by_load["settlement"].value == pytest.approx(0.00125, rel=5e-3)

@@ -33,13 +33,18 @@ def test_every_example_runs(call, demo, monkeypatch):
     monkeypatch.chdir(demo)
     count = 0
     for page in PAGES:
+        for table in blocks(page, "csv"):
+            (demo / "test.csv").write_text(table, encoding="utf-8")
         commands = "".join(blocks(page, "sh")).replace("\\\n", " ")
         for command in re.findall(r"(?m)^groundfit .*", commands):
+            command, _, target = command.partition(" > ")
             words = shlex.split(command, comments=True)[1:]
             if words[0] == "run" and "demo" in words:
                 words[words.index("demo")] = "."  # the same examples, already computed
             done = call(*words)
             assert done.status == 0, (page.name, command, done.err)
+            if target:
+                (demo / target).write_text(done.out, encoding="utf-8")
             count += 1
         for code in blocks(page, "python"):
             if "import groundfit" in code:

@@ -9,6 +9,7 @@ from groundfit import units
 from groundfit.calibration.intervals import estimates, student
 from groundfit.errors import InputError, UsageError, quote
 from groundfit.models.declaration import Absent, Model
+from groundfit.models.roles import LOAD, plate_area
 from groundfit.models.solution import Estimate, Law, Points, Solution
 from groundfit.results import Fit
 from groundfit.settings import Values, find, split_quantity
@@ -75,6 +76,7 @@ def evaluate(
     model = model.in_units(
         {name: limits.unit for name, limits in fit.valid_range.items()} if fit else _units(given)
     )
+    given = _load_as_pressure(model, given, fit)
     parsed = {
         name: find(name, model.variables.values(), UsageError).parse(text)
         for name, text in given.items()
@@ -109,6 +111,28 @@ def evaluate(
     if fit:
         warnings += _beyond_range(fit, parsed | numbers)
     return model, found, warnings + remarks, known | solution.values | numbers
+
+
+def _load_as_pressure(
+    model: Model, given: Mapping[str, object], fit: Fit | None
+) -> Mapping[str, object]:
+    """A law that was fitted to the pressure on a plate also takes the load on that plate."""
+    area = plate_area(fit.values) if fit else None
+    is_footing = "footing_width" in given or (
+        fit and "footing_width" in fit.settings and "k_plate" in fit.results
+    )
+    if (
+        "load" not in given
+        or "load" in model.variables
+        or "pressure" in given
+        or not area
+        or is_footing
+    ):
+        return given
+    pressure = LOAD.parse(given["load"]) / area
+    return {name: text for name, text in given.items() if name != "load"} | {
+        "pressure": f"{pressure:.15e} kPa"
+    }
 
 
 def _units(given: Mapping[str, object]) -> dict[str, str]:

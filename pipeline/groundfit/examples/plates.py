@@ -1,4 +1,4 @@
-"""Campaigns of strain moduli, failure loads, settlement with time, depth, vibration and blows."""
+"""Campaigns of plate sizes, strain moduli, failure loads, time, depth, vibration and blows."""
 
 import math
 from collections.abc import Iterator
@@ -9,11 +9,31 @@ from groundfit.examples.writing import File, Noise, config, table
 
 
 def files() -> Iterator[File]:
+    yield from _plate_sizes()
     yield from _strain_moduli()
     yield from _pile()
     yield from _embankment()
     yield from _depths()
     yield from _compaction()
+
+
+def _plate_sizes() -> Iterator[File]:
+    yield config(
+        "example-plate-sizes",
+        "Four plate sizes on one sand",
+        "k30 = 70 MN/m3 with Terzaghi's correction for sand, plus noise.",
+        'fit = ["subgrade"]\n\n[settings]\nsoil = "sand"\n',
+    )
+    noise = Noise("plate sizes")
+    rows = [["Plate diameter (mm)", "Pressure (kPa)", "Settlement (mm)"]]
+    for diameter in (300, 450, 600, 750):
+        secant = 70 * ((diameter + 300) / (2 * diameter)) ** 2 * (1 + noise(0.02))
+        for pressure in range(0, 151, 25):
+            settled = pressure / secant * (1 - 1.25 * secant / 600) / (1 - pressure / 600)
+            rows.append(
+                [str(diameter), str(pressure), f"{settled + noise(0.01) * bool(pressure):.2f}"]
+            )
+    yield table("example-plate-sizes/sizes.csv", {}, rows)
 
 
 def _strain_moduli() -> Iterator[File]:
