@@ -39,13 +39,13 @@ um = mm / 1000 = micron = microns
 inch = 25.4 * mm = inches
 ft = 12 * inch = foot = feet
 ml = cm ** 3
-kPa = kN / m ** 2
+kPa = kN / m ** 2 = kilopascal = kilopascals
 Pa = kPa / 1000
 hPa = 100 * Pa = mbar
 MPa = 1000 * kPa
 GPa = 1000 * MPa
-bar = 100 * kPa
-psi = lbf / inch ** 2
+bar = 100 * kPa = bars
+psi = lbf / inch ** 2 = psig
 ksi = 1000 * psi
 psf = lbf / ft ** 2
 ksf = 1000 * psf
@@ -79,11 +79,12 @@ _SPELLINGS = {
 }  # fmt: skip
 # Letter case is ignored, except where it would mean a factor of a billion.
 _EXACT_SPELLINGS = {"mN": "millinewton", "mPa": ""}
-_WHOLE_SPELLINGS = {"mn": "min", "deg c": "degC", "Deg C": "degC", "oC": "degC", "-": "div"}
+_WHOLE_SPELLINGS = {"mn": "min", "deg c": "degC", "Deg C": "degC", "oC": "degC", "-": "div",
+                    "p.s.i.": "psi", '"': "inch"}  # fmt: skip
 
 _WORD = re.compile(r"(°?[^\W\d_]+|[%°])\.?(?:\^?(-?\d))?")
 _SCALE = re.compile(
-    r"[x×*]? ?(?:1/(?P<divisor>10+)|10\^?(?P<exponent>-\d)|(?P<decimal>0[.,]0*[1-9]))"
+    r"[x×*]? ?(?:1/(?P<divisor>10+)|10\^?(?P<exponent>-\d)|(?P<decimal>0?[.,]0*[1-9]\d?))"
     r"(?!\d) ?[x×*]? ?"
 )
 _ALGEBRA = re.compile(r"(1/)?(?:[(*/ ]*[A-Za-z]+(?:\*\*-?\d)?(?:\)(?:\*\*\d)?)?)+")
@@ -145,6 +146,7 @@ def parse(text: str) -> Unit | None:
     text = plain(text).replace("**", "^").replace("⁄", "/")
     # A bridge's output is no plain ratio: it must not pass for a count of divisions.
     text = re.sub("(?i)mV ?/ ?V", "mVV", text)
+    text = re.sub(r"(?i)\bsq\.? ?([a-z]+)\.?", r"\g<1>2", text.replace(" per ", "/"))
     if text in ("", "1"):
         return Unit(1.0, frozenset())
     scale, text = _split_scale(_WHOLE_SPELLINGS.get(text, text))

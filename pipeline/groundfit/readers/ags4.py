@@ -1,9 +1,11 @@
 """The plate-load groups of an AGS4 file, PLTG and PLTT, to one table a test."""
 
+import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import groupby
 
 import numpy as np
 import pyarrow as pa
@@ -131,13 +133,15 @@ def _unescaped(text: str) -> str:
 def _facts(general: _Group, rows: list[Row]) -> Iterator[Fact]:
     for row in rows:
         for heading, key in _FACTS.items():
+            if key == "seating_load" and row is not rows[0]:
+                continue  # each cycle has a row, and the gauges were zeroed in the first
             if text := general.get(row, heading):
                 unit = general.units.get(heading, "") if parse_number(text) else ""
                 yield Fact(key, heading, _unescaped(f"{text} {unit}".strip()), row.line)
 
 
-def _table(name: str, group: _Group, rows: list[Row], facts: list[Fact]) -> RawTable:
-    # AGS4 gives its rows no order, and databases often sort stage 10 before stage 2.
+def _in_order(group: _Group, rows: list[Row]) -> list[Row]:
+    """AGS4 gives its rows no order, and databases often sort stage 10 before stage 2."""
     keys = [
         [
             parse_number(group.get(row, heading) or "0")
@@ -145,9 +149,22 @@ def _table(name: str, group: _Group, rows: list[Row], facts: list[Fact]) -> RawT
         ]
         for row in rows
     ]
-    if all(all(key) for key in keys) and all(group.get(row, "PLTT_STG") for row in rows):
-        order = sorted(range(len(rows)), key=lambda i: [n.value() for n in keys[i] if n])
-        rows = [rows[index] for index in order]
+    if not all(all(key) for key in keys) or not all(group.get(row, "PLTT_STG") for row in rows):
+        return rows
+    numbers = [tuple(numeral.value() for numeral in key if numeral) for key in keys]
+    # A stage that comes back under another load was counted afresh, as for the unloading.
+    loads: dict[tuple[float, ...], float] = {}
+    for stage, run in groupby(range(len(rows)), lambda index: numbers[index][:2]):
+        load = parse_number(group.get(rows[next(run)], "PLTT_LOAD"))
+        if load and not math.isclose(
+            loads.setdefault(stage, load.value()), load.value(), rel_tol=0.3
+        ):
+            return rows
+    return [rows[index] for index in sorted(range(len(rows)), key=numbers.__getitem__)]
+
+
+def _table(name: str, group: _Group, rows: list[Row], facts: list[Fact]) -> RawTable:
+    rows = _in_order(group, rows)
     present = [heading for heading in _COLUMNS if heading in group.headings]
     width = len(group.headings)
     return RawTable(

@@ -12,8 +12,8 @@ from groundfit.numerals import parse_number, plain
 from groundfit.readers import vocabulary
 
 CLOCK = (
-    r"(?P<hour>\d+):(?P<minute>[0-5]?\d)(?::(?P<second>[0-6]?\d))?(?P<fraction>[.,]\d+)?"
-    r" ?(?P<half>[AaPp]\.?[Mm]\.?)?"
+    r"(?P<hour>\d+)[:h時](?P<minute>[0-5]?\d)(?:[:分](?P<second>[0-6]?\d))?"
+    r"(?P<fraction>[.,]\d+)?[分秒]? ?(?P<half>[AaPp]\.?[Mm]\.?)?"
 )
 _NAME = r"[A-Za-zÀ-ÿ]{3,10}"
 DATE = (

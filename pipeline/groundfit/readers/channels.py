@@ -7,7 +7,7 @@ import numpy as np
 from groundfit import units
 from groundfit.errors import InputError, Note, quote
 from groundfit.numerals import parse_number
-from groundfit.readers import roles
+from groundfit.readers import roles, vocabulary
 from groundfit.readers.numbers import agreed, read_numbers, shown_marks, without_unit_suffix
 from groundfit.readers.options import ReadOptions
 from groundfit.readers.sensors import calibrated, calibration_doubts, placed
@@ -44,6 +44,7 @@ def typed_table(raw: RawTable, name: str, file: str, options: ReadOptions) -> Ta
             channel.unit = "1"
         channel.fault = channel.fault or _unit_fault(channel)
     _drop_spares(channels, notes)
+    _refuse_several_tests(channels)
     mark = agreed([stated], in_table)
     facts = [_with_point(fact, mark) for fact in raw.facts]
     return Table(name, source, channels, raw.lines, raw.header_line, facts, notes, raw.misshapen)
@@ -114,6 +115,18 @@ def _drop_spares(channels: list[Channel], notes: list[Note]) -> None:
                     Note(f"Column {quote(channel.label)} is not used: {channel.fault.cause}")
                 )
             channel.role, channel.fault = "", None
+
+
+def _refuse_several_tests(channels: list[Channel]) -> None:
+    """Columns headed "Test 1" and "Test 2" must not be averaged as if they were gauges."""
+    gauges = [c for c in channels if c.role == "settlement" and not c.mapped]
+    tests = {vocabulary.named_test(f"{c.header.group} {c.name}") for c in gauges} - {""}
+    if len(tests) > 1:
+        gauges[0].fault = InputError(
+            f"the settlement columns belong to {len(tests)} different tests.",
+            "Put the tests under one another with a column headed test, or choose one by its "
+            'position, as in settlement = "#2" under [columns] in the config.',
+        )
 
 
 def _with_point(fact: Fact, mark: str) -> Fact:

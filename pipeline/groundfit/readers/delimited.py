@@ -19,6 +19,8 @@ _SAMPLE = 400
 _EXAMINED = 30
 """Lines at the start of each later block that are still split one by one."""
 _QUOTED_LINES = 10
+_WORDS_A_CELL = 4
+_VALUE = re.compile(r"[^\s,;|]+")
 _TWO_VALUES = re.compile(r"^[-+−\d][^;\t]*[;\t]|^[-+−.,\d]*\d  +[-+−.]?\d")
 _AS_TEXT = re.compile(r"""^'([-+]?[\d.,]+)$|^="(.*)"$""")
 """How spreadsheets keep a number from being reformatted."""
@@ -27,11 +29,23 @@ _WORD = re.compile(r'"[^"]*"|[^\s\u3000]+')
 
 def text_grid(blocks: Iterator[Block], options: ReadOptions) -> Grid:
     first = next(blocks, Block(1, ""))
-    lines = first.text.split("\n")
+    lines = _not_too_wide(first, options).text.split("\n")
     sample = [line[:5000] for line in lines[:_SAMPLE] + lines[_SAMPLE:][-20:]]
     delimiter = max(_DELIMITERS, key=lambda candidate: _fitness(sample, candidate))
+    if delimiter == " ":
+        blocks = (_not_too_wide(block, options) for block in blocks)
     rows = _rows(chain([first], blocks), delimiter)
     return Grid(_within_limit(rows, options), delimiter=delimiter)
+
+
+def _not_too_wide(block: Block, options: ReadOptions) -> Block:
+    """Refuse a line that is far past the limit without splitting it, which would be slow."""
+    most = _WORDS_A_CELL * options["max_columns"]
+    for number, line in enumerate(block.text.split("\n"), block.line):
+        if len(line) > 2 * most and len(_VALUE.findall(line)) > most:
+            what = f"a row of more than {options['max_columns']} columns"
+            options.enforce("max_columns", most, what, number)
+    return block
 
 
 def _within_limit(rows: Iterator[Row], options: ReadOptions) -> Iterator[Row]:

@@ -12,9 +12,13 @@ from groundfit.readers.tables import Header
 
 _BRACKETS = re.compile(r"[(（]((?:[^()（）]|\([^()]*\))*)[)）]|[\[［【{<]([^\]］】}>]*)[\]］】}>]")
 _SUFFIX_GAP = re.compile(
-    r"\s+(?:in|en)\s+|\s*[/,:]\s*|[\s_]+|(?<=[\u3040-\u9fff])(?=[a-zA-Zａ-ｚ㎀-㏟])"
+    r"\s+(?:in|en)\s+|\s*[/,:]\s*|[\s_]+|(?<=[\u3040-\u9fff])(?=[a-zA-Zａ-ｚ㎀-㏟×]|1/|0\.)"
 )
 _TIME_FORMAT = re.compile(r"(?i)(?=.*[a-z][-/.:][a-z])[dmyhsjta]+(?:[-/.: T][dmyhsjta0]+)+")
+_SCALE = re.compile(
+    r"(?:[x×*] ?)?(?<![\d.,])(?:1?/10+|0[.,]\d+|10\^?-\d)(?!\d)|[x×*] ?10+\b|\b1000+\b"
+)
+"""A factor such as 1/100, which must never pass for a gauge's number."""
 _MOST_HEADER_ROWS = 60
 
 
@@ -30,7 +34,7 @@ class Heading(NamedTuple):
 
 def is_unit(text: str) -> bool:
     text = plain(text)
-    if not text or text.isdigit():
+    if not text or re.fullmatch(r"\d+|(?!m[23])[A-Za-z]\d", text):  # G1 is a gauge, not a gram
         return False
     return bool(units.parse(text) or _TIME_FORMAT.fullmatch(text) or re.match(r"(?i)tons?\b", text))
 
@@ -43,14 +47,31 @@ def split_header(text: str) -> Header:
     for match in reversed(list(_BRACKETS.finditer(name))):
         if is_unit(unit := (match[1] or match[2] or "").removeprefix("in ").strip()):
             bare = " ".join((name[: match.start()] + " " + name[match.end() :]).split())
-            return Header(bare, plain(unit), text)
+            return _scaled(Header(bare, plain(unit), text))
     for gap in _SUFFIX_GAP.finditer(name, 1):
         bare, unit = name[: gap.start()], plain(name[gap.end() :])
         if "_" in gap[0]:
             unit = re.sub("_(?:per_)?", "/", unit)
         if is_unit(unit) and not _is_index(bare, unit):
-            return Header(bare, unit, text)
+            return _scaled(Header(bare, unit, text))
     return Header(name, text=text)
+
+
+def _scaled(header: Header) -> Header:
+    """Move the factor of "dial 1/100 (mm)" from the name to the unit."""
+    name = plain(header.name)
+    if not header.unit or not (scale := _SCALE.search(name)):
+        return header
+    bare = " ".join(re.sub(r"[(\[] *[)\]]", "", name.replace(scale[0], " ", 1)).split())
+    if not vocabulary.meaning(bare):
+        return header
+    return header._replace(name=bare, unit=f"{re.sub('^/', '1/', scale[0])} {header.unit}")
+
+
+def _is_scale_row(row: Row) -> bool:
+    """Whether a row holds only factors for the units, written so that they cannot be readings."""
+    cells = [_unit_cell(row.cells[index]) for index in row.filled]
+    return bool(cells) and not row.values and all(map(_SCALE.fullmatch, cells))
 
 
 def _is_index(name: str, suffix: str) -> bool:
@@ -103,6 +124,8 @@ def _could_name(row: Row, columns: set[int]) -> bool:
 def find_heading(above: Sequence[Row], columns: set[int], width: int) -> Heading:
     """Choose the header among the rows `above` readings that stand in `columns`."""
     near = [row for row in above if row.filled][-_MOST_HEADER_ROWS:]
+    scales = [row for row in near[-3:] if _is_scale_row(row)]
+    near = [row for row in near if row not in scales]
     unit_rows = [row for row in near if is_units_row(row)]
     candidates = [row for row in near if _could_name(row, columns)]
     named = [row for row in candidates if row not in unit_rows]
@@ -126,9 +149,20 @@ def find_heading(above: Sequence[Row], columns: set[int], width: int) -> Heading
         headers[names.filled[0]] = Header("time", "s", names.lead)
     if not any(header.unit for header in headers):
         headers = _with_units_from_above(headers, [r for r in unit_rows if r.line < names.line])
+    for row in scales:
+        for index in row.filled:
+            name = f"{headers[index].name} {_unit_cell(row.cells[index])}"
+            headers[index] = _scaled(headers[index]._replace(name=name))
+    used = [names, unit_row, *scales, *(row for row in under if subdivides(row, names))]
     others = [row for row in above if row.line < names.line or len(row.filled) <= 3]
-    others = [row for row in others if row is not names and row is not unit_row]
+    others = [row for row in others if row not in used]
     return Heading(headers, names.line, others, len(names.cells), rank(names)[0] > 0)
+
+
+def subdivides(row: Row, names: Row) -> bool:
+    """Whether a row names the columns under a merged cell of `names`, and no others."""
+    merged = {i for i in row.filled if not names.cell(i) and i - 1 in row.filled}
+    return bool(merged) and all(i in merged or i + 1 in merged for i in row.filled)
 
 
 def _header(
@@ -141,7 +175,9 @@ def _header(
     own = next((names.cells[i] for i in reversed(names.filled) if i <= index), "")
     below = [split_header(row.cell(index)) for row in under if row.cell(index)]
     is_under_own = over and over.cell(index) and index < len(names.cells)
+    is_merged = any(row.cell(index + 1) for row in under) and not names.cell(index + 1)
     spellings = [
+        [header, *below[:1]] if is_merged else [],
         [header, *below[:1]] if below and not vocabulary.meaning(header.name) else [header],
         [group, header] if header.name else [group] if is_under_own else [],
         [split_header(own), *below] if below else [],
@@ -150,7 +186,9 @@ def _header(
         group = below[0]
     for parts in spellings:
         name = " ".join(part.name for part in parts if part.name)
-        if vocabulary.meaning(name) and parts:
+        # "1 min" under "Settlement (mm)" is a time, and not the first gauge.
+        stated = {unit.dimension for p in parts if p.unit and (unit := units.parse(p.unit))}
+        if vocabulary.meaning(name) and parts and len(stated) < 2:
             header = Header(name, next((p.unit for p in parts if p.unit), ""), header.text or name)
             break
     if not header.unit and (meaning := vocabulary.meaning(group.name)):
@@ -160,7 +198,8 @@ def _header(
         )
     if over and len(over.filled) == 1 and over.filled[0] == names.filled[0]:
         group = Header("")  # a title, which says nothing about one column
-    return _with_unit(header._replace(group=group.name), unit_row.cell(index) if unit_row else "")
+    cell = unit_row.cell(index) if unit_row else ""
+    return _scaled(_with_unit(header._replace(group=group.name), cell))
 
 
 def _with_unit(header: Header, cell: str) -> Header:

@@ -1,5 +1,6 @@
 """A grid of cells to tables: which rows are readings, and where one table ends."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 from itertools import groupby
@@ -10,7 +11,7 @@ from groundfit.numerals import parse_number
 from groundfit.readers import vocabulary
 from groundfit.readers.cells import Grid, Kind, Row
 from groundfit.readers.drafts import Draft, raw_table
-from groundfit.readers.headers import Heading, find_heading, is_units_row
+from groundfit.readers.headers import Heading, find_heading, is_units_row, subdivides
 from groundfit.readers.side_by_side import side_by_side
 from groundfit.readers.tables import RawTable
 
@@ -22,7 +23,9 @@ def find_tables(grid: Grid) -> list[RawTable]:
     between: list[Row] = []
     for has_readings, group in groupby(grid.rows, _could_be_readings):
         run = list(group)
-        between = [] if has_readings and _place(run, between, drafts) else between + run
+        if has_readings and between and _numbers_columns(run, between[-1]):
+            between.append(run.pop(0))
+        between = [] if has_readings and run and _place(run, between, drafts) else between + run
     if not drafts:
         return []
     _close(drafts[-1], between)
@@ -45,6 +48,16 @@ def _could_be_readings(row: Row) -> bool:
             return False
     # A header may hold numbers, such as a gauge's serial number.
     return len(texts) < 2 or sum(bool(vocabulary.meaning(text.split("(")[0])) for text in texts) < 2
+
+
+def _numbers_columns(run: list[Row], above: Row) -> bool:
+    """Whether a first row "1, 2, 3" counts the columns, or the gauges under a merged header."""
+    first = run[0]
+    cells = [first.cells[index] for index in first.filled]
+    if cells != [str(number + 1) for number in range(len(cells))] or not above.filled:
+        return False
+    starts_again = len(run) > 1 and re.fullmatch(r"1|0([.,]0*)?", run[1].lead)
+    return subdivides(first, above) or bool(len(cells) > 2 and starts_again)
 
 
 def _place(run: list[Row], between: list[Row], drafts: list[Draft]) -> bool:
@@ -92,12 +105,20 @@ def _continues(
     is_header = heading.recognised or draft.is_preamble or _names_all(heading, between, columns)
     if not heading.line or not is_header:
         return bool(columns & draft.columns) and not _is_footer(draft, run)
+    titles = [row.text for row in heading.other_rows if row.filled]
+    if heading.headers == draft.heading.headers and titles and all(map(_names_branch, titles)):
+        return True
     # A header that is repeated at a page break, where the readings simply go on.
     if heading.headers != draft.heading.headers or heading.other_rows or draft.rows[-1].followers:
         return False
     first = min(draft.columns)
     before, after = (parse_number(row.cell(first)) for row in (draft.rows[-1], run[0]))
     return bool(before and after and after.value() > before.value())
+
+
+def _names_branch(title: str) -> bool:
+    """Whether a title such as "Unloading 2" heads a later part of the same test."""
+    return vocabulary.is_word("branches", re.sub(r"\d", "", title))
 
 
 def _names_all(heading: Heading, between: list[Row], columns: set[int]) -> bool:

@@ -45,6 +45,8 @@ def recognise(channel: Channel) -> Channel:
     numbered = meaning.numbered if meaning else name[-1:].isdigit()
     if role == "load" and units.measures(unit, "kPa"):
         role = "pressure"
+    if role == "settlement" and numbered and unit == "%":  # "settlement / D"
+        return channel
     if role in ("test", "step") and (numbered or not units.measures(unit, "1")):
         return channel
     return replace(channel, role=role, word=word, numbered=numbered, unit=unit) if role else channel

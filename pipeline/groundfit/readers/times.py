@@ -28,7 +28,8 @@ def read_times(channels: list[Channel], date_order: str | None) -> list[Channel]
     done = {}
     for channel in dates:
         done[channel.position] = date = _dated(channel, date_order)
-        clock = next((c for c in clocks if abs(c.position - channel.position) == 1), None)
+        beside = [c for c in clocks if abs(c.position - channel.position) == 1]
+        clock = next(iter(beside + [c for c in clocks if _is_time_of_day(c)]), None)
         if clock and not np.any(date.values[np.isfinite(date.values)] % DAY):
             clocks.remove(clock)
             done[clock.position] = of_day = _clocked(clock, is_time_of_day=True, wraps=False)
@@ -43,11 +44,21 @@ def read_times(channels: list[Channel], date_order: str | None) -> list[Channel]
     timed = [c for c in channels if c.role == "time" or (c in done.values() and c.start)]
     # Elapsed times are exact and need no calendar, so they come before dates.
     usable = (c for c in timed if not c.fault and c.unit and np.any(np.diff(c.values) > 0))
-    best = min(usable, key=lambda c: (not c.mapped, bool(c.start)), default=None)
+    best = min(usable, key=lambda c: (not c.mapped, bool(c.start), _halts(c)), default=None)
     best = best or next((c for c in timed if c.role), None)
     for channel in timed:
         channel.role = "time" if channel is best else ""
     return channels
+
+
+def _is_time_of_day(channel: Channel) -> bool:
+    """Whether a clock's header is a bare "time" or "clock time", and not an elapsed time."""
+    return channel.word == "clock" or (channel.name.casefold() == "time" and not channel.unit)
+
+
+def _halts(channel: Channel) -> int:
+    """How often a column fails to run forward, as the durations of single steps do."""
+    return int(np.count_nonzero(~(np.diff(channel.values) > 0)))
 
 
 def _form(channel: Channel) -> str:
@@ -123,7 +134,8 @@ def _clocked(channel: Channel, is_time_of_day: bool, wraps: bool) -> Channel:
             bool(re.fullmatch(r"m+(in)?(:s.*)?", hint))
             or (parts.has("fraction") & ~parts.has("second")).any()
         )
-        in_hours = is_time_of_day or hint.startswith("h") or parts.has("half").any()
+        is_marked = bool(re.search("[h時]", channel.cell(int(np.argmax(parts.matched)))))
+        in_hours = is_time_of_day or is_marked or hint.startswith("h") or parts.has("half").any()
         fault = None
         if (parts.matched & ~parts.has("second")).any() and not (in_minutes or in_hours):
             fault = InputError(

@@ -13,6 +13,8 @@ from groundfit.numerals import plain
 _DATA = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text(encoding="utf-8"))
 # Japanese has no spaces, so each of its characters counts as a word.
 _TOKEN = re.compile(r"[\u3040-\u9fff]|[^\W\d_\u3040-\u9fff]+|\d+")
+# These are no punctuation: "√t" is not a time, nor "△s" a settlement.
+_OPERATORS = str.maketrans({"√": " root "} | dict.fromkeys("∆△⊿", " delta "))
 # Not x, y or h, which mark a horizontal direction.
 _INDEX = re.compile(r"\d+|[a-gi-wzσ]")
 
@@ -20,7 +22,7 @@ _INDEX = re.compile(r"\d+|[a-gi-wzσ]")
 def fold(text: str) -> str:
     """The words of `text`, in lower case and without accents, joined by spaces."""
     bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return " ".join(_TOKEN.findall(bare.casefold()))
+    return " ".join(_TOKEN.findall(bare.translate(_OPERATORS).casefold()))
 
 
 def _by_phrase(groups: Mapping[str, Iterable[str]]) -> dict[str, str]:
@@ -37,6 +39,10 @@ _ROLES = _by_phrase(_DATA["roles"])
 _FACTS = _by_phrase(_DATA["facts"])
 _QUALIFIER = _any_of(_WORDS["qualifiers"])
 _VETO = _any_of(_WORDS["vetoes"])
+_TEST = re.compile(
+    _any_of(phrase for phrase, role in _ROLES.items() if role == "test").pattern
+    + r" (?:n[or] )?(\d+|[a-z])\b"
+)
 _PHRASE = _any_of(_ROLES | _FACTS)
 
 SYMBOLS: dict[str, list[str]] = _DATA["symbols"]
@@ -83,6 +89,9 @@ def _is_index(words: list[str], role: str) -> bool:
 def fact_key(name: str) -> str:
     """The name of the setting that a label would stand for."""
     folded = fold(name[:100])
+    plate = re.sub(" [dø]$", "", folded)  # "Plate diameter D"
+    if _FACTS.get(plate, plate.replace(" ", "_")) == "plate_diameter":
+        return "plate_diameter"
     return _FACTS.get(folded, folded.replace(" ", "_"))
 
 
@@ -92,6 +101,12 @@ def is_word(group: str, text: str) -> bool:
 
 def vetoes(text: str) -> bool:
     return bool(_VETO.search(fold(text)))
+
+
+def named_test(text: str) -> str:
+    """The 2 of "Settlement, test 2"."""
+    match = _TEST.search(fold(text))
+    return match[1] if match else ""
 
 
 def count_phrases(text: str) -> int:

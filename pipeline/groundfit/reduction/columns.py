@@ -37,12 +37,15 @@ def single(record: Record, role: str) -> Column | None:
 
 
 def complete(record: Record, columns: Sequence[Column], notes: list[Note]) -> Record:
-    """The record without the rows in which one of these columns has no reading."""
+    """The record without the rows in which one of these columns has no reading.
+
+    A gauge that would cost the others their zero, or many of their readings, keeps its gaps.
+    """
     read = np.column_stack([np.isfinite(column.values) for column in columns])
     if not read.any(axis=0).all():
         empty = columns[int(np.argmin(read.any(axis=0)))]
         raise InputError("this column has no readings.", "Fill it in.", column=empty.header)
-    kept = np.asarray(read.all(axis=1))
+    kept = np.asarray(read[:, ~_patchy(columns, read)].all(axis=1))
     if not kept.any():
         raise InputError("no row has all its readings.", "Fill in the empty cells.")
     if kept.all():
@@ -56,6 +59,16 @@ def complete(record: Record, columns: Sequence[Column], notes: list[Note]) -> Re
         )
     )
     return record.part(record.test, kept)
+
+
+def _patchy(columns: Sequence[Column], read: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    is_gauge = np.array([column.role == "settlement" for column in columns])
+    gaps = ~read[read[:, is_gauge].any(axis=1)]
+    if not gaps.size:
+        return is_gauge
+    is_many = (gaps.sum(axis=0) > 1) & (gaps.mean(axis=0) > 0.2)
+    patchy = is_gauge & (gaps[0] | is_many)
+    return np.asarray(patchy & (is_gauge & ~patchy).any())
 
 
 def excluded(first: Lines, last: Lines, settings: Values) -> NDArray[np.bool_]:

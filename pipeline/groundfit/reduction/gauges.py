@@ -1,21 +1,31 @@
 """Gauges to settlement: each from its own zero and in its own direction, and then their mean."""
 
+from itertools import compress
+
 import numpy as np
 
 from groundfit import units
 from groundfit.errors import InputError, Note, counted, listing, quote
 from groundfit.record import Column, Lines, Record
 from groundfit.reduction.columns import excluded
+from groundfit.reduction.neighbours import overlooked, running_total
 from groundfit.settings import Values
 from groundfit.theory import Array
 
 _JUMP = 0.25
 """A move against the load of more than this share of a gauge's travel is no reading error."""
+_SLIP = 0.1
+"""A reading that is out by this share of a gauge's travel may be mistyped."""
+_LEAST_SLIP = 1e-4
 
 
 def settlement_columns(record: Record) -> tuple[list[Column], list[Column]]:
     """The columns that give the settlement, and gauges that only serve to check it."""
-    columns = record.with_role("settlement")
+    columns = [
+        column
+        for column in record.with_role("settlement")
+        if not running_total(column, record.with_role("settlement"))
+    ]
     whole = [column for column in columns if not (column.is_dial or column.numbered)]
     if len({column.header for column in whole}) > 1:
         raise InputError(
@@ -69,10 +79,8 @@ def sound_gauges(gauges: list[Column], moved: Array, lines: Lines, notes: list[N
     sound = []
     for index, gauge in enumerate(gauges):
         name, own = quote(gauge.header), changes[:, index]
-        if (
-            len(gauges) > 1
-            and (stuck := _stuck_from(own, np.delete(changes, index, axis=1))) is not None
-        ):
+        others = (travel > 0) & (np.arange(len(gauges)) != index)
+        if others.any() and (stuck := _stuck_from(own, changes[:, others])) is not None:
             notes.append(
                 Note(
                     f"The gauge {name} sticks from line {lines[stuck]}, while the others move. It "
@@ -83,15 +91,18 @@ def sound_gauges(gauges: list[Column], moved: Array, lines: Lines, notes: list[N
             continue
         sound.append(index)
         back = int(np.argmin(own))
-        if -own[back] > _JUMP * travel[index] and travel[index] > 0.1 * travel.max() and back:
+        is_jump = -own[back] > _JUMP * travel[index]
+        slip = max(_SLIP * travel[index], _LEAST_SLIP)
+        if (is_jump or -own[back] > slip) and travel[index] > 0.1 * travel.max() and back:
             notes.append(
                 Note(
                     f"The gauge {name} jumps back by {units.show(-own[back], 'm')} at line "
                     f"{lines[back]}, although the load did not fall. If it was reset, declare that "
                     "under [sensors] in the config. Otherwise check the reading.",
-                    "unusable",
+                    "unusable" if is_jump else "caution",
                 )
             )
+    notes += _lone_reading([gauges[index] for index in sound], moved[:, sound], lines)
     notes += _disagreement([gauges[index] for index in sound], moved[-1, sound])
     return sound or list(range(len(gauges)))
 
@@ -105,6 +116,23 @@ def _stuck_from(own: Array, others: Array) -> int | None:
     if not rest.any() or missed.max() < 0.15 * rest.sum():
         return None
     return int(np.argmax((runs == np.argmax(missed)) & still & (rest > 0)))
+
+
+def _lone_reading(gauges: list[Column], moved: Array, lines: Lines) -> list[Note]:
+    """Gauges that part at one step and agree again at the next. A plate does not tilt back."""
+    if len(gauges) < 2 or len(moved) < 3:
+        return []
+    apart = moved - np.median(moved, axis=1, keepdims=True)
+    excess = np.abs(apart[1:-1] - np.median([apart[:-2], apart[1:-1], apart[2:]], axis=0)).sum(1)
+    if excess.max() <= max(_SLIP * np.abs(moved.mean(axis=1)).max(), _LEAST_SLIP):
+        return []
+    return [
+        Note(
+            f"At line {lines[1 + np.argmax(excess)]} the gauges part by "
+            f"{units.show(excess.max(), 'm')} more than before and after it. Check those readings.",
+            "caution",
+        )
+    ]
 
 
 def _disagreement(gauges: list[Column], final: Array) -> list[Note]:
@@ -131,7 +159,17 @@ def settlement(
     kept = ~excluded(record.lines[rising], record.lines[rising], settings)
     rising = rising[kept] if kept.any() else rising
     readings = np.column_stack([gauge.values for gauge in gauges])
-    moved = readings - gauge_zeros(gauges, readings, has_zero, settings)
+    whole = np.isfinite(readings).all(axis=0)
+    moved = (readings - gauge_zeros(gauges, np.nan_to_num(readings), has_zero, settings))[:, whole]
+    if patchy := [quote(gauge.header) for gauge in compress(gauges, ~whole)]:
+        notes.append(
+            Note(
+                f"Left out of the mean for lack of readings: {listing(patchy)}. The mean is wrong "
+                "if the plate tilted. Fill in the readings if you have them.",
+                "caution",
+            )
+        )
+    gauges = list(compress(gauges, whole))
     signs = directions(moved[rising])
     if not has_zero and "gauge_zeros" not in settings:
         signs = np.where(np.median(moved, axis=0) < 0, -1.0, 1.0)
@@ -141,6 +179,7 @@ def settlement(
     mean: Array = moved[:, sound_gauges(gauges, moved[rising], record.lines[rising], notes)].mean(
         axis=1
     )
+    notes += overlooked(record, gauges, mean)
     if witnesses:
         ends = np.array([witness.values[rising[[0, -1]]] for witness in witnesses])
         theirs, ours = np.abs(np.diff(ends)).mean(), abs(mean[rising[-1]] - mean[rising[0]])

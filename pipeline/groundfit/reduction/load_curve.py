@@ -7,7 +7,7 @@ from groundfit.models.roles import SEATING_LOAD
 from groundfit.record import Record
 from groundfit.reduction import columns, creep, gauges
 from groundfit.reduction.reduced import Reduced
-from groundfit.reduction.slips import slips
+from groundfit.reduction.slips import rises_under_load, slips
 from groundfit.reduction.steps import Steps, branches, find_steps, noise_of
 from groundfit.settings import Values, missing
 from groundfit.theory import Array
@@ -22,6 +22,7 @@ def load_steps(record: Record, settings: Values) -> Reduced:
     if source is None or not record.with_role("settlement"):
         raise columns.no_column(record, *(("settlement", "m") if source else ("pressure", "kPa")))
     record = carried_down(record, source.role)
+    record = _with_blank_zero(record, source.role, notes)
     source = record.with_role(source.role)[0]
     record = columns.complete(record, [source, *gauges.settlement_columns(record)[0]], notes)
     role, load = columns.action(record.with_role(source.role)[0], settings, notes)
@@ -71,6 +72,7 @@ def load_steps(record: Record, settings: Values) -> Reduced:
         loaded = branch.virgin & (level > 0)
         notes += creep.unstable_steps(points["stable"][loaded], points["source_row"][loaded])
     notes += slips(level[kept], settled[kept], branch.virgin[kept], points["source_row"][kept])
+    notes += rises_under_load(moved, steps, branch.virgin & kept, record.lines)
     return Reduced(points, unit_of, notes)
 
 
@@ -98,10 +100,28 @@ def carried_down(record: Record, role: str) -> Record:
     return record
 
 
+def _with_blank_zero(record: Record, role: str, notes: list[Note]) -> Record:
+    """The gauges' first readings often have a dash or nothing for their load."""
+    load = record.with_role(role)[0].values
+    zeros = [gauge.values[0] for gauge in record.with_role("settlement")]
+    is_blank = load.size > 1 and np.isnan(load[0]) and np.abs(load[1]) > 0
+    if not is_blank or not np.nan_to_num(zeros).any():
+        return record
+    notes.append(
+        Note(
+            f"Line {record.lines[0]} has no load, and is taken as the gauges' zero. Fill it in.",
+            "caution",
+        )
+    )
+    record = record.part(record.test, np.arange(load.size))
+    record.with_role(role)[0].values[0] = 0.0
+    return record
+
+
 def starts_unloaded(levels: Array, seating: float | None, noise: float) -> bool:
     """Whether the first reading was at seating, or as near zero as a load cell shows."""
     first_rise = levels[1] if levels.size > 1 else 0.0
-    return bool(levels[0] <= max(0.02 * first_rise, 3 * noise, 1.05 * (seating or 0.0)))
+    return bool(levels[0] <= max(0.05 * first_rise, 3 * noise, 1.05 * (seating or 0.0)))
 
 
 def _blocks(load: Array) -> Steps:

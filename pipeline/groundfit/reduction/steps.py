@@ -12,6 +12,8 @@ _HELD = 0.03
 """A load that stays within this share of itself is being held."""
 _LOGGED = 20
 """Readings a step from which a record is taken for a logger's."""
+_NOISY_LOGGED = 8
+"""The same where the load is noisy, as no reading by hand is."""
 _MOST_PIECES = 4000
 
 
@@ -93,7 +95,7 @@ def _logged_steps(load: Array, noise: float) -> Steps | None:
     usual = ordered[np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)]
     is_new = gaps > np.maximum(0.75 * tolerance, np.minimum(_HELD * np.abs(level[1:]), 0.3 * usual))
     first, last = first[np.append(True, is_new)], last[np.append(is_new, True)]
-    if first.size < 3 or np.median(last - first) < _LOGGED:
+    if first.size < 3 or np.median(last - first) < (_NOISY_LOGGED if noise else _LOGGED):
         return None
 
     for step in range(first.size - 1):

@@ -1,0 +1,68 @@
+"""What the columns beside the gauges reveal: a running total, or a gauge that got no role."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from groundfit import units
+from groundfit.errors import Note, quote
+from groundfit.record import Column, Record
+from groundfit.theory import Array
+
+_SIMILAR = 2.0
+"""Gauges on one plate travel within this factor of each other."""
+
+
+def running_total(gauge: Column, others: Iterable[Column]) -> Column | None:
+    """The column, if any, that holds the running total of this one."""
+    steps = gauge.values[1:]
+    if gauge.mapped or np.count_nonzero(np.nan_to_num(steps)) < 3:
+        return None
+    near = 0.01 * np.nanmax(np.abs(steps))
+    for other in others:
+        if other is not gauge and other.unit == "m":
+            misses = np.abs(np.diff(other.values) - steps)
+            if np.count_nonzero(misses <= near) > 0.9 * steps.size:
+                return other
+    return None
+
+
+def overlooked(record: Record, gauges: list[Column], mean: Array) -> list[Note]:
+    """Doubts from columns without a role. The user's own choice of columns raises none."""
+    columns = list(record.columns.values())
+    spare = [c for c in columns if not c.role and c.values.dtype == float]
+    for gauge in gauges:
+        if total := running_total(gauge, spare):
+            text = (
+                f"{quote(gauge.header)} holds increments, and {quote(total.header)} their total. "
+                f"Set settlement = {quote(total.header)} under [columns] in the config."
+            )
+            return [Note(text, "unusable")]
+    places = [i for i, column in enumerate(columns) if any(column is gauge for gauge in gauges)]
+    beside = columns[max(places[0] - 1, 0) : places[-1] + 2]
+    return [
+        Note(
+            f"{quote(column.header)} moves like a gauge, but is not in the mean. Name the "
+            "settlement's columns under [columns] in the config.",
+            "caution",
+        )
+        for column in beside
+        if any(column is other for other in spare) and _is_like(column, gauges[0], mean)
+    ]
+
+
+def _is_like(column: Column, gauge: Column, mean: Array) -> bool:
+    """Whether a column follows the mean, and differs enough to change it."""
+    values = column.values
+    if column.header.startswith("column ") and not column.source_unit:
+        unit = units.parse(gauge.source_unit)  # the two stand under one merged header
+        values = values * (unit.size if unit else np.nan)
+    elif column.unit != "m" or not (gauge.numbered or gauge.is_dial):
+        return False
+    if gauge.mapped or running_total(column, [gauge]):
+        return False
+    if not np.isfinite(values).all() or not np.ptp(values) * np.ptp(mean):
+        return False
+    ratio = np.ptp(values) / np.ptp(mean)
+    follows = abs(np.corrcoef(values, mean)[0, 1]) > 0.98
+    return bool(follows and 1 / _SIMILAR < ratio < _SIMILAR and abs(ratio - 1) > 0.03)
