@@ -231,3 +231,13 @@ def test_a_law_fitted_to_a_plate_predicts_from_its_load(write):
     ).parameters
     by_load = groundfit.predict("hyperbola", parameters=stored, load="25 kN")
     assert by_load["settlement"].value == pytest.approx(0.00125, rel=5e-3)
+
+
+def test_zero_needs_no_unit_and_a_tilt_may_be_an_angle():
+    base = {"K": "20 MN/m3", "q_u": "200 kPa", "width": "2 m", "length": "2 m"}
+    assert groundfit.predict("tilt", load="100 kN", eccentricity=0, **base)["tilt"].value == 0
+    loads = (
+        groundfit.predict("tilt", tilt=tilt, eccentricity="0.2 m", **base)["load"].value
+        for tilt in ("0.05 deg", np.tan(np.radians(0.05)))
+    )
+    assert next(loads) == pytest.approx(next(loads))

@@ -167,3 +167,8 @@ def test_excluding_a_slip_restores_the_steps_after_it(slip):
     assert groundfit.fit("subgrade", frame)[0].verdict == "unusable"
     (result,) = groundfit.fit("subgrade", frame, exclude="4: mistyped")
     assert (result["k_plate"].value, result.verdict) == (pytest.approx(80000), "good")
+
+
+def test_a_load_cell_that_starts_below_zero_is_zeroed():
+    result = fit({"pressure (kPa)": PRESSURE - 4, "settlement (mm)": SETTLEMENT})
+    assert (result["k_plate"].value, result.verdict) == (pytest.approx(80000), "caution")

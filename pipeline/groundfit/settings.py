@@ -1,5 +1,6 @@
 """The kinds of value that a config, `--set` or a line above a table can give."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
@@ -75,6 +76,8 @@ class Quantity(Setting):
 
     def _convert(self, given: object) -> Any:
         number, unit = split_quantity(given)
+        if not unit and number == 0:
+            unit = self.unit  # zero is zero in every unit
         if not unit and self.unit != "1":
             raise InputError(
                 f"{quote(given)} has no unit.",
@@ -85,6 +88,17 @@ class Quantity(Setting):
             rule = "above zero" if self.sign == "positive" else "zero or more"
             raise InputError(f"{quote(given)} must be {rule}.", "Correct the value.")
         return value
+
+
+@dataclass(frozen=True)
+class Tangent(Quantity):
+    """A slope, which may also be given as its angle."""
+
+    def _convert(self, given: object) -> Any:
+        number, unit = split_quantity(given)
+        if units.measures(unit, "rad"):
+            return math.tan(number * units.factor(unit, "rad"))
+        return Quantity._convert(self, given)
 
 
 @dataclass(frozen=True)

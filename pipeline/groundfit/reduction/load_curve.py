@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from groundfit import units
 from groundfit.errors import InputError, Note
 from groundfit.models.roles import SEATING_LOAD
 from groundfit.record import Record
@@ -28,6 +29,7 @@ def load_steps(record: Record, settings: Values) -> Reduced:
     role, load = columns.action(record.with_role(source.role)[0], settings, notes)
 
     steps, is_noisy_ramp = steps_of(record, load, notes)
+    steps = _from_zero(steps, noise_of(load), role, source.header, notes)
     # An excluded step, such as a mistyped load, must not turn the steps after it into reloading.
     kept = ~columns.excluded(record.lines[steps.first], record.lines[steps.last], settings)
     kept |= not kept.any()
@@ -44,12 +46,6 @@ def load_steps(record: Record, settings: Values) -> Reduced:
     settled = moved[steps.last]
     if is_noisy_ramp:
         settled = np.add.reduceat(moved, steps.first) / (steps.last - steps.first + 1)
-    if level[branch.virgin].min() < -0.02 * level.max():
-        raise InputError(
-            f"the {role} is negative at first.",
-            "Zero the load cell, under [sensors] in the config.",
-            column=source.header,
-        )
     points = {
         "step": np.arange(level.size),
         role: level,
@@ -74,6 +70,24 @@ def load_steps(record: Record, settings: Values) -> Reduced:
     notes += slips(level[kept], settled[kept], branch.virgin[kept], points["source_row"][kept])
     notes += rises_under_load(moved, steps, branch.virgin & kept, record.lines)
     return Reduced(points, unit_of, notes)
+
+
+def _from_zero(steps: Steps, noise: float, role: str, header: str, notes: list[Note]) -> Steps:
+    """A jack cannot pull, so a first load below zero is what the load cell shows for none."""
+    offset = float(steps.load[0])
+    if offset >= -3 * noise:
+        return steps
+    if offset < -0.1 * steps.load.max():
+        raise InputError(
+            f"the {role} is negative at first.",
+            "Give the load cell's zero under [sensors] in the config.",
+            column=header,
+        )
+    shown = units.show(offset, "kPa" if role == "pressure" else "kN")
+    is_small = offset > -0.002 * steps.load.max()
+    text = f"The first {role}, {shown}, is taken as the load cell's zero, and taken off every step."
+    notes.append(Note(text, "good" if is_small else "caution"))
+    return steps._replace(load=steps.load - offset)
 
 
 def steps_of(record: Record, load: Array, notes: list[Note]) -> tuple[Steps, bool]:

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from groundfit.models.roles import CREEP, GAUGE_ZEROS, RAM_AREA, SEATING_LOAD
-from groundfit.settings import Choice, Quantity
+from groundfit.settings import Choice, Quantity, Tangent
 
-TILT = Quantity("tilt", "tangent of the base's slope, down towards the load", "1", "any")
+TILT = Tangent("tilt", "tangent of the base's slope, down towards the load", "1", "any")
 K = Quantity("K", "subgrade modulus, from the tilt", "kN/m³")
 Q_U = Quantity("q_u", "contact pressure at which the ground yields", "kPa")
 WIDTH = Quantity("width", "side B of the base, along x", "m", required=True)
