@@ -20,7 +20,7 @@ open: $(READY) ## Bring the report up to date, and open it in a browser
 	@$(BIN)/python -c "import pathlib, webbrowser; webbrowser.open(pathlib.Path('processed/report/index.html').resolve().as_uri())"
 
 test: $(READY)-dev ## Run the tests
-	$(BIN)/python -m pytest -n auto
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto
 
 lint: $(READY)-dev ## Run ruff, and mypy in strict mode
 	$(BIN)/ruff check .

@@ -42,7 +42,7 @@ _HEADS = [f"{count} points" + ", other axis" * other_axis for count, other_axis 
 
 def trials_for(trials: int, other_axis: bool) -> int:
     """The other axis has no target to meet, so fewer trials serve."""
-    return (trials + 3) // 4 if other_axis else trials
+    return (trials + 9) // 10 if other_axis else trials
 
 
 def misses(measured: Iterable[Measured]) -> Iterator[str]:
