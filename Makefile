@@ -47,6 +47,7 @@ $(READY): pyproject.toml requirements.txt
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'groundfit needs Python 3.11 or later: make PYTHON=python3.11')"
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -c requirements.txt -e ".[tdms]"
+	@$(BIN)/python -m compileall -q pipeline
 	@touch $@
 
 $(READY)-dev: $(READY)

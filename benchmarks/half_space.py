@@ -1,8 +1,5 @@
 """The half-space grid solver against tamaas and ContactMechanics, and against its own size.
 
-    pip install -r benchmarks/requirements.txt
-    OMP_NUM_THREADS=1 python benchmarks/half_space.py
-
 Every solver presses a smooth unit square into ground with E/(1 - ν²) = 1, on the same cells, and
 is timed with its set-up. The rivals stop by rules of their own, so each is instead given the
 fewest steps that reach our residual; finding that number is not timed.
@@ -130,14 +127,3 @@ def rows() -> list[tuple[str, float, str]]:
         (f"{growth}: time", large_time / small_time, "at most 6"),
         (f"{growth}: memory", peak_memory(large) / peak_memory(small), "at most 4.5"),
     ]
-
-
-def main() -> None:
-    for what, ratio, target in rows():
-        print(
-            f"{what}: {'not measured' if math.isnan(ratio) else f'{ratio:.1f}'} (target: {target})"
-        )
-
-
-if __name__ == "__main__":
-    main()

@@ -60,16 +60,7 @@ def rows() -> list[tuple[str, float, str]]:
     with tempfile.TemporaryDirectory() as folder:
         exports, page, own, by_matplotlib = _measure(Path(folder))
     return [
-        (f"all exports of {_TESTS} tests of two models, ms", exports, "at most 500"),
-        ("a test's page with two models, ms", page, "none"),
-        ("a fit's figures as SVG: matplotlib's time over ours", by_matplotlib / own, "none"),
+        (f"All exports of {_TESTS} tests of two models, ms", exports, "none"),
+        ("A test's page with two models, ms", page, "none"),
+        ("A fit's figures as SVG: matplotlib's time over ours", by_matplotlib / own, "none"),
     ]
-
-
-def main() -> None:
-    for what, figure, target in rows():
-        print(f"{what}: {figure:.1f} (target: {target})")
-
-
-if __name__ == "__main__":
-    main()

@@ -29,3 +29,9 @@ def cost(*arguments: object, before: Callable[[], object] = lambda: None, repeat
             raise RuntimeError(f"{arguments} failed")
         costs.append(Cost(time.perf_counter() - start, usage.ru_maxrss))
     return min(costs)
+
+
+def in_turns(*runs: Callable[..., Cost]) -> list[float]:
+    """The best time of each in five rounds, so that a busy spell falls on all of them."""
+    rounds = [[run(repeats=1).seconds for run in runs] for _ in range(5)]
+    return [min(times) for times in zip(*rounds, strict=True)]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.processes import GROUNDFIT, cost
+from benchmarks.processes import GROUNDFIT, cost, in_turns
 
 
 def add_test(project: Path, number: int) -> None:
@@ -42,13 +42,16 @@ def rows() -> list[tuple[str, float, str]]:
         plain = cost(
             "-m", "benchmarks.plain", project / "raw_data/plates", Path(scratch, "out"), repeats=2
         ).seconds
-        imports = cost("-c", "import lmfit, pandas, matplotlib.pyplot").seconds
         first = from_nothing(project)
-        unchanged = cost(*GROUNDFIT, "run", project).seconds
         numbers = itertools.count(500)
-        added = cost(
-            *GROUNDFIT, "run", project, before=lambda: add_test(project, next(numbers))
-        ).seconds
+        imports, unchanged, added, usage = in_turns(
+            partial(cost, "-c", "import lmfit, pandas, matplotlib.pyplot"),
+            partial(cost, *GROUNDFIT, "run", project),
+            partial(
+                cost, *GROUNDFIT, "run", project, before=lambda: add_test(project, next(numbers))
+            ),
+            partial(cost, *GROUNDFIT, "--help"),
+        )
         both = from_nothing(make_project(Path(scratch, "two"), 500, ("subgrade", "hyperbola")))
         tenfold = from_nothing(make_project(Path(scratch, "ten"), 5000, ("hyperbola",)), repeats=1)
     return [
@@ -57,5 +60,5 @@ def rows() -> list[tuple[str, float, str]]:
         ("Nothing changed, over the import", unchanged / imports, "at most 0.5"),
         ("One file added, over the import", added / imports, "at most 2"),
         ("5,000 tests over 500", tenfold / first, "at most 11"),
-        ("`--help`, over the import", cost(*GROUNDFIT, "--help").seconds / imports, "at most 0.33"),
+        ("`--help`, over the import", usage / imports, "at most 0.33"),
     ]

@@ -31,12 +31,3 @@ def rows() -> list[tuple[str, float, str]]:
     together = min(repeat(lambda: sand_wall.five_factors(FRICTION_ANGLE), number=1, repeat=2))
     what = f"sand wall: five factors ({len(grid)} solutions) over one solution"
     return [(what, together / single, "at most 10")]
-
-
-def main() -> None:
-    for what, ratio, target in rows():
-        print(f"{what}: {ratio:.1f} (target: {target})")
-
-
-if __name__ == "__main__":
-    main()

@@ -84,12 +84,3 @@ def rows() -> list[tuple[str, float, str]]:
         raise RuntimeError(f"the two ways agree on only {agree.mean():.1%} of the problems")
     what = f"Two-way tilt, {PROBLEMS:,} solutions: speed over a loop of scipy.optimize.root"
     return [(what, min(loop_times) / min(batch_times), "at least 20")]
-
-
-def main() -> None:
-    for what, ratio, target in rows():
-        print(f"{what}: {ratio:.1f} (target: {target})")
-
-
-if __name__ == "__main__":
-    main()

@@ -41,12 +41,3 @@ def speed_up(method: str) -> float:
 def rows() -> list[tuple[str, float, str]]:
     what = f"{CASES:,} single calls (scaled from {LOOPED}) over one call"
     return [(f"uplift, {name}: {what}", speed_up(name), "at least 50") for name in uplift.METHODS]
-
-
-def main() -> None:
-    for what, ratio, target in rows():
-        print(f"{what}: {ratio:.1f} (target: {target})")
-
-
-if __name__ == "__main__":
-    main()

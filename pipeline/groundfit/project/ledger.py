@@ -49,6 +49,12 @@ def key_of(*parts: object) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
+def _sealed(content: str) -> str:
+    """The ledger as JSON, with a seal that damage or a new version of the code breaks."""
+    seal = key_of(hashlib.sha256(content.encode()).hexdigest())
+    return f'{{"schema": {_SCHEMA}, "seal": "{seal}", "content": {content}}}'
+
+
 @dataclass
 class Workspace:
     """Where one task reads and writes. An output appears whole or not at all."""
@@ -93,10 +99,11 @@ class Ledger:
         self._old = self._load()
 
     def _load(self) -> dict[str, Any]:
-        with suppress(OSError, ValueError, KeyError, TypeError):
-            stored = json.loads((self.processed / _FILE).read_bytes())
-            if stored["schema"] == _SCHEMA and stored["seal"] == key_of(stored["content"]):
-                return dict(stored["content"])
+        with suppress(OSError, ValueError):
+            stored = (self.processed / _FILE).read_text(encoding="utf-8")
+            content = stored.partition('"content": ')[2][:-1]
+            if stored == _sealed(content):
+                return dict(json.loads(content))
         return {"inputs": "", "summary": None, "tasks": {}}
 
     def _is_intact(self, outcome: dict[str, Any]) -> bool:
@@ -127,8 +134,7 @@ class Ledger:
             "summary": summary,
             "tasks": dict(sorted((kept | self.live).items())),
         }
-        stored = {"schema": _SCHEMA, "seal": key_of(content), "content": content}
-        Workspace(self.processed, self.processed).write(_FILE, json.dumps(stored))
+        Workspace(self.processed, self.processed).write(_FILE, _sealed(json.dumps(content)))
 
     def sweep(self, stages: Collection[str]) -> None:
         """Delete what no task of this run produced: the results of files that are gone."""
