@@ -17,6 +17,7 @@ from groundfit.errors import InputError
 from groundfit.models import find_model
 from groundfit.models.controls import fit_settings
 from groundfit.results import Fit
+from groundfit.settings import defaults
 from validation import families
 
 COUNTS = (6, 12)
@@ -61,9 +62,8 @@ def fit_points(name: str, points: Mapping[str, Any], settings: Mapping[str, Any]
     size = len(points[model.roles[0].name])
     points = {"used": np.ones(size, bool), "source_row": np.arange(size) + 2, **points}
     units = {role.name: role.unit for role in model.roles}
-    declared = fit_settings(model).items()
-    defaults = {name: item.default for name, item in declared if item.default is not None}
-    return fit_curve(Curve("trial", name, "", points, units, {**defaults, **settings}))
+    settings = {**defaults(fit_settings(model)), **settings}
+    return fit_curve(Curve("trial", name, "", points, units, settings))
 
 
 class Coverage(NamedTuple):

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from groundfit.errors import Note
 from groundfit.models import find_model
 from groundfit.models.declaration import Model
-from groundfit.models.solution import Points
+from groundfit.models.solution import Points, rows_of
 from groundfit.results import SourceFile
 from groundfit.settings import Linked
 
@@ -39,4 +39,4 @@ class Curve:
     @property
     def used(self) -> Points:
         rows = np.asarray(self.points["used"], bool)
-        return {name: values[rows] for name, values in self.points.items()}
+        return rows_of(self.points, rows)

@@ -156,6 +156,10 @@ def find(name: str, declared: Iterable[Setting], error: type[InputError] = Input
     return by_name[name]
 
 
+def defaults(declared: Mapping[str, Setting]) -> dict[str, Any]:
+    return {name: item.default for name, item in declared.items() if item.default is not None}
+
+
 def missing(setting: Setting) -> InputError:
     return InputError(
         f"{setting.name} ({setting.meaning}) is needed, and is not set.",

@@ -30,14 +30,15 @@ class _Joint(Simulation):
     """`points` gives each test's settings and readings. They are fitted alone, then together."""
 
     def fit(self, rng, count, other_axis=False):
-        fitted = []
+        fits, curves = [], {}
         for index, (settings, points) in enumerate(self.points(rng, count, other_axis)):
             name = self.model.rpartition("-")[0]
             alone = Simulation("", name, "", {}, lambda *_, points=points: points, settings)
             fit = alone.fit(rng, count).model_copy(update={"test": str(index)})
             table = {"used": np.ones(count, bool), "source_row": np.arange(count)} | points
-            fitted.append((Curve(fit.test, name, "", table, {}, settings), fit))
-        return fit_curve(next(joint_curves(fitted)))
+            fits.append(fit)
+            curves[fit.test] = Curve(fit.test, name, "", table, {}, settings)
+        return fit_curve(next(joint_curves(fits, lambda fit: curves[fit.test])))
 
 
 def _tests(tests, across, greatest, upright, noise):

@@ -172,7 +172,9 @@ def fit_all(
         )
     ]
     tests = _fitted(curves, refused)
-    joint = _fitted(list(joint_curves([(result._curve, result.fit) for result in tests])), refused)
+    by_test = {result.test: result._curve for result in tests}
+    gathered = joint_curves([result.fit for result in tests], lambda fit: by_test[fit.test])
+    joint = _fitted(list(gathered), refused)
     return Results(tests, joint, list(dict.fromkeys(map(str, refused))))
 
 

@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from groundfit.models.joining import shared
 from groundfit.models.roles import LOAD_STEP_RIG, PLATE_DIAMETER, PLATE_LENGTH, PLATE_WIDTH
 from groundfit.models.solution import Estimate
 from groundfit.results import FROM_READINGS, CampaignValue, Fit
+from groundfit.settings import defaults
 from groundfit.theory import Array
 
 _PLATE_SIZE = {PLATE_DIAMETER.name, PLATE_WIDTH.name, PLATE_LENGTH.name}
@@ -23,23 +25,20 @@ _RECORDING = {setting.name for setting in LOAD_STEP_RIG} - _PLATE_SIZE
 """How a test was recorded, in which repeats may differ."""
 
 
-def joint_curves(fitted: Sequence[tuple[Curve, Fit]]) -> Iterator[Curve]:
+def joint_curves(fitted: Sequence[Fit], curve_of: Callable[[Fit], Curve]) -> Iterator[Curve]:
     """The curve of each joint fit that these tests allow."""
-    usable = sorted(
-        (pair for pair in fitted if pair[1].verdict != "unusable"), key=lambda pair: pair[1].test
-    )
-    members = [Member(fit.test, fit.model, curve.used, fit.values) for curve, fit in usable]
-    fits = {(fit.test, fit.model): fit for _, fit in usable}
-    for name in sorted({fit.model for _, fit in usable}):
-        unusable = [
-            fit.test for _, fit in fitted if fit.model == name and fit.verdict == "unusable"
-        ]
+
+    def member_of(fit: Fit) -> Member:
+        return Member(fit.test, fit.model, fit.values, cache(lambda: curve_of(fit).used))
+
+    usable = sorted((fit for fit in fitted if fit.verdict != "unusable"), key=lambda fit: fit.test)
+    members = [member_of(fit) for fit in usable]
+    fits = {(fit.test, fit.model): fit for fit in usable}
+    for name in sorted({fit.model for fit in usable}):
+        unusable = [fit.test for fit in fitted if fit.model == name and fit.verdict == "unusable"]
         notes = [Note(f"Left out as unusable: {listing(sorted(unusable))}.")] * bool(unusable)
         for joint in MODELS[name].joints:
             declared = fit_settings(joint.model)
-            defaults = {
-                name: item.default for name, item in declared.items() if item.default is not None
-            }
             for gathered in joint.gather(members):
                 own = [fits[member.test, member.model] for member in gathered.members]
                 size = len(gathered.points[joint.model.roles[0].name])
@@ -52,7 +51,7 @@ def joint_curves(fitted: Sequence[tuple[Curve, Fit]]) -> Iterator[Curve]:
                     {**gathered.points, "used": np.ones(size, bool)},
                     {r.name: r.unit for r in (*joint.model.roles, *joint.model.optional_roles)}
                     | dict(gathered.units),
-                    defaults | settings,
+                    defaults(declared) | settings,
                     origins=dict.fromkeys(settings, "the tests"),
                     sources=list(dict.fromkeys(source for fit in own for source in fit.sources)),
                     notes=[*gathered.notes, *notes],

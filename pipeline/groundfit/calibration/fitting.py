@@ -13,12 +13,10 @@ from groundfit.curve import Curve
 from groundfit.errors import VERDICTS, InputError, Note
 from groundfit.models.controls import fit_settings
 from groundfit.models.declaration import Absent, Estimates, Model
-from groundfit.models.solution import Estimate, Points, Solution
+from groundfit.models.solution import CLEARLY_BETTER, Estimate, Points, Solution
 from groundfit.results import FROM_READINGS, Check, Covariance, Fit, Range, RankedLaw, UsedSetting
 from groundfit.settings import Quantity, Values
 
-_CLEARLY_BETTER = 10.0
-"""The lead in AICc at which a rival law is clearly better."""
 _WIDE = 2.0
 
 
@@ -192,7 +190,7 @@ def _outranked(
         if settings.get("weights") == "relative"
         else np.abs(points[model.law(settings).response]).max()
     )
-    if lead > _CLEARLY_BETTER and (solution.scatter or 0.0) > 0.002 * size:
+    if lead > CLEARLY_BETTER and (solution.scatter or 0.0) > 0.002 * size:
         yield Note(
             f"The {laws[0].name} fits clearly better (by {lead:.0f} in AICc). "
             "Do not rely on this law outside the tested range.",

@@ -12,7 +12,7 @@ from groundfit.models.declaration import Absent, Model
 from groundfit.models.roles import LOAD, plate_area
 from groundfit.models.solution import Estimate, Law, Points, Solution
 from groundfit.results import Fit
-from groundfit.settings import Values, find, split_quantity
+from groundfit.settings import Values, defaults, find, split_quantity
 from groundfit.theory import Array
 
 
@@ -81,9 +81,7 @@ def evaluate(
         name: find(name, model.variables.values(), UsageError).parse(text)
         for name, text in given.items()
     }
-    known = {
-        name: item.default for name, item in model.variables.items() if item.default is not None
-    }
+    known = defaults(model.variables)
     solution, warnings = Solution({}), []
     if fit:
         if fit.verdict == "unusable":

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from groundfit.errors import InputError, quote
-from groundfit.models import subgrade
 from groundfit.models.declaration import Model
 from groundfit.numerals import plain
 from groundfit.settings import Choice, Quantity, Setting
@@ -14,15 +13,6 @@ from groundfit.settings import Choice, Quantity, Setting
 DISPLAY_UNITS = Choice(
     "display_units", "units for people: SI, or kgf and cm", ("si", "kgf"), default="si"
 )
-_TRIBUTARY_AREA = Quantity("tributary_area", "area that one exported spring carries", "m²")
-_FOOTING = ("footing_width", "footing_length", "soil", "round_plate")
-_SPRING_SETTINGS = {
-    "subgrade": (_TRIBUTARY_AREA,),
-    "tilt": (_TRIBUTARY_AREA,),
-    "half-space": (_TRIBUTARY_AREA,),
-    "hyperbola": (_TRIBUTARY_AREA, *(subgrade.MODEL.variables[name] for name in _FOOTING)),
-}
-"""What the exported springs of a model need, beyond its own settings."""
 _BOUND = re.compile(r"(?i)(at least|>=|≥|at most|<=|≤)\s*(.+)")
 
 
@@ -87,7 +77,7 @@ def controls(model: Model) -> tuple[Setting, ...]:
         Quantity("fit_to", f"greatest {across.name} that is fitted", across.unit, "any"),
         Exclusions("exclude", "readings to leave out"),
         DISPLAY_UNITS,
-        *_SPRING_SETTINGS.get(model.name, ()),
+        *model.spring_settings,
         *(
             replace(
                 constant,

@@ -36,8 +36,13 @@ class Member(NamedTuple):
 
     test: str
     model: str
-    points: Points
     values: Values
+    read_points: Callable[[], Points]
+    """Most tests join no fit, and reading all their curves would slow every run."""
+
+    @property
+    def points(self) -> Points:
+        return self.read_points()
 
 
 class Gathered(NamedTuple):
@@ -77,6 +82,8 @@ class Model:
     """The columns. The main figure has the first across and the last upright."""
     optional_roles: tuple[Quantity, ...] = ()
     settings: tuple[Setting, ...] = ()
+    spring_settings: tuple[Setting, ...] = ()
+    """What only its exported springs need."""
     constants: tuple[Quantity, ...] = ()
     derived: tuple[Quantity, ...] = ()
     predicted: tuple[Setting, ...] = ()

@@ -17,7 +17,7 @@ from groundfit.models.declaration import Model, Prediction, one_of
 from groundfit.models.drawing import Panel
 from groundfit.models.hyperbola import fit_form
 from groundfit.models.roles import LOAD, LOAD_STEP_RIG, PRESSURE, SETTLEMENT
-from groundfit.models.solution import Points, Solution, Solve
+from groundfit.models.solution import Points, Solution, Solve, rows_of
 from groundfit.models.starts import MORE_STEPS, require_points
 from groundfit.settings import Choice, Quantity, Values
 from groundfit.theory import Array
@@ -154,7 +154,7 @@ def _theories(points: Points, values: Values, action: Quantity) -> dict[str, Arr
 
 
 def _draw(action: Quantity, main: Panel, points: Points, values: Values) -> list[Panel]:
-    used = {name: column[points["used"]] for name, column in points.items()}
+    used = rows_of(points, points["used"])
     test = Test.of(action.name, used, values)
     found = {name: values[name] for name in CRITERIA if name in values}
     summary = [side_by_side(action, test, found)] if found else []

@@ -11,7 +11,7 @@ from groundfit.errors import InputError, Note
 from groundfit.models.declaration import Derived, Model, Prediction, need, one_of
 from groundfit.models.drawing import Panel, Trace
 from groundfit.models.roles import LOAD, LOAD_STEP_RIG, PRESSURE, SETTLEMENT
-from groundfit.models.solution import Law, Points, Solution, Solve, Start
+from groundfit.models.solution import Law, Points, Solution, Solve, Start, rows_of
 from groundfit.models.starts import MORE_STEPS, require_points
 from groundfit.settings import Quantities, Quantity, Values
 from groundfit.theory import Array
@@ -99,7 +99,7 @@ def _reading_error(action: Quantity, steps: Points, solve: Solve) -> Solution:
 def _calibrate(action: Quantity, points: Points, settings: Values, solve: Solve) -> Solution:
     loaded = (points["branch"] == "virgin") & (points[action.name] > 0) & (points["settlement"] > 0)
     require_points(loaded, 3, "load step", MORE_STEPS)
-    steps = {name: values[loaded] for name, values in points.items()}
+    steps = rows_of(points, loaded)
     settlements, loads = np.maximum.accumulate(steps["settlement"]), steps[action.name]
     if settlements[-1] <= settlements[0] * (1 + 1e-6):
         reason = "The settlement does not grow with the load. Check the gauges and the columns."

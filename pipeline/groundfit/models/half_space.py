@@ -12,7 +12,7 @@ from groundfit.errors import InputError, Note
 from groundfit.models import half_space_theory as theory
 from groundfit.models.declaration import Derived, Estimates, Model
 from groundfit.models.half_space_figures import sketch
-from groundfit.models.roles import LOAD, LOAD_STEP_RIG, PRESSURE, SETTLEMENT
+from groundfit.models.roles import LOAD, LOAD_STEP_RIG, PRESSURE, SETTLEMENT, TRIBUTARY_AREA
 from groundfit.models.solution import Law, Points, Solution, Solve, Start
 from groundfit.models.starts import MORE_STEPS, require_points
 from groundfit.settings import Quantity, Values
@@ -99,6 +99,7 @@ def _declare(action: Quantity) -> Model:
         readings="load steps",
         roles=(action, SETTLEMENT),
         settings=(*theory.BASE, *LOAD_STEP_RIG),
+        spring_settings=(TRIBUTARY_AREA,),
         constants=(theory.MODULUS,),
         derived=(theory.K_VERTICAL, theory.VERTICAL),
         predicted=tuple(item for item in theory.PREDICTED if item is not action),

@@ -22,7 +22,15 @@ from groundfit.models.buried import (
 from groundfit.models.declaration import Absent, Derived, Estimates, Model, Prediction, one_of
 from groundfit.models.depth_fit import Family, depth_joint
 from groundfit.models.drawing import Panel, Trace
-from groundfit.models.roles import LOAD, LOAD_STEP_RIG, MOGAMI, PRESSURE, SETTLEMENT
+from groundfit.models.roles import (
+    FOOTING,
+    LOAD,
+    LOAD_STEP_RIG,
+    MOGAMI,
+    PRESSURE,
+    SETTLEMENT,
+    TRIBUTARY_AREA,
+)
 from groundfit.models.solution import Law, Points, Rival, Solution, Solve
 from groundfit.models.starts import (
     MORE_STEPS,
@@ -215,6 +223,7 @@ def _declare(action: Quantity) -> Model:
             LOADED_AREA,
             *LOAD_STEP_RIG,
         ),
+        spring_settings=(TRIBUTARY_AREA, *FOOTING),
         constants=constants,
         predicted=depth_constants(constants),
         derived=(

@@ -8,7 +8,7 @@ import numpy as np
 
 from groundfit.models.declaration import Member
 from groundfit.models.drawing import Trace
-from groundfit.models.solution import Law, Points
+from groundfit.models.solution import Law, Points, rows_of
 from groundfit.settings import Values
 from groundfit.theory import Array
 
@@ -109,4 +109,4 @@ def member_traces(
 def first_rows(points: Points) -> Points:
     """One row of each test in a stacked table."""
     rows = np.unique(points["member"], return_index=True)[1]
-    return {name: column[rows] for name, column in points.items()}
+    return rows_of(points, rows)

@@ -32,7 +32,7 @@ from groundfit.models.joining import (
     stacked,
 )
 from groundfit.models.roles import CYCLE, MOGAMI, SETTLEMENT
-from groundfit.models.solution import Law, Points, Rival, Solution, Solve, Start
+from groundfit.models.solution import Law, Points, Rival, Solution, Solve, Start, rows_of
 from groundfit.models.starts import logarithm_rival, power_rival, require_points, saturation_starts
 from groundfit.settings import Quantity, Setting, Values
 from groundfit.theory import Array
@@ -210,8 +210,7 @@ class Repeated(NamedTuple):
 
     def _review_jointly(self, points: Points, results: Estimates, values: Values) -> list[Note]:
         tests = (
-            {name: column[points["member"] == index] for name, column in points.items()}
-            for index in np.unique(points["member"])
+            rows_of(points, points["member"] == index) for index in np.unique(points["member"])
         )
         endless = [_endless_law(test, test["alone"]) for test in tests]
         found = [name for name in endless if name]

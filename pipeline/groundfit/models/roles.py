@@ -5,6 +5,8 @@ import math
 from groundfit.settings import Choice, Quantities, Quantity, Values
 
 MOGAMI = "Mogami, On the relations between various loads and the settlements in gravel layers"
+UNIT_WEIGHT = "kN/m3"
+"""Not spelt like a subgrade modulus, which people are shown, and asked for, in MN/m³."""
 
 PRESSURE = Quantity("pressure", "mean pressure under the plate", "kPa", "not negative")
 LOAD = Quantity("load", "applied force", "kN", "not negative")
@@ -36,6 +38,20 @@ CREEP = (
     Quantity("creep_from", "time in each step from which the creep rate is taken", "s"),
     Quantity("creep_to", "time in each step up to which the creep rate is taken", "s"),
 )
+TRIBUTARY_AREA = Quantity("tributary_area", "area that one exported spring carries", "m²")
+FOOTING = (
+    Choice("soil", "which size correction applies", ("sand", "clay")),
+    Choice(
+        "round_plate",
+        "a round plate counts as the square of the same diameter, or the same area",
+        ("diameter", "area"),
+        default="diameter",
+    ),
+    Quantity("footing_width", "side of the footing", "m"),
+    Quantity("footing_length", "other side of the footing, if it is not square", "m"),
+)
+"""What takes a plate's modulus to a footing."""
+
 RIG = (PLATE_DIAMETER, PLATE_WIDTH, PLATE_LENGTH, RAM_AREA, GAUGE_ZEROS)
 LOAD_STEP_RIG = (
     *RIG,

@@ -8,11 +8,10 @@ import numpy as np
 from groundfit.errors import InputError
 from groundfit.models.declaration import Model, Prediction, need
 from groundfit.models.drawing import Axis, Panel, Trace
+from groundfit.models.roles import UNIT_WEIGHT
 from groundfit.settings import Choice, Quantity, Values
 from groundfit.theory import Array, sand_wall
 
-UNIT_WEIGHT = "kN/m3"
-"""Not spelt like a subgrade modulus, which people are shown, and asked for, in MN/m³."""
 CONFINING = Quantity("confining_pressure", "Pc: surcharge on the clay", "kPa", "not negative")
 STRENGTH = Quantity("undrained_strength", "Cu: strength of the clay", "kPa")
 BEARING = Quantity("bearing_pressure", "Ps: pressure on the wall at failure", "kPa")

@@ -8,6 +8,7 @@ from groundfit import units
 from groundfit.errors import InputError, Note
 from groundfit.models.constructions import exceeds, headed, off_hyperbola
 from groundfit.models.hyperbola import fit_form
+from groundfit.models.plausibility import unlikely
 from groundfit.models.roles import PRESSURE, SETTLEMENT
 from groundfit.models.solution import Points, Solution, Solve
 from groundfit.models.starts import MORE_STEPS, require_points
@@ -16,8 +17,6 @@ from groundfit.theory import Array
 from groundfit.theory.plate import STANDARD_SETTLEMENT, first_crossing
 
 SECANTS = ("secant_settlement", "secant_pressure", "secant_safety_factor", "secant")
-_PLAUSIBLE = (500.0, 5e6)
-"""Moduli [kN/m³] outside this range, from peat to rock, suggest a wrong unit."""
 
 
 def contact_sides(values: Values) -> tuple[float, float]:
@@ -127,7 +126,7 @@ def fit_secants(points: Points, settings: Values, solve: Solve) -> Solution:
     }
     return replace(
         solution,
-        notes=_implausible(solution.values["k_plate"]) + notes,
+        notes=unlikely("k_plate", solution.values["k_plate"], "kN/m³") + notes,
         extrapolated=tuple(name for name, pressure in reached.items() if pressure > greatest),
     )
 
@@ -174,15 +173,5 @@ def _before_first_step(points: Points, role: str, level: float) -> tuple[Note, .
     reason = (
         "The secant's point lies before the first load step, so the curve is taken as "
         "straight up to that step. Begin with smaller steps."
-    )
-    return (Note(reason, "caution"),)
-
-
-def _implausible(modulus: float) -> tuple[Note, ...]:
-    if _PLAUSIBLE[0] < modulus < _PLAUSIBLE[1]:
-        return ()
-    reason = (
-        f"A modulus of {units.show(modulus, 'kN/m³')} is unlikely for any soil. "
-        "Check the units of the columns and the plate's size."
     )
     return (Note(reason, "caution"),)

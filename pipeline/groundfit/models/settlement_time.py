@@ -21,7 +21,7 @@ from groundfit.models.final_settlement import (
 )
 from groundfit.models.moment import Moment
 from groundfit.models.roles import CREEP, FILL_HEIGHT, LOAD, PRESSURE, RIG, SETTLEMENT, TIME
-from groundfit.models.solution import Points, Solution, Solve
+from groundfit.models.solution import CLEARLY_BETTER, Points, Solution, Solve, rows_of
 from groundfit.models.starts import fit_linear, require_points
 from groundfit.models.time_figures import constructions, creep_rows, history
 from groundfit.models.time_laws import (
@@ -37,7 +37,6 @@ from groundfit.models.time_laws import (
 from groundfit.settings import Choice, Quantities, Quantity, Values
 from groundfit.theory import Array
 
-_CLEARLY_BETTER = 10.0
 _HEADLINE = ("final_settlement", "final_settlement_asaoka", "creep_rate")
 
 
@@ -58,7 +57,7 @@ def _finals(points: Points, settings: Values, solve: Solve) -> dict[str, Solutio
             "the settlement speeds up again at the end. If load was added, set stage_start to "
             "that time; if not, the ground may be failing"
         )
-    elif lead_over_hyperbola(points, np.log1p) > _CLEARLY_BETTER:
+    elif lead_over_hyperbola(points, np.log1p) > CLEARLY_BETTER:
         reason = (
             "the settlement is not levelling off, but follows the logarithm of time. Use creep_rate"
         )
@@ -153,13 +152,13 @@ def _doubts(points: Points, values: Values) -> Iterator[Note]:
             "which shows the error of extrapolating better than either interval does."
         )
         lead = lead_over_hyperbola(points, lambda scaled: -np.expm1(-scaled))
-        if lead > _CLEARLY_BETTER:
+        if lead > CLEARLY_BETTER:
             yield Note(
                 "Asaoka's curve follows the readings clearly better than the hyperbola. Prefer "
                 "final_settlement_asaoka, or set method = asaoka.",
                 "caution",
             )
-        elif lead < -_CLEARLY_BETTER:
+        elif lead < -CLEARLY_BETTER:
             yield Note(
                 "The hyperbola follows the readings clearly better than Asaoka's curve. Prefer "
                 "final_settlement."
@@ -167,7 +166,7 @@ def _doubts(points: Points, values: Values) -> Iterator[Note]:
 
 
 def _draw(action: Quantity, main: Panel, points: Points, values: Values) -> list[Panel]:
-    used = {name: column[points["used"]] for name, column in points.items()}
+    used = rows_of(points, points["used"])
     time = used["time"]
     if len(known_methods(values)) == 2:
         grid = time[0] + np.ptp(time) * np.linspace(0, 1, 60) ** 2

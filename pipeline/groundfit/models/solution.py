@@ -14,6 +14,12 @@ from groundfit.theory import Array
 Points = Mapping[str, NDArray[Any]]
 """Reduced readings, by role."""
 Interval = tuple[float | None, float | None]
+CLEARLY_BETTER = 10.0
+"""The lead in AICc at which a rival law is clearly better."""
+
+
+def rows_of(points: Points, rows: NDArray[Any] | slice | int) -> Points:
+    return {name: values[rows] for name, values in points.items()}
 
 
 @dataclass(frozen=True)

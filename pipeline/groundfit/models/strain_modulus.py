@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from groundfit import units
 from groundfit.errors import InputError, Note
 from groundfit.models.constructions import headed, propagated
 from groundfit.models.declaration import Derived, Estimates, Model, Prediction, need, one_of
 from groundfit.models.drawing import Panel, Trace
+from groundfit.models.plausibility import unlikely
 from groundfit.models.roles import LOAD_STEP_RIG, PLATE_DIAMETER, PRESSURE, SETTLEMENT, plate_area
-from groundfit.models.solution import Law, Points, Solution, Solve
+from groundfit.models.solution import Law, Points, Solution, Solve, rows_of
 from groundfit.models.starts import linear_starts
 from groundfit.settings import Choice, Quantity, Values
 from groundfit.theory import Array
@@ -21,8 +21,6 @@ from groundfit.theory.plate import first_crossing, strain_modulus
 _MODULI = {"first": "ev1", "second": "ev2"}
 _SECANT = (0.3, 0.7)
 _USUAL_SEATING = 10.0
-_PLAUSIBLE = (500.0, 5e6)
-"""Moduli [kPa] outside this range, from peat to rock, suggest a wrong unit."""
 Rows = NDArray[np.intp]
 
 
@@ -159,12 +157,7 @@ def _doubts(loading: str, pressure: Array, p_max: float, modulus: float) -> list
             f"{pressure[-1] / p_max:.0%} of the greatest pressure, so {name} is extrapolated. "
             "Cover 30 to 70 % at least."
         )
-    if not _PLAUSIBLE[0] < modulus < _PLAUSIBLE[1]:
-        reasons.append(
-            f"{name} = {units.show(modulus, 'kPa')} is unlikely for any soil. Check the units of "
-            "the columns and the plate's size."
-        )
-    return [Note(reason, "caution") for reason in reasons]
+    return [*(Note(reason, "caution") for reason in reasons), *unlikely(name, modulus, "kPa")]
 
 
 def _slope(loading: str, values: Values) -> float | None:
@@ -185,7 +178,7 @@ def _derive(values: Values) -> Derived:
 
 
 def _draw(main: Panel, points: Points, values: Values) -> list[Panel]:
-    used = {name: column[points["used"]] for name, column in points.items()}
+    used = rows_of(points, points["used"])
     loadings = _loadings(used, values)
     for series, loading in ((0, "first"), (2, "second")):
         if _MODULI[loading] not in values:

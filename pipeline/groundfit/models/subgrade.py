@@ -8,7 +8,14 @@ from groundfit.errors import InputError, Note
 from groundfit.models.declaration import Absent, Derived, Estimates, Model, Prediction, one_of
 from groundfit.models.drawing import Panel, Trace
 from groundfit.models.plate_sizes import plate_sides, sizes_joint
-from groundfit.models.roles import LOAD_STEP_RIG, PRESSURE, SETTLEMENT, plate_area
+from groundfit.models.roles import (
+    FOOTING,
+    LOAD_STEP_RIG,
+    PRESSURE,
+    SETTLEMENT,
+    TRIBUTARY_AREA,
+    plate_area,
+)
 from groundfit.models.secants import (
     contact_sides,
     fit_secants,
@@ -192,20 +199,13 @@ _SINGLE = Model(
             ("footing", "initial"),
             rival="secant_settlement",
         ),
-        Choice("soil", "which size correction applies", ("sand", "clay")),
-        Choice(
-            "round_plate",
-            "a round plate counts as the square of the same diameter, or the same area",
-            ("diameter", "area"),
-            default="diameter",
-        ),
-        Quantity("footing_width", "side of the footing", "m"),
-        Quantity("footing_length", "other side of the footing, if it is not square", "m"),
+        *FOOTING,
         Quantity("eccentricity", "offset of the footing's load along its width", "m", "any"),
         Quantity("footing_pressure", "pressure on its contact area", "kPa", rival="footing_load"),
         Quantity("footing_load", "the footing's greatest load", "kN", rival="footing_pressure"),
         *LOAD_STEP_RIG,
     ),
+    spring_settings=(TRIBUTARY_AREA,),
     constants=(Quantity("k_plate", "secant modulus of the plate as tested", "kN/m³"),),
     derived=(
         Quantity("k30", "modulus of a 30 cm square plate", "kN/m³"),

@@ -12,7 +12,7 @@ from groundfit.errors import InputError, Note, listing
 from groundfit.models import uplift_theory as theory
 from groundfit.models.declaration import Model
 from groundfit.models.drawing import Axis, Panel, Trace
-from groundfit.models.solution import Law, Points, Solution, Solve, Start
+from groundfit.models.solution import Law, Points, Solution, Solve, Start, rows_of
 from groundfit.settings import Choice, Quantity, Values
 from groundfit.theory import Array, uplift
 from groundfit.theory.uplift.evidence import left_out_variation, variation
@@ -48,10 +48,6 @@ def _law(settings: Values) -> Law:
     return Law(equation, "capacity", inputs, function, relative=True, usual_misfit=_USUAL_SCATTER)
 
 
-def _rows(points: Points, rows: Any) -> Points:
-    return {name: values[rows] for name, values in points.items()}
-
-
 def _checked_cases(points: Points, settings: Values) -> uplift.Cases:
     try:
         return _cases(points, settings)
@@ -59,7 +55,7 @@ def _checked_cases(points: Points, settings: Values) -> uplift.Cases:
         # One row at a time, so that the refusal can name its line.
         for row, line in enumerate(points["source_row"].tolist()):
             try:
-                _cases(_rows(points, row), settings)
+                _cases(rows_of(points, row), settings)
             except InputError as error:
                 raise error.at(line=line) from None
         raise
@@ -79,7 +75,7 @@ def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
                 "caution",
             )
         )
-    points, computed = _rows(points, ~lost), computed[~lost]
+    points, computed = rows_of(points, ~lost), computed[~lost]
     cases, logs = _cases(points, settings), np.log(points["capacity"] / computed)
     terms, starts = {"factor": np.ones(logs.size)}, {"factor": Start(float(np.exp(logs.mean())))}
     if _has_exponent(settings):
@@ -151,7 +147,7 @@ def _theories(points: Points, values: Values) -> dict[str, Array]:
 
 
 def _draw(main: Panel, points: Points, values: Values) -> list[Panel]:
-    points = _rows(points, points["used"])
+    points = rows_of(points, points["used"])
     ratios = {name: found / points["capacity"] for name, found in _theories(points, values).items()}
     ratio_axis, groups = Axis("Computed / measured (above 1 is unsafe)"), _groups(points)
     slenderness = points["depth"] / points["slab_diameter"]

@@ -7,7 +7,7 @@ import numpy as np
 from groundfit.errors import InputError, counted
 from groundfit.models.declaration import Prediction, need
 from groundfit.models.drawing import Axis, Panel, Trace
-from groundfit.models.sand_wall import UNIT_WEIGHT
+from groundfit.models.roles import UNIT_WEIGHT
 from groundfit.settings import Choice, Quantity, Values
 from groundfit.theory import Array, uplift
 

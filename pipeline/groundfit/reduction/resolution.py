@@ -11,7 +11,7 @@ import numpy as np
 from groundfit import units
 from groundfit.errors import InputError, Note, quote
 from groundfit.record import Column, Fact, Record
-from groundfit.settings import Choice, Linked, Setting, missing
+from groundfit.settings import Choice, Linked, Setting, defaults, missing
 
 _MOST_LEVELS = 100
 _SIZE = re.compile(
@@ -48,7 +48,7 @@ class Resolved:
 
 
 def resolve(declared: Mapping[str, Setting], record: Record, given: Given) -> Resolved:
-    resolved = Resolved({name: s.default for name, s in declared.items() if s.default is not None})
+    resolved = Resolved(defaults(declared))
     _apply(resolved, declared, given.general, given.origin)
     stated = _stated(declared, record, given, resolved.notes)
     for name, (value, fact) in stated.items():

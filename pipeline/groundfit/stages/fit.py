@@ -7,7 +7,7 @@ from groundfit.errors import refusal
 from groundfit.project.folder import safe_name
 from groundfit.project.ledger import Workspace
 from groundfit.results import Fit, ParameterSet
-from groundfit.stages.storage import load_curve, load_fitted, save_curve, save_fit
+from groundfit.stages.storage import load_curve, load_fit, save_curve, save_fit
 
 
 def _fit(workspace: Workspace, item: dict[str, Any]) -> tuple[dict[str, Any], Fit]:
@@ -32,9 +32,10 @@ def fit_campaign(
     refused: list[str],
 ) -> list[dict[str, Any]]:
     """The joint fits and pooled values, gathered with the tests' own fits in one parameter set."""
-    fitted = [load_fitted(workspace, item) for item in items]
+    fits = [load_fit(workspace, item["fit"]) for item in items]
+    curves = {(fit.test, fit.model): item["curve"] for fit, item in zip(fits, items, strict=True)}
     joint_items, joint_fits = [], []
-    for curve in joint_curves(fitted):
+    for curve in joint_curves(fits, lambda fit: load_curve(workspace, curves[fit.test, fit.model])):
         stem = f"{campaign}/{safe_name(curve.test, 'joint')}.{curve.model_name}"
         stored = save_curve(workspace, f"fits/{stem}.parquet", curve)
         try:
@@ -55,7 +56,6 @@ def fit_campaign(
             continue
         joint_items.append(item)
         joint_fits.append(fit)
-    fits = [fit for _, fit in fitted]
     parameters = ParameterSet(
         campaign=campaign,
         title=about["title"],

@@ -2,7 +2,7 @@
 
 from groundfit.errors import Note
 from groundfit.models.declaration import Estimates, Model
-from groundfit.models.roles import LOAD, SETTLEMENT
+from groundfit.models.roles import LOAD, SETTLEMENT, TRIBUTARY_AREA
 from groundfit.models.solution import Points
 from groundfit.models.tilt import blind, charts, constants, figures, joint, law, predicting
 from groundfit.models.tilt import quantities as named
@@ -43,6 +43,7 @@ MODEL = Model(
         *named.BLIND,
         *named.RIG,
     ),
+    spring_settings=(TRIBUTARY_AREA,),
     constants=(
         named.K,
         named.Q_U,

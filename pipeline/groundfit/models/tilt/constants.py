@@ -4,18 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from groundfit import units
 from groundfit.errors import Note, counted, listing
 from groundfit.models.declaration import Absent, Derived
-from groundfit.models.solution import Law, Points, Solution, Solve, Start
+from groundfit.models.plausibility import unlikely
+from groundfit.models.solution import Law, Points, Solution, Solve, Start, rows_of
 from groundfit.models.starts import MORE_STEPS, require_points
 from groundfit.models.tilt import blind, law
-from groundfit.models.tilt.yielding import Scan, pressures_needed, rows_of, standing
+from groundfit.models.tilt.yielding import Scan, pressures_needed, standing
 from groundfit.settings import Values
 from groundfit.theory.tilt.domain import collapses
 
-_PLAUSIBLE = (500.0, 5e6)
-"""Moduli [kN/m³] outside this range, from peat to rock, suggest a wrong unit."""
 _NEAR_COLLAPSE, _FAR_FROM_COLLAPSE = 0.98, 0.9
 """Shares of the ultimate load."""
 
@@ -83,21 +81,14 @@ def from_tilt(points: Points, settings: Values, solve: Solve) -> Solution:
     else:
         solution = solve(law.TILT_LAW, points, {"K": Start(scan.elastic.K)})
         chosen |= {"q_u_at_least": scan.least_q_u(), "elastic_up_to": scan.elastic.q_u}
-    notes = (*solution.notes, *_unlikely(solution.values["K"]))
-    return replace(solution, chosen=chosen, notes=notes)
-
-
-def _unlikely(modulus: float) -> list[Note]:
-    text = (
-        f"A modulus of {units.show(modulus, 'kN/m³')} is unlikely for any soil. Check the units "
-        "of the columns and of the base's size, and that the tilt is a tangent."
-    )
-    return [] if _PLAUSIBLE[0] < modulus < _PLAUSIBLE[1] else [Note(text, "caution")]
+    doubts = unlikely("K", solution.values["K"], "kN/m³", ", and that the tilt is a tangent")
+    return replace(solution, chosen=chosen, notes=solution.notes + doubts)
 
 
 def _central(points: Points, settings: Values, solve: Solve) -> Solution:
     if solution := _from_settlement(points, settings, solve):
-        return solution + Solution({}, notes=tuple(_unlikely(solution.values["K_settlement"])))
+        doubts = unlikely("K_settlement", solution.values["K_settlement"], "kN/m³")
+        return solution + Solution({}, notes=doubts)
     reason = (
         "A load at the centre does not tilt the base, and no settlement was measured, so this "
         "test gives no constant. Set the eccentricity, or add the settlement."

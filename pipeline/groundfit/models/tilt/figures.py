@@ -7,10 +7,9 @@ import numpy as np
 
 from groundfit import units
 from groundfit.models.drawing import Axis, Panel, Style, Trace
-from groundfit.models.solution import Points
+from groundfit.models.solution import Points, rows_of
 from groundfit.models.tilt import blind, law
 from groundfit.models.tilt.pressures import pressure_panels
-from groundfit.models.tilt.yielding import rows_of
 from groundfit.settings import Values
 from groundfit.theory import Array
 

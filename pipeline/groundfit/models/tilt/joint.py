@@ -11,10 +11,9 @@ from groundfit.errors import Note
 from groundfit.models.declaration import Gathered, Joint, Member, Model
 from groundfit.models.drawing import Axis, Panel, Trace
 from groundfit.models.roles import LOAD, SEATING_LOAD
-from groundfit.models.solution import Points
+from groundfit.models.solution import Points, rows_of
 from groundfit.models.tilt import charts, constants, law, predicting
 from groundfit.models.tilt import quantities as named
-from groundfit.models.tilt.yielding import rows_of
 from groundfit.settings import Values
 
 _NAME = "all eccentricities"

@@ -7,9 +7,8 @@ import numpy as np
 
 from groundfit import units
 from groundfit.models.drawing import Axis, Panel, Trace
-from groundfit.models.solution import Points
+from groundfit.models.solution import Points, rows_of
 from groundfit.models.tilt import blind, law
-from groundfit.models.tilt.yielding import rows_of
 from groundfit.settings import Values
 from groundfit.theory import Array, boussinesq
 from groundfit.theory.tilt.footing import contact_pressure

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from groundfit.models.roles import CREEP, GAUGE_ZEROS, RAM_AREA, SEATING_LOAD
+from groundfit.models.roles import CREEP, GAUGE_ZEROS, RAM_AREA, SEATING_LOAD, UNIT_WEIGHT
 from groundfit.settings import Choice, Quantity, Tangent
 
 TILT = Tangent("tilt", "tangent of the base's slope, down towards the load", "1", "any")
@@ -22,7 +22,7 @@ BLIND = (
     Quantity("k30", "modulus of a 30 cm plate, for the blind prediction", "kN/m³"),
     Choice("soil", "which size correction applies to k30", ("sand", "clay")),
     Quantity("ultimate_pressure", "q_u for the blind prediction, in place of Meyerhof's", "kPa"),
-    Quantity("unit_weight", "unit weight of the sand, for Meyerhof's q_u", "kN/m³"),
+    Quantity("unit_weight", "unit weight of the sand, for Meyerhof's q_u", UNIT_WEIGHT),
     Quantity("friction_angle", "friction angle of the sand, for Meyerhof's q_u", "deg"),
     Quantity("n_gamma", "bearing factor N_γ, in place of the friction angle's"),
     Quantity("youngs_modulus", "E for the elastic theories, in place of that from k30", "kPa"),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from groundfit.models.solution import Points
+from groundfit.models.solution import Points, rows_of
 from groundfit.models.tilt.law import loading, tilt
 from groundfit.settings import Values
 from groundfit.theory import Array
@@ -24,10 +24,6 @@ class Trial(NamedTuple):
     K: float
     q_u: float
     squares: float
-
-
-def rows_of(points: Points, rows: np.ndarray | slice) -> Points:
-    return {name: values[rows] for name, values in points.items()}
 
 
 def pressures_needed(points: Points, settings: Values) -> tuple[Array, Array]:

@@ -43,6 +43,7 @@ def footing_steps(record: Record, settings: Values) -> Reduced:
     at_steps = partial(_at_steps, steps, is_ramp)
     rows = {"first_row": record.lines[steps.first], "source_row": record.lines[steps.last]}
 
+    judged = ~columns.excluded(rows["first_row"], rows["source_row"], settings)
     found: dict[str, object] = {"eccentricity": place[0]}
     points: Movements = {}
     logged = None
@@ -51,7 +52,6 @@ def footing_steps(record: Record, settings: Values) -> Reduced:
         rig = motion.Rig.zeroed(placed, readings, has_zero, settings)
         if not record.with_role("tilt"):
             rig.require_tilt(place)
-        judged = ~_excluded(rows, settings)
         rig.orient(readings[branch.virgin & judged], place, notes)
         rig.screen(readings[judged], settings, notes)
         points, logged = _from_gauges(rig, readings, place, notes)
@@ -74,7 +74,7 @@ def footing_steps(record: Record, settings: Values) -> Reduced:
     points |= _rebounds(points, level, branch, settings)
     if (time := columns.single(record, "time")) and logged is not None and not is_ramp:
         points |= creep.creep(time.values, logged, steps, settings)
-        loaded = branch.virgin & (level > 0) & ~_excluded(rows, settings)
+        loaded = branch.virgin & (level > 0) & judged
         notes += creep.unstable_steps(points["stable"][loaded], rows["source_row"][loaded])
     unit_of = dict(_UNITS)
     if cells := record.with_role("cell_pressure"):
@@ -126,11 +126,6 @@ def _at_steps(steps: Steps, is_ramp: bool, sensors: list[Column]) -> Array:
     numbers = np.where(read, np.arange(len(read))[:, None], -1)
     last = np.maximum.accumulate(numbers)[steps.last]
     return np.where(last >= steps.first[:, None], np.take_along_axis(readings, last, 0), np.nan)
-
-
-def _excluded(rows: dict[str, NDArray[np.int64]], settings: Values) -> NDArray[np.bool_]:
-    lines = np.array([entry["line"] for entry in settings.get("exclude", ())])[:, None]
-    return np.asarray(((rows["first_row"] <= lines) & (lines <= rows["source_row"])).any(axis=0))
 
 
 def _from_gauges(
