@@ -3,13 +3,17 @@
 import json
 import sys
 from pathlib import Path
+from typing import Any
 
+from groundfit.models.solution import Estimate
 from groundfit.results import ParameterSet
 
 
 def schema_text() -> str:
-    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    dialect: dict[str, Any] = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
     schema = dialect | ParameterSet.model_json_schema(mode="serialization")
+    # Older versions of pydantic leave out a dataclass's docstring.
+    schema["$defs"]["Estimate"] = {"description": Estimate.__doc__} | schema["$defs"]["Estimate"]
     return json.dumps(schema, indent=1) + "\n"
 
 
