@@ -160,3 +160,15 @@ def test_a_very_wide_file_with_spaces_is_refused_at_once(saved):
     with pytest.raises(InputError, match="max_columns"):
         groundfit.read(path)
     assert time.process_time() - start < 2
+
+
+@pytest.mark.parametrize("word", ["Initial", "Zero reading", "初期値"])
+def test_a_word_may_stand_for_the_first_load(fitted, word):
+    result = fitted(table(DIALS, P, 10 + S, 20 - S).replace("\n0,", f"\n{word},"))
+    assert result["k_plate"].value == MODULUS
+    assert any("is taken as zero" in warning for warning in result.warnings)
+
+
+def test_seating_is_not_taken_for_no_load(fitted):
+    with pytest.raises(InputError, match='"Seating" is not a number'):
+        fitted(table(DIALS, P, 10 + S, 20 - S).replace("\n0,", "\nSeating,"))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from groundfit import units
-from groundfit.errors import InputError, Note, quote
+from groundfit.errors import InputError, Note, listing, quote
 from groundfit.numerals import parse_number
 from groundfit.readers import roles, vocabulary
 from groundfit.readers.numbers import agreed, read_numbers, shown_marks, without_unit_suffix
@@ -13,7 +13,9 @@ from groundfit.readers.options import ReadOptions
 from groundfit.readers.sensors import calibrated, calibration_doubts, placed
 from groundfit.readers.tables import Channel, RawTable, State, Table, sheet_source
 from groundfit.readers.times import read_times
-from groundfit.record import Fact
+from groundfit.record import Fact, Lines
+
+_MOST_ZEROS = 1000
 
 
 def typed_table(raw: RawTable, name: str, file: str, options: ReadOptions) -> Table:
@@ -42,6 +44,8 @@ def typed_table(raw: RawTable, name: str, file: str, options: ReadOptions) -> Ta
         if channel.role == "tilt" and units.measures(channel.unit, "rad"):
             channel.values = np.tan(channel.values * units.factor(channel.unit, "rad"))
             channel.unit = "1"
+        if channel.role in (*roles.ACTIONS, "cycle"):
+            notes += _spelt_zeros(channel, raw.lines)
         channel.fault = channel.fault or _unit_fault(channel)
     _drop_spares(channels, notes)
     _refuse_several_tests(channels)
@@ -62,6 +66,17 @@ def _with_sensors(channels: list[Channel], raw: RawTable, options: ReadOptions) 
             entry = (f"{key} = {value}" for key, value in sensor.items() if key != "calibrated")
             changed[channel.position] = replace(placed(physical, sensor), sensor=", ".join(entry))
     return [changed.get(channel.position, channel) for channel in channels]
+
+
+def _spelt_zeros(channel: Channel, lines: Lines) -> list[Note]:
+    """The gauges' first readings often stand beside a word such as "Initial"."""
+    texts = np.flatnonzero(channel.states == State.BAD)[:_MOST_ZEROS]
+    rows = [row for row in texts if vocabulary.is_word("unloaded", channel.cell(row))]
+    if not rows:
+        return []
+    channel.values[rows], channel.states[rows] = 0.0, State.GOOD
+    word, where = quote(channel.cell(rows[0])), listing(lines[rows], 5)
+    return [Note(f"{word} is taken as zero in column {quote(channel.label)}, at line {where}.")]
 
 
 def _unit_fault(channel: Channel) -> InputError | None:
