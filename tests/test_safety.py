@@ -122,6 +122,28 @@ def test_a_killed_run_is_repaired_by_the_next(tmp_path):
     assert contents(project / "raw_data") == raw
 
 
+def test_ctrl_c_in_a_finaliser_still_ends_the_run():
+    script = """
+import time
+from groundfit import cli
+from groundfit.stages import runner
+
+class Interrupted:
+    def __del__(self):
+        raise KeyboardInterrupt
+
+def run(*_, **__):
+    Interrupted()
+    for _ in range(1000):
+        time.sleep(0.01)
+
+runner.run = run
+cli.main()
+"""
+    ended = subprocess.run([sys.executable, "-c", script, "run"], capture_output=True, check=False)
+    assert (ended.returncode, ended.stderr.strip()) == (130, b"")
+
+
 def test_two_runs_at_once_take_turns(tmp_path):
     project = make_project(tmp_path / "a", 10, ("hyperbola",))
     processes = [start(project, "--jobs", "2"), start(project)]

@@ -8,9 +8,12 @@ import gc
 import io
 import json
 import re
+import signal
 import sys
+import threading
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -286,7 +289,19 @@ def models(model: Annotated[str | None, typer.Argument(metavar="[MODEL]")] = Non
     _say(catalogue.describe(find_model(model, joint=True)) if model else catalogue.overview())
 
 
+def _interrupt_again(ignored: "sys.UnraisableHookArgs") -> None:
+    """Python would print a Ctrl-C that lands in a finaliser, and then go on."""
+    if not issubclass(ignored.exc_type, KeyboardInterrupt):
+        sys.__unraisablehook__(ignored)
+        return
+    later = threading.Timer(0.05, signal.raise_signal, [signal.SIGINT])
+    later.daemon = True
+    with suppress(RuntimeError):  # no thread can start once Python is ending anyway
+        later.start()
+
+
 def main() -> None:
+    sys.unraisablehook = _interrupt_again
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
