@@ -1,6 +1,6 @@
 """A panel as SVG for the pages.
 
-matplotlib takes over a hundred times as long for each (benchmarks/presenting.py), so figures
+matplotlib takes many times as long for each (benchmarks/presenting.py), so figures
 would be most of a run's cost. Here text stays text, so that the browser draws any script and can
 search it.
 """
