@@ -13,7 +13,7 @@ import groundfit
 from groundfit.calibration.comparison import combined, score
 from groundfit.models import MODELS
 from groundfit.theory.plate import size_factor
-from test_reading import HEAD, lines
+from one_plate import HEAD, lines
 
 KGF_CM2, KGF_CM3 = 98.0665, 9806.65
 

@@ -11,7 +11,7 @@ import pytest
 import groundfit
 from conftest import ROOT
 from groundfit.project.config import Config, load_config
-from test_reading import HEAD, lines
+from one_plate import HEAD, lines
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -13,7 +13,7 @@ import groundfit
 from conftest import ROOT
 from groundfit.examples import basic, example_files
 from groundfit.readers import streaming
-from test_reading import HEAD, lines
+from one_plate import HEAD, lines
 
 CONFIG = 'fit = ["subgrade"]\n[settings]\nplate_diameter = "300 mm"\n'
 LOADS = "load (kN),settlement (mm)\n" + lines("{kn:.5f},{s}")

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import groundfit
 from groundfit import units
 from groundfit.examples import example_files
-from test_reading import SHEET, ods, xls, xlsx
+from one_plate import SHEET, ods, xls, xlsx
 
 NAMES = {
     "utf-8": ["Load", "Dial 1", "Dial 2", "温度"],
