@@ -7,7 +7,6 @@ from functools import cache
 
 import numpy as np
 
-from groundfit.calibration.intervals import student
 from groundfit.curve import Curve
 from groundfit.errors import Note, listing
 from groundfit.models import MODELS, find_model
@@ -15,7 +14,7 @@ from groundfit.models.controls import fit_settings
 from groundfit.models.declaration import Member, Model
 from groundfit.models.joining import shared
 from groundfit.models.roles import LOAD_STEP_RIG, PLATE_DIAMETER, PLATE_LENGTH, PLATE_WIDTH
-from groundfit.models.solution import Estimate
+from groundfit.models.solution import Estimate, student
 from groundfit.results import FROM_READINGS, CampaignValue, Fit
 from groundfit.settings import defaults
 from groundfit.theory import Array

@@ -9,7 +9,7 @@ from scipy.special import stdtrit
 from groundfit.calibration.problem import REACH, Problem
 from groundfit.errors import InputError
 from groundfit.models.declaration import Absent
-from groundfit.models.solution import Estimate, Interval, Solution
+from groundfit.models.solution import Estimate, Interval, Solution, student
 from groundfit.theory import Array
 
 Function = Callable[[Mapping[str, float]], Mapping[str, object]]
@@ -17,10 +17,6 @@ _OPEN = 12.0
 """A positive constant that may be e^12 times greater or smaller has no bound on that side."""
 _FAR = 0.5
 """The change in a positive constant's logarithm beyond which the covariance is a poor guide."""
-
-
-def student(freedom: int, level: float = 0.975) -> float:
-    return float(stdtrit(freedom, level))
 
 
 def profile(

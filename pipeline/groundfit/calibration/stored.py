@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from groundfit import units
-from groundfit.calibration.intervals import estimates, student
+from groundfit.calibration.intervals import estimates
 from groundfit.errors import InputError, UsageError, quote
 from groundfit.models.declaration import Absent, Model
 from groundfit.models.roles import LOAD, plate_area
-from groundfit.models.solution import Estimate, Law, Points, Solution
+from groundfit.models.solution import Estimate, Law, Points, Solution, student
 from groundfit.results import Fit
 from groundfit.settings import Values, defaults, find, split_quantity
 from groundfit.theory import Array

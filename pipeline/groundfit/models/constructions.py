@@ -1,13 +1,15 @@
 """What the graphical constructions share: errors of values read off a curve, and knees."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from groundfit.errors import Note
 from groundfit.models.drawing import Trace
-from groundfit.models.solution import Law, Points, Solution, Solve, Start
+from groundfit.models.solution import Law, Points, Solution, Solve, Start, student
 from groundfit.settings import Values
 from groundfit.theory import Array
 from groundfit.theory.knee import Knee, best_knee
@@ -36,8 +38,6 @@ def off_hyperbola(
 
     An error that also swells the scatter would make its interval too wide for Student's t.
     """
-    from scipy.special import stdtrit
-
     solution = propagated(smooth, found)
     freedom = min(solution.freedom.values(), default=0)
     if freedom < 4 or not smooth.scatter:
@@ -52,7 +52,7 @@ def off_hyperbola(
     own = (apart @ residuals) ** 2 / np.maximum(np.sum(apart**2, axis=1), 1e-300)
     rest = (squares - own) / (freedom - 1)
     # Readings that clearly lie off the others keep the whole scatter.
-    is_off = own > stdtrit(freedom - 1, 0.995) ** 2 * rest
+    is_off = own > student(freedom - 1, 0.995) ** 2 * rest
     factors = np.sqrt(np.where(is_off, 1.0, rest / smooth.scatter**2))
     return replace(
         solution,
@@ -63,17 +63,28 @@ def off_hyperbola(
 
 def exceeds(solution: Solution, name: str, limit: float = 0.0, sign: int = 1) -> bool:
     """Whether `sign` times a constant exceeds `limit` over all of its 95 % interval."""
-    from scipy.special import stdtrit
-
     reach = 0.0
     if name in solution.freedom:
         index = list(solution.freedom).index(name)
-        reach = stdtrit(solution.freedom[name], 0.975) * solution.covariance[index, index] ** 0.5
+        reach = student(solution.freedom[name]) * solution.covariance[index, index] ** 0.5
     return bool(sign * solution.values[name] - reach > limit)
 
 
 def headed(heading: str, notes: Iterable[Note]) -> tuple[Note, ...]:
     return tuple(replace(note, text=f"{heading}: {note.text}") for note in notes)
+
+
+def sifted(
+    outcomes: Mapping[str, Solution | str],
+) -> tuple[dict[str, Solution], dict[str, list[str]]]:
+    """The solutions by name, and for each reason the names that have none."""
+    solutions, lacking = {}, defaultdict(list)
+    for name, outcome in outcomes.items():
+        if isinstance(outcome, str):
+            lacking[outcome].append(name)
+        else:
+            solutions[name] = outcome
+    return solutions, lacking
 
 
 def fit_knee(name: str, x: Array, y: Array, knee: Knee | None, solve: Solve) -> Solution | None:
@@ -116,6 +127,12 @@ def knee_traces(x: Array, knee: Knee) -> tuple[Trace, Trace]:
         Trace(first, knee.y + knee.first * (first - knee.x), "line", "first line", 2),
         Trace(second, knee.y + knee.second * (second - knee.x), "line", "second line", 1),
     )
+
+
+def creep_rows(since: Array, settings: Values) -> NDArray[np.bool_]:
+    """The readings from which the creep rate is taken, given their time under the load."""
+    low, high = settings.get("creep_from", 0), settings.get("creep_to", np.inf)
+    return np.asarray((since > 0) & (since >= low) & (since <= high))
 
 
 def fit_creep_knee(load: Array, rate: Array, solve: Solve) -> Solution | str:

@@ -1,7 +1,6 @@
 """The failure load of a plate or a pile, by eight criteria side by side."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
@@ -11,6 +10,7 @@ import numpy as np
 from groundfit import units
 from groundfit.errors import InputError, Note, listing
 from groundfit.models import criteria
+from groundfit.models.constructions import sifted
 from groundfit.models.criteria import LINES, VAN_DER_VEEN, Test, failure_loads
 from groundfit.models.criteria_figures import constructions, on_the_curve, side_by_side
 from groundfit.models.declaration import Model, Prediction, one_of
@@ -72,12 +72,7 @@ def _outcomes(
 def _calibrate(action: Quantity, points: Points, settings: Values, solve: Solve) -> Solution:
     test = Test.of(action.name, points, settings)
     require_points(test.loaded()[0], 3, "load step", MORE_STEPS)
-    solutions, lacking = {}, defaultdict(list)
-    for name, outcome in _outcomes(action, points, test, solve).items():
-        if isinstance(outcome, str):
-            lacking[outcome].append(name)
-        else:
-            solutions[name] = outcome
+    solutions, lacking = sifted(_outcomes(action, points, test, solve))
     notes = [
         Note(f"No value for {listing(names)}: {why}.", "caution" if why == _NO_FAILURE else "good")
         for why, names in lacking.items()

@@ -1,6 +1,5 @@
 """Settlement with time under the last load stage: its creep, and where it will end."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
@@ -9,7 +8,7 @@ import numpy as np
 
 from groundfit import units
 from groundfit.errors import InputError, Note, listing
-from groundfit.models.constructions import creep_traces, fit_creep_knee
+from groundfit.models.constructions import creep_rows, creep_traces, fit_creep_knee, sifted
 from groundfit.models.declaration import Model
 from groundfit.models.drawing import Axis, Panel, Trace
 from groundfit.models.final_settlement import (
@@ -23,7 +22,7 @@ from groundfit.models.moment import Moment
 from groundfit.models.roles import CREEP, FILL_HEIGHT, LOAD, PRESSURE, RIG, SETTLEMENT, TIME
 from groundfit.models.solution import CLEARLY_BETTER, Points, Solution, Solve, rows_of
 from groundfit.models.starts import fit_linear, require_points
-from groundfit.models.time_figures import constructions, creep_rows, history
+from groundfit.models.time_figures import constructions, history
 from groundfit.models.time_laws import (
     FINALS,
     TIMES,
@@ -67,7 +66,7 @@ def _finals(points: Points, settings: Values, solve: Solve) -> dict[str, Solutio
 
 
 def _creep_rate(points: Points, settings: Values, solve: Solve) -> Solution | str:
-    since, rows = points["since"], creep_rows(points, settings)
+    since, rows = points["since"], creep_rows(points["since"], settings)
     terms = {"creep_height": np.ones(rows.sum()), "creep_rate": np.log10(since[rows])}
     line = fit_linear(solve, terms, points["settlement"][rows]) if rows.sum() > 1 else None
     if line is None:
@@ -94,12 +93,8 @@ def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
     outcomes["creep_rate"] = _creep_rate(points, settings, solve)
     if steps:
         outcomes["creep_knee"] = fit_creep_knee(*steps, solve)
-    solution, lacking = Solution({}, chosen=chosen), defaultdict(list)
-    for name, outcome in outcomes.items():
-        if isinstance(outcome, str):
-            lacking[outcome].append(name)
-        else:
-            solution += outcome
+    solutions, lacking = sifted(outcomes)
+    solution = sum(solutions.values(), Solution({}, chosen=chosen))
     notes = [
         Note(
             f"No value for {listing(names)}: {why}.",

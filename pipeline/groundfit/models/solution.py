@@ -18,6 +18,12 @@ CLEARLY_BETTER = 10.0
 """The lead in AICc at which a rival law is clearly better."""
 
 
+def student(freedom: int, level: float = 0.975) -> float:
+    from scipy.special import stdtrit  # listing the models must not wait for scipy
+
+    return float(stdtrit(freedom, level))
+
+
 def rows_of(points: Points, rows: NDArray[Any] | slice | int) -> Points:
     return {name: values[rows] for name, values in points.items()}
 

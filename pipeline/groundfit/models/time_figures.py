@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
+from groundfit.models.constructions import creep_rows
 from groundfit.models.drawing import Axis, Panel, Trace
 from groundfit.models.roles import FILL_HEIGHT, SETTLEMENT, TIME
 from groundfit.models.solution import Points
@@ -18,13 +18,6 @@ _MOST_POINTS = 200
 def _few(x: Array, y: Array) -> tuple[Array, Array]:
     every = slice(None, None, 1 + x.size // _MOST_POINTS)
     return x[every], y[every]
-
-
-def creep_rows(points: Points, settings: Values) -> NDArray[np.bool_]:
-    """The readings from which the creep rate is taken."""
-    since = points["since"]
-    low, high = settings.get("creep_from", 0), settings.get("creep_to", np.inf)
-    return np.asarray((since > 0) & (since >= low) & (since <= high))
 
 
 def constructions(used: Points, values: Values) -> Iterator[Panel]:
@@ -45,7 +38,7 @@ def constructions(used: Points, values: Values) -> Iterator[Panel]:
             ),
         )
     if "creep_rate" in values:
-        rows, begun = creep_rows(used, values), used["since"] > 0
+        rows, begun = creep_rows(used["since"], values), used["since"] > 0
         since = used["since"][rows]
         offsets = np.log10(since[[0, -1]]) - np.log10(since).mean()
         line = settlement[rows].mean() + values["creep_rate"] * offsets

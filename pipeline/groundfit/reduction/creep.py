@@ -3,6 +3,7 @@
 import numpy as np
 
 from groundfit.errors import Note, counted, listing
+from groundfit.models.constructions import creep_rows
 from groundfit.record import Lines
 from groundfit.reduction.steps import Steps
 from groundfit.settings import Values
@@ -42,11 +43,7 @@ def creep(time: Array, settlement: Array, steps: Steps, settings: Values) -> dic
         if since.size < 2 or np.any(np.diff(since) < 0):
             continue
         columns["duration"][step] = since[-1]
-        window = (
-            (since > 0)
-            & (since >= settings.get("creep_from", 0))
-            & (since <= settings.get("creep_to", np.inf))
-        )
+        window = creep_rows(since, settings)
         if np.unique(since[window]).size > 1:
             logs = np.log10(since[window])
             logs -= logs.mean()

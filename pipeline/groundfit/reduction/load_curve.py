@@ -9,7 +9,7 @@ from groundfit.record import Record
 from groundfit.reduction import columns, creep, gauges
 from groundfit.reduction.reduced import Reduced
 from groundfit.reduction.slips import rises_under_load, slips
-from groundfit.reduction.steps import Steps, branches, find_steps, noise_of
+from groundfit.reduction.steps import Steps, branches, find_steps, latest, noise_of
 from groundfit.settings import Values, missing
 from groundfit.theory import Array
 
@@ -108,9 +108,7 @@ def carried_down(record: Record, role: str) -> Record:
     if not (record.with_role("time") and is_habit and np.all(np.diff(load[written]) != 0)):
         return record
     record = record.part(record.test, np.arange(load.size))
-    record.with_role(role)[0].values[:] = load[
-        np.maximum.accumulate(np.where(written, np.arange(load.size), 0))
-    ]
+    record.with_role(role)[0].values[:] = load[latest(written)]
     return record
 
 

@@ -25,6 +25,11 @@ class Steps(NamedTuple):
     load: Array
 
 
+def latest(marked: NDArray[np.bool_]) -> Lines:
+    """For each row, the last marked row up to it, or else the first row."""
+    return np.maximum.accumulate(np.where(marked, np.arange(marked.size), 0))
+
+
 def noise_of(signal: Array) -> float:
     """The standard deviation of a logged signal's noise, and zero for a signal read by hand."""
     changes = np.diff(signal)
@@ -153,7 +158,7 @@ def branches(load: Array, kept: NDArray[np.bool_] | None = None) -> Branches:
         return Branches(found.cycle[index], found.unloading[index], found.virgin[index] & kept)
     change = np.sign(np.diff(load, prepend=load[0] - 1))
     # A step that repeats the load before it belongs to that step's branch.
-    unloading = change[np.maximum.accumulate(np.where(change != 0, np.arange(load.size), 0))] < 0
+    unloading = change[latest(change != 0)] < 0
     cycle = 1 + np.cumsum(np.append(False, unloading[:-1] & ~unloading[1:]))
     earlier = np.append(-np.inf, np.maximum.accumulate(load)[:-1])
     # Reloading to a little over the old peak has not left it behind.

@@ -11,7 +11,7 @@ from groundfit.models.declaration import Model
 from groundfit.record import Column, Record
 from groundfit.reduction import columns, creep, gauges
 from groundfit.reduction.reduced import Reduced
-from groundfit.reduction.steps import Steps, branches, find_steps
+from groundfit.reduction.steps import Steps, branches, find_steps, latest
 from groundfit.settings import Values
 from groundfit.theory import Array
 
@@ -87,7 +87,7 @@ def _carried_down(record: Record) -> Record:
     for name, column in record.columns.items():
         if column.role in ("fill_height", "load", "pressure", "oil_pressure"):
             written = np.isfinite(column.values)
-            rows = np.maximum.accumulate(np.where(written, np.arange(written.size), 0))
+            rows = latest(written)
             role = column.role if written.any() else ""
             filled[name] = replace(column, values=np.nan_to_num(column.values[rows]), role=role)
     return replace(record, columns=record.columns | filled)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from groundfit.models.solution import Points, rows_of
+from groundfit.models.solution import Points, rows_of, student
 from groundfit.models.tilt.law import loading, tilt
 from groundfit.settings import Values
 from groundfit.theory import Array
@@ -35,9 +35,7 @@ def pressures_needed(points: Points, settings: Values) -> tuple[Array, Array]:
 
 def _allowance(freedom: int, chance: float) -> float:
     """The factor by which chance may raise the sum of squares when one constant is held."""
-    from scipy.special import stdtrit
-
-    return 1 + float(stdtrit(freedom, 1 - chance / 2)) ** 2 / freedom
+    return 1 + student(freedom, 1 - chance / 2) ** 2 / freedom
 
 
 class Scan:

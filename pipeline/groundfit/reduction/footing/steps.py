@@ -15,7 +15,7 @@ from groundfit.reduction.footing.cells import cell_readings
 from groundfit.reduction.footing.joining import with_load
 from groundfit.reduction.load_curve import starts_unloaded, steps_of
 from groundfit.reduction.reduced import Reduced
-from groundfit.reduction.steps import Branches, Steps, branches, noise_of
+from groundfit.reduction.steps import Branches, Steps, branches, latest, noise_of
 from groundfit.settings import Values
 from groundfit.theory import Array
 
@@ -223,7 +223,7 @@ def _unplaced(record: Record, placed: list[Column]) -> list[Note]:
 def _rebounds(points: Movements, level: Array, branch: Branches, settings: Values) -> Movements:
     """At the end of each unloading: what came back, and if all load is off, what stayed."""
     ends = np.flatnonzero(branch.unloading & ~np.append(branch.unloading[1:], False))
-    peaks = np.maximum.accumulate(np.where(branch.unloading, 0, np.arange(level.size)))[ends]
+    peaks = latest(~branch.unloading)[ends]
     is_off = level[ends] <= settings.get("seating_load", 0.0) + 0.02 * level[peaks]
     found = {}
     for name, rebound, remainder in (
