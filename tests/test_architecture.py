@@ -17,6 +17,7 @@ LAYERS = [
     {"serve"},
     {"api", "examples"},
     {"stages"},
+    {"archive"},
     {"project"},
     {"exports"},
     {"report"},
@@ -26,7 +27,8 @@ LAYERS = [
     {"models"},
     {"theory", "settings"},
     {"units"},
-    {"console", "errors", "findings", "languages", "numerals", "version"},
+    {"findings"},
+    {"console", "errors", "languages", "numerals", "version"},
 ]
 LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts}
 IMPURE = {"lmfit", "matplotlib", "pandas", "pyarrow", "pathlib", "os", "io"}

@@ -54,6 +54,13 @@ class Setting:
         return self.label or words[0].upper() + words[1:]
 
     @property
+    def words(self) -> str:
+        """The title as it stands inside a sentence. A person's name keeps its capital."""
+        first = self.title.partition(" ")[0]
+        is_name = "'s" in first or not first[1:].islower()
+        return self.title if is_name else self.title[0].lower() + self.title[1:]
+
+    @property
     def takes(self) -> str:
         return "text"
 

@@ -58,7 +58,9 @@ def fit_curve(curve: Curve) -> Fit:
 
     findings += [*solution.findings, *bounded]
     findings += [
-        Finding("no-value", absent.reason, results=(name,))
+        replace(absent.reason, results=(name,))
+        if isinstance(absent.reason, Finding)
+        else Finding("no-value", absent.reason, results=(name,))
         for name, absent in absences.items()
         if absent.reason and (name in controls.limits or not absent.only_if_asked)
     ]

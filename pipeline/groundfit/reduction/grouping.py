@@ -8,19 +8,6 @@ from groundfit.models import MODELS
 from groundfit.models.base.declaration import Model
 from groundfit.models.base.fit_settings import fit_settings
 
-ACTION_ROLES = ("pressure", "load", "oil_pressure", "bearing_pressure")
-_SOURCES = {
-    "load steps": ACTION_ROLES,
-    "load cycles": ACTION_ROLES,
-    "whole curve": (*ACTION_ROLES, "settlement"),
-    "cycles": ACTION_ROLES,
-    "times": ACTION_ROLES,
-    "footing": (*ACTION_ROLES, "settlement", "sway", "cell_pressure"),
-}
-"""The roles from which each way of reducing gets a model's own."""
-LOAD_TESTS = ("load steps", "load cycles", "whole curve")
-"""The ways of reducing that follow a settlement as the load changes."""
-
 
 class Entry(NamedTuple):
     """A record, or what stands for it, with the models and settings of its file."""
@@ -46,7 +33,7 @@ class Group(NamedTuple):
 def needed_roles(models: Sequence[Model]) -> set[str]:
     """The roles in whose columns a bad cell or unit refuses a test."""
     own = {role.name for model in models for role in (*model.roles, *model.optional_roles)}
-    return own | {role for model in models for role in _SOURCES.get(model.readings, ())}
+    return own | {role for model in models for role in model.reduction.source_roles}
 
 
 def group_tests(entries: Sequence[Entry]) -> Iterator[Group]:
@@ -58,7 +45,7 @@ def group_tests(entries: Sequence[Entry]) -> Iterator[Group]:
     for entry in entries:
         name = str(entry.specific.get("test", entry.test))
         for model in entry.models:
-            if MODELS[model].readings == "footing" and ("test" in entry.specific or entry.part_of):
+            if MODELS[model].reduction.spans_files and ("test" in entry.specific or entry.part_of):
                 groups[str(entry.specific.get("test", entry.part_of)), model].append(entry)
                 continue
             own = f"{name} ({entry.file})" if len(files_of[name]) > 1 else name

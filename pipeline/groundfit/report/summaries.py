@@ -239,7 +239,7 @@ def _curves(model: Model, listed: Listed) -> Panel:
     curves = [(fit.test, item["across"], item["upright"]) for fit, item, _ in listed]
     across = np.concatenate([[*x, np.nan] for _, x, _ in curves])
     if len(curves) <= _MOST_NAMED:
-        style: Any = "joined" if model.readings != "rows" else "points"
+        style: Any = "points" if model.reduction.is_table else "joined"
         traces = [Trace(x, y, style, name, series) for series, (name, x, y) in enumerate(curves)]
     else:
         traces = [Trace(across, np.concatenate([[*y, np.nan] for _, _, y in curves]), "thin")]

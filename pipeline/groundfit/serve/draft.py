@@ -40,7 +40,7 @@ def last_results(project: Project, campaign: str) -> ParameterSet:
 
 def spans_files(models: Sequence[Model]) -> bool:
     """Whether one test may need several files, so that one file alone need not give a result."""
-    return any(model.readings == "footing" for model in models)
+    return any(model.reduction.spans_files for model in models)
 
 
 def new_config(campaign: str, model: str) -> str:

@@ -99,6 +99,8 @@ def _loaded_findings(stored: Iterable[Mapping[str, Any]]) -> list[Finding]:
             each.get("level", "note" if each["verdict"] == "good" else each["verdict"]),
             each.get("lines", ()),
             each.get("results", ()),
+            each.get("statement", ""),
+            each.get("remedy", ""),
         )
         for each in stored
     ]

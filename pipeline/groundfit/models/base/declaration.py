@@ -11,13 +11,10 @@ from groundfit.errors import InputError
 from groundfit.findings import Finding
 from groundfit.models.base.controls import Limits
 from groundfit.models.base.figures import Panel
+from groundfit.models.base.reductions import REDUCTIONS, Reduction, ReductionName
 from groundfit.models.base.solution import Basis, Estimate, Law, Points, Solution, Solve
 from groundfit.models.base.springs import Springs
 from groundfit.settings import Quantity, Setting, Values, missing
-
-Reduction = Literal[
-    "load steps", "load cycles", "whole curve", "series", "cycles", "times", "rows", "footing"
-]
 
 
 @dataclass(frozen=True)
@@ -45,11 +42,15 @@ class Output(Quantity):
 class Absent:
     """In place of a value that does not exist. A reason becomes a finding."""
 
-    reason: str = ""
+    reason: str | Finding = ""
     low: float | None = None
     """What the value is at least, where the readings only bound it."""
     only_if_asked: bool = False
     """Whether the reason is given only when a limit is set on the result."""
+
+    @property
+    def text(self) -> str:
+        return self.reason.text if isinstance(self.reason, Finding) else self.reason
 
 
 Derived = Mapping[str, float | Absent | Estimate]
@@ -146,7 +147,7 @@ class Model:
     source: str
     valid_for: str
 
-    readings: Reduction = "rows"
+    readings: ReductionName = "rows"
     """How a test's readings are reduced to points."""
     roles: tuple[Quantity, ...]
     """The columns. The main figure has the first across and the last upright."""
@@ -175,6 +176,10 @@ class Model:
     @cached_property
     def results(self) -> dict[str, Output]:
         return {result.name: Output.of(result) for result in (*self.constants, *self.derived)}
+
+    @property
+    def reduction(self) -> Reduction:
+        return REDUCTIONS[self.readings]
 
     @cached_property
     def prediction(self) -> Predictor:

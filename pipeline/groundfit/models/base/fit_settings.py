@@ -140,7 +140,7 @@ def controls(model: Model) -> tuple[Setting, ...]:
 @lru_cache(maxsize=128)
 def fit_settings(model: Model) -> dict[str, Setting]:
     """Every setting of a fit. In a table of results, a column that never varies may be one too."""
-    fixed_roles = model.roles[:-1] if model.readings == "rows" and len(model.roles) > 2 else ()
+    fixed_roles = model.roles[:-1] if model.reduction.is_table and len(model.roles) > 2 else ()
     return {
         setting.name: setting
         for setting in (*fixed_roles, *model.settings, *model.recorded, *controls(model))

@@ -75,7 +75,7 @@ def _footing_modulus(values: Values, k_plate: float) -> float:
     try:
         modulus = footing_modulus(k30_of(given), given)
         if isinstance(modulus, Absent):
-            raise InputError(modulus.reason)
+            raise InputError(modulus.text)
         return modulus
     except InputError as error:
         raise InputError(f"the footing's size cannot be corrected for. {error.cause}") from None

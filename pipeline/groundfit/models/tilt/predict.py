@@ -56,9 +56,7 @@ def _estimated(values: Values) -> tuple[dict[str, float], list[str]]:
         value = estimate(values)
         if isinstance(value, Absent):
             raise (
-                InputError(value.reason, "Give it with --set.")
-                if value.reason
-                else missing(constant)
+                InputError(value.text, "Give it with --set.") if value.reason else missing(constant)
             )
         found[constant.name] = value
     if "K" in found:

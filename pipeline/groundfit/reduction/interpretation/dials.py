@@ -7,9 +7,9 @@ import numpy as np
 from groundfit import units
 from groundfit.errors import listing, quote
 from groundfit.findings import Finding, Level
+from groundfit.models.base.reductions import ACTION_ROLES
 from groundfit.models.base.roles import LEVER_RATIO
 from groundfit.record import Column, Lines, Record
-from groundfit.reduction.grouping import ACTION_ROLES
 from groundfit.reduction.resolution import Given
 from groundfit.reduction.signals.step_detection import latest
 from groundfit.settings import Values

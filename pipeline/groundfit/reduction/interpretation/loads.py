@@ -9,10 +9,10 @@ import numpy as np
 from groundfit import units
 from groundfit.errors import listing, quote
 from groundfit.findings import Finding
+from groundfit.models.base.reductions import ACTION_ROLES
 from groundfit.models.base.roles import plate_area
 from groundfit.record import Column, Record
-from groundfit.reduction.grouping import ACTION_ROLES
-from groundfit.reduction.screening.neighbours import in_step
+from groundfit.reduction.signals.likeness import in_step
 from groundfit.settings import Values
 from groundfit.theory import Array
 

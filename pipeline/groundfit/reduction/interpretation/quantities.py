@@ -8,9 +8,9 @@ import numpy as np
 from groundfit import units
 from groundfit.errors import InputError, listing, quote
 from groundfit.findings import Finding
+from groundfit.models.base.reductions import ACTION_ROLES
 from groundfit.models.base.roles import SPECIMEN_DIAMETER, SPECIMEN_HEIGHT
 from groundfit.record import Column, Fact, Record
-from groundfit.reduction.grouping import ACTION_ROLES
 from groundfit.reduction.signals import columns, gauges
 from groundfit.settings import Quantity, Setting, Values, missing
 

@@ -13,7 +13,6 @@ from groundfit.models.base.roles import (
     SPECIMEN_HEIGHT,
 )
 from groundfit.record import Record
-from groundfit.reduction.grouping import LOAD_TESTS
 from groundfit.reduction.interpretation import dials, loads, quantities, row_order, side_by_side
 from groundfit.reduction.resolution import Given, resolve, split_by_settings
 from groundfit.settings import Setting, Values
@@ -51,12 +50,12 @@ _SERIES: tuple[Step, ...] = (
 
 def interpreted(record: Record, model: Model, given: Given) -> Iterator[Record | InputError]:
     """The tests that a record holds. Whatever was changed in them has a finding that says so."""
-    if model.readings == "rows":  # given a curve in place of a table, it may become a load test
+    if model.reduction.is_table:  # given a curve in place of a table, it may become a load test
         model = model.in_units({c.role: c.unit for c in record.columns.values() if c.role})
     rig = {setting.name: setting for setting in model.settings if setting.name in _RIG}
     record = _with_facts_settled(record, model, rig, given)
     # A footing's files are joined before its settings are decided.
-    for part in [record] if model.readings == "footing" else split_by_settings(rig, record):
+    for part in [record] if model.reduction.spans_files else split_by_settings(rig, record):
         try:
             yield from _tests(part, model, rig, resolve(rig, part, given).values)
         except InputError as error:
@@ -89,16 +88,16 @@ def _tests(
     record: Record, model: Model, rig: Mapping[str, Setting], settings: Values
 ) -> list[Record]:
     roles = [role.name for role in model.roles]
-    if model.readings == "footing":
+    if model.reduction.spans_files:
         if "load_cells" in settings:
             record = loads.one_load(record, settings)
         is_placed = any(column.placement for column in record.columns.values())
         return [record if is_placed else side_by_side.with_doubts_on_the_mean(record, settings)]
-    if model.readings == "rows":
+    if model.reduction.is_table:
         has_specimen = "strain" in roles and SPECIMEN_HEIGHT.name in rig
         return [quantities.stress_and_strain(record, settings) if has_specimen else record]
     is_timed = roles[0] == "time"
-    steps = _TIME_RECORD if is_timed else _LOAD_TEST if model.readings in LOAD_TESTS else _SERIES
+    steps = _TIME_RECORD if is_timed else _LOAD_TEST if model.reduction.follows_load else _SERIES
     if SPECIMEN_HEIGHT.name not in rig:
         steps = tuple(step for step in steps if step is not quantities.settlement_from_strain)
     if is_timed:  # only the order of time distinguishes increments from separate plates

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from groundfit.errors import quote
 from groundfit.findings import Finding
+from groundfit.models.base.reductions import ACTION_ROLES
 from groundfit.record import Column, Lines, Record
-from groundfit.reduction.grouping import ACTION_ROLES
 from groundfit.settings import Values
 from groundfit.theory import Array
 

@@ -10,10 +10,10 @@ import numpy as np
 from groundfit import units
 from groundfit.errors import listing, quote
 from groundfit.findings import Finding, Level
+from groundfit.models.base.reductions import ACTION_ROLES
 from groundfit.record import Column, Lines, Record
-from groundfit.reduction.grouping import ACTION_ROLES
-from groundfit.reduction.screening.neighbours import running_total
 from groundfit.reduction.signals.gauges import settlement_columns
+from groundfit.reduction.signals.likeness import running_total
 from groundfit.settings import Values
 
 _SURVEY = 7 * 86400.0

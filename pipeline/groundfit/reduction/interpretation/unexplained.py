@@ -8,11 +8,12 @@ import numpy as np
 from groundfit.errors import listing, quote
 from groundfit.findings import Finding
 from groundfit.models.base.declaration import Model
+from groundfit.models.base.reductions import ACTION_ROLES
 from groundfit.models.base.roles import plate_area
 from groundfit.record import Column, Fact, Record
-from groundfit.reduction.grouping import ACTION_ROLES, needed_roles
-from groundfit.reduction.screening.neighbours import in_step
+from groundfit.reduction.grouping import needed_roles
 from groundfit.reduction.signals.gauges import settlement_columns
+from groundfit.reduction.signals.likeness import in_step
 from groundfit.settings import Values
 
 _MOST_NAMED = 40
@@ -41,9 +42,9 @@ def _unused_columns(record: Record, model: Model, settings: Values) -> Iterator[
     """Each column of numbers that is not used, with the reason."""
     roles = needed_roles([model]) | {"test"}
     replaced: dict[Column, str] = {}
-    if model.readings not in ("rows", "series"):
+    if model.reduction.has_steps:
         roles |= {"time", "step", "cycle"}
-    if model.readings not in ("rows", "footing"):
+    if model.reduction.averages_gauges:
         replaced = _replaced(record, settings)
     for column in record.columns.values():
         if column in replaced:

@@ -8,10 +8,10 @@ from groundfit import units
 from groundfit.errors import InputError, counted
 from groundfit.findings import Finding
 from groundfit.models.base.declaration import Model
+from groundfit.models.base.reductions import ACTION_ROLES
 from groundfit.models.base.roles import PLATE_DIAMETER
 from groundfit.models.base.solution import sample_rows
 from groundfit.record import Column, Lines, Record
-from groundfit.reduction.grouping import ACTION_ROLES
 from groundfit.reduction.reducers.reduced import Reduced
 from groundfit.reduction.screening.load_tests import screen_load_test
 from groundfit.reduction.screening.series import screen_series

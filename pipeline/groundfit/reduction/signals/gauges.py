@@ -8,8 +8,9 @@ from groundfit import units
 from groundfit.errors import InputError, counted, listing, quote
 from groundfit.findings import Finding
 from groundfit.record import Column, Lines, Record
-from groundfit.reduction.screening.neighbours import in_step, overlooked, running_total
+from groundfit.reduction.screening.neighbours import overlooked
 from groundfit.reduction.signals.columns import excluded
+from groundfit.reduction.signals.likeness import in_step, running_total
 from groundfit.settings import Values
 from groundfit.theory import Array
 

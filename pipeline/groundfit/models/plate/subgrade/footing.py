@@ -101,7 +101,7 @@ def predict(values: Values) -> Predicted:
     k_footing = footing["k_footing"]
     is_loaded = "pressure" in values or "settlement" in values
     if isinstance(k_footing, Absent) and not k_footing.only_if_asked:
-        raise InputError(k_footing.reason, "Give it with --set.")
+        raise InputError(k_footing.text, "Give it with --set.")
     if isinstance(k_footing, Absent) and not is_loaded:
         raise InputError("footing_width, pressure or settlement is needed.", "Give it with --set.")
     moduli = {"k_plate": values.get("k_plate"), "k30": k30, **footing}

@@ -1,4 +1,7 @@
-"""Findings: what groundfit has to say about a test's readings or about its results."""
+"""Findings: what groundfit has to say about a test's readings or about its results.
+
+Each code is declared once, as a `Kind`, in the module of this package that has its topic.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -27,6 +30,9 @@ class Finding:
     A `note` is for information. `caution` and `unusable` limit the use of a result, although the
     test may be sound. `doubtful` and `faulty` are about the readings, whatever law is fitted.
     `lines` are the lines of the raw file, and `results` the names of the results, that it concerns.
+
+    `statement` is what was found, for a client: it has no setting's name and no remedy. `remedy`
+    is what to do, in the terms of the config and the command line. `text` holds both.
     """
 
     code: str
@@ -34,11 +40,15 @@ class Finding:
     level: Level = "note"
     lines: tuple[int, ...] = ()
     results: tuple[str, ...] = ()
+    statement: str = ""
+    remedy: str = ""
 
     def __post_init__(self) -> None:
         # Callers pass arrays and lists, but a finding must be hashable and ready for JSON.
         object.__setattr__(self, "lines", tuple(map(int, self.lines)))
         object.__setattr__(self, "results", tuple(self.results))
+        # Earlier releases stored no statement.
+        object.__setattr__(self, "statement", self.statement or self.text)
 
     @property
     def readings(self) -> Soundness:
