@@ -15,6 +15,12 @@ CASES = {
 }
 
 
+def blamed(fit):
+    """The lines that the first doubt or fault names."""
+    doubts = (each for each in fit["findings"] if each["level"] in ("doubtful", "faulty"))
+    return next((each["lines"] for each in doubts), [])
+
+
 def is_right(fits, case):
     if len(fits) != case.get("tests", 1):
         return False
@@ -26,6 +32,15 @@ def is_right(fits, case):
     for name, most in case.get("at_most", {}).items():
         if (results[name]["value"] or 0) > most:
             return False
+    for name, least in case.get("at_least", {}).items():
+        if (results[name]["value"] or least) < least:
+            return False
+    if case.get("clean") and {(fit["readings"], fit["verdict"]) for fit in fits} != {
+        ("sound", "good")
+    }:
+        return False
+    if "blames" in case and case["blames"] not in blamed(fits[0]):
+        return False
     for name, truth in case.get("holds", {}).items():
         low, high = results[name]["low"], results[name]["high"]
         if low is None or not low <= truth <= (high or truth):
@@ -48,6 +63,8 @@ def test_case(call, monkeypatch, write, name):
     done = call("fit", case["model"], f"a{file.suffix}", *settings, "--json")
     fits = done.json["fits"] if done.out else []
     said = done.err, [fit["warnings"] for fit in fits]
+    if "never_says" in case:
+        assert not re.search(case["never_says"], str(said), re.I), said
     if "must_say" in case:
         assert names_the_cause(done, fits, case["must_say"]), said
     elif not ("or_says" in case and names_the_cause(done, fits, case["or_says"])):
