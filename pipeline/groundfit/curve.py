@@ -10,7 +10,7 @@ from groundfit.findings import Finding
 from groundfit.models import find_model
 from groundfit.models.base.declaration import Model
 from groundfit.models.base.solution import Points, rows_of
-from groundfit.results import SourceFile
+from groundfit.results import Overruled, SourceFile, UsedCalibration
 from groundfit.settings import Linked
 
 
@@ -31,6 +31,8 @@ class Curve:
     findings: list[Finding] = field(default_factory=list)
     members: list[str] = field(default_factory=list)
     columns: dict[str, str] = field(default_factory=dict)
+    overruled: list[Overruled] = field(default_factory=list)
+    calibrations: list[UsedCalibration] = field(default_factory=list)
 
     @property
     def model(self) -> Model:

@@ -5,7 +5,7 @@ from typing import Any, Literal, TypedDict
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from groundfit.findings import SOUNDNESS, Finding, Soundness, Verdict
+from groundfit.findings import SOUNDNESS, Finding, Soundness, Verdict, verdict_of
 from groundfit.models import find_model
 from groundfit.models.base.controls import without_controls
 from groundfit.models.base.declaration import Model
@@ -67,6 +67,43 @@ class Check(_Stored):
     max: float | None = None
     unit: str
     outcome: Literal["pass", "marginal", "fail"]
+    assessed: bool = True
+    """False where there is no value, or the fit is unusable. `outcome` is then `fail`."""
+
+
+class Confirmation(_Stored):
+    """A doubt that someone has checked. Its finding keeps its code, and becomes a note."""
+
+    code: str
+    lines: list[int]
+    reason: str
+
+
+class Overruled(_Stored):
+    """A value of the file that the test's own table replaces. Both values are as written."""
+
+    setting: str
+    stated: str
+    line: int
+    value: str
+    reason: str
+
+
+class UsedCalibration(_Stored):
+    """The run of a `sensor` campaign that one column was converted with."""
+
+    column: str
+    role: str
+    campaign: str
+    test: str
+    date: str | None = None
+    valid_until: str | None = None
+    """The dates are as 2026-03-31, and null where the run states none."""
+    valid: bool | None = None
+    """Whether it was valid on the test's date. Null where the dates do not tell."""
+    relative_error: float | None = None
+    """The standard error of the calibration at the greatest reading, as a share of that reading."""
+    degrees_of_freedom: int = 0
 
 
 class Fit(_Stored):
@@ -104,6 +141,13 @@ class Fit(_Stored):
     sources: list[SourceFile] = []
     members: list[str] = []
     """The tests of a joint fit."""
+    retest_of: str | None = None
+    """The test that this one repeats."""
+    superseded_by: str | None = None
+    """The test that repeats this one. A superseded test is in no pool and no joint fit."""
+    confirmations: list[Confirmation] = []
+    overruled: list[Overruled] = []
+    calibrations: list[UsedCalibration] = []
 
     def __getitem__(self, name: str) -> Estimate:
         """A constant or a derived value."""
@@ -118,6 +162,24 @@ class Fit(_Stored):
         """The settings and every result that exists, by name."""
         found = {name: r.value for name, r in self.results.items() if r.value is not None}
         return {name: setting.value for name, setting in self.settings.items()} | found
+
+    def cautions(self, result: str) -> list[Finding]:
+        """The findings that limit the use of one result: its own, and those of the whole test."""
+        return [
+            finding
+            for finding in self.findings
+            if finding.level != "note"
+            and (
+                result in (finding.results or (result,))
+                or finding.readings != "sound"
+                or finding.verdict == self.verdict == "unusable"
+            )
+        ]
+
+    def verdict_on(self, result: str) -> Verdict:
+        """How far one result can be trusted. `verdict` judges only the main results."""
+        # The first release stored a verdict, but no findings.
+        return verdict_of(self.cautions(result)) if self.findings else self.verdict
 
 
 def model_values(fit: Fit) -> dict[str, Any]:
@@ -159,6 +221,7 @@ class About(TypedDict):
     customer: str
     issued: str
     job: str
+    specification: str
     equipment: str
     figure_files: list[str]
     ags4: dict[str, str]
@@ -200,6 +263,35 @@ class CampaignValue(_Stored):
     """The value that one more test has a 5 % chance to fall beyond, on the cautious side."""
     apart: list[str]
     left_out: list[str]
+    group: dict[str, str] = {}
+    """The facts that its tests share, of those in `group_by`: {"layer": "Capping"}."""
+    members: list[str] = []
+    """The tests that are pooled."""
+    warnings: list[str] = []
+    """What limits the use of the design value, in words for a client."""
+
+
+class NotPooled(_Stored):
+    """Why the tests of one group give no design value of a result."""
+
+    model: str
+    result: str
+    group: dict[str, str] = {}
+    setting: str | None = None
+    """The setting in which the tests differ, if that is the cause."""
+    tests: list[str]
+    """The tests that prevent the pool."""
+    reason: str
+    """In words for a client."""
+
+
+class Withdrawn(_Stored):
+    """A test that counts nowhere. It has no facts or sources if its file cannot be read."""
+
+    test: str
+    reason: str
+    facts: dict[str, str] = {}
+    sources: list[SourceFile] = []
 
 
 class ParameterSet(_Stored):
@@ -210,12 +302,16 @@ class ParameterSet(_Stored):
     format_version: Literal[1] = Field(default=1, alias="schema")
     version: str = __version__
     """The version of groundfit that wrote it."""
+    libraries: dict[str, str] = {}
+    """The versions of lmfit, NumPy and SciPy that made it."""
     campaign: str = ""
     title: str = ""
     made_up: bool = False
     fits: list[Fit]
     joint_fits: list[Fit] = []
     campaign_values: list[CampaignValue] = []
+    not_pooled: list[NotPooled] = []
+    withdrawn: list[Withdrawn] = []
     refused: list[str] = []
 
     def to_json(self) -> str:

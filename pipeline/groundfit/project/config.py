@@ -124,11 +124,15 @@ class Config(_Scope):
     customer: str = ""
     issued: Annotated[str, BeforeValidator(str)] = ""
     job: str = ""
+    specification: str = ""
+    group_by: Texts = ["layer"]
     equipment: str = ""
     figure_files: Annotated[list[Literal["pdf", "png", "svg"]], BeforeValidator(_listed)] = []
     ags4: Transfer = Transfer()
     ignore: Texts = []
     files: list[Files] = []
+    tests: dict[str, Any] = {}
+    """Each test's own table. It is checked apart, so that a wrong one refuses only its test."""
 
     @property
     def about(self) -> About:

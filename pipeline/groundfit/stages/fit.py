@@ -1,5 +1,8 @@
 """Curves to fits, and a campaign's fits to its parameter set."""
 
+from functools import cache
+from importlib.metadata import version
+
 from groundfit.calibration.campaign import joint_curves, pooled
 from groundfit.curve import Curve
 from groundfit.errors import merged_refusals, refusal
@@ -23,6 +26,11 @@ def fit_test(store: Store, item: ReducedTest) -> list[Fitted]:
             "fails_limit": any(check.outcome == "fail" for check in fit.acceptance),
         }
     ]
+
+
+@cache
+def _libraries() -> dict[str, str]:
+    return {name: version(name) for name in ("lmfit", "numpy", "scipy")}
 
 
 def fit_campaign(
@@ -49,6 +57,7 @@ def fit_campaign(
         except Exception as error:
             refuse(store, refusal(error, f"campaign {campaign}, {name}" if campaign else name))
     parameters = ParameterSet(
+        libraries=_libraries(),
         campaign=campaign,
         title=about["title"],
         made_up=about["made_up"],

@@ -15,7 +15,7 @@ from groundfit.errors import InputError
 from groundfit.findings import Finding
 from groundfit.project.outputs import Stored, Workspace
 from groundfit.record import Column, Fact, Record, Source
-from groundfit.results import Fit, ParameterSet, SourceFile
+from groundfit.results import Fit, Overruled, ParameterSet, SourceFile, UsedCalibration
 from groundfit.settings import Linked
 from groundfit.stages.in_memory import Memory
 
@@ -26,6 +26,7 @@ _TABLES: dict[str, pa.Table] = {}
 Store = Workspace | Memory
 """Where a task keeps its outputs: in files for a project, and in memory for loose files."""
 _Output = TypeVar("_Output")
+_CURVE_LISTS = {"sources": SourceFile, "overruled": Overruled, "calibrations": UsedCalibration}
 
 
 def _array(values: Any) -> pa.Array:
@@ -153,7 +154,7 @@ def _load_record(workspace: Workspace, stored: Stored) -> Record:
 
 def _save_curve(workspace: Workspace, name: str, curve: Curve) -> Stored:
     about = {f.name: getattr(curve, f.name) for f in fields(curve) if f.name != "points"}
-    about["sources"] = [source.model_dump() for source in curve.sources]
+    about |= {key: [each.model_dump() for each in about[key]] for key in _CURVE_LISTS}
     about["notes"] = _stored_findings(about.pop("findings"))
     return write_table(workspace, name, arrow_table(curve.points, curve.units, about))
 
@@ -161,7 +162,8 @@ def _save_curve(workspace: Workspace, name: str, curve: Curve) -> Stored:
 def _load_curve(workspace: Workspace, stored: Stored) -> Curve:
     points, about = _read(workspace, stored)
     del about["schema"]
-    about["sources"] = [SourceFile(**source) for source in about["sources"]]
+    for key, kind in _CURVE_LISTS.items():
+        about[key] = [kind(**each) for each in about.get(key, ())]
     about["findings"] = _loaded_findings(about.pop("notes"))
     about["links"] = {name: Linked(*link) for name, link in about["links"].items()}
     return Curve(points=points, **about)

@@ -1,0 +1,45 @@
+"""Turns the doubts that someone has checked into notes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from groundfit.findings import Finding
+from groundfit.findings.history import CANNOT_BE_CONFIRMED, CONFIRMATION_UNUSED, CONFIRMED
+from groundfit.results import Confirmation
+from groundfit.settings import Values
+
+Entry = Mapping[str, Any]
+
+
+def can_be_confirmed(finding: Finding) -> bool:
+    """A doubt can, and so can a fit's caution about a reading. A fault must be corrected."""
+    return finding.level == "doubtful" or (finding.level == "caution" and bool(finding.lines))
+
+
+def confirmed(
+    findings: Sequence[Finding], settings: Values
+) -> tuple[list[Finding], list[Confirmation]]:
+    """The findings after the setting `confirm`, and the doubts that it answered."""
+    entries: Sequence[Entry] = settings.get("confirm", ())
+    answered, confirmations = [], []
+    for finding in dict.fromkeys(findings):
+        reasons = [entry["reason"] for entry in entries if _names(entry, finding)]
+        if reasons and can_be_confirmed(finding):
+            reason = "; ".join(dict.fromkeys(reasons))
+            confirmations.append(
+                Confirmation(code=finding.code, lines=list(finding.lines), reason=reason)
+            )
+            note = CONFIRMED(doubt=finding.statement, reason=reason)
+            finding = replace(note, code=finding.code, lines=finding.lines, results=finding.results)
+        answered.append(finding)
+    for entry in entries:
+        named = [each for each in findings if each.level != "note" and _names(entry, each)]
+        if not any(map(can_be_confirmed, named)):
+            kind = CANNOT_BE_CONFIRMED if named else CONFIRMATION_UNUSED
+            answered.append(kind(subject=entry.get("code") or f"line {entry['line']}"))
+    return answered, confirmations
+
+
+def _names(entry: Entry, finding: Finding) -> bool:
+    return entry["code"] == finding.code if "code" in entry else entry["line"] in finding.lines
