@@ -10,6 +10,7 @@ from groundfit.calibration.capacities import within_failure
 from groundfit.calibration.intervals import estimates
 from groundfit.calibration.rivals import outranked, ranked
 from groundfit.calibration.solver import Solver
+from groundfit.calibration.verdicts import counted, without_unusable
 from groundfit.curve import Curve
 from groundfit.errors import InputError
 from groundfit.findings import Finding, soundness_of, verdict_of
@@ -74,27 +75,31 @@ def fit_curve(curve: Curve) -> Fit:
         laws = ranked(model.name, law, solution, points, settings, controls)
         findings += outranked(laws, law, solution, points, controls)
     findings += stated_results(model, results, curve.facts, settings)
-    checks, outcomes = judged(model, carried, controls.limits, verdict_of(findings), settings)
-    findings = list(dict.fromkeys(findings + outcomes))
 
     sought = solution.values.keys() | solution.estimates.keys() | absences.keys()
     is_empty = not (solution.values or solution.exact)
     fitted = [c.name for c in model.constants if c.name in sought or is_empty]
+    main = list(dict.fromkeys(solution.main or model.headline or fitted or results))
+    reasons = counted(findings, [*main, *controls.limits], solution.values.keys() & fitted)
+    results = without_unusable(results, findings, reasons)
+    checks, outcomes = judged(model, carried, controls.limits, verdict_of(reasons), settings)
+    findings = list(dict.fromkeys(findings + outcomes))
     return Fit(
         test=curve.test,
         model=model.name,
         parameters={name: results[name] for name in fitted},
         derived={name: result for name, result in results.items() if name not in fitted},
         readings=soundness_of(findings),
-        verdict=verdict_of(findings),
+        verdict=verdict_of(reasons),
+        main=main,
         findings=findings,
         warnings=list(dict.fromkeys(finding.text for finding in findings)),
-        reasons=list(dict.fromkeys(each.text for each in findings if each.verdict != "good")),
+        reasons=list(dict.fromkeys(finding.text for finding in reasons)),
         acceptance=checks,
         failure=failure,
         extrapolated=[name for name, result in results.items() if result.basis == "extrapolated"],
         equation=law.equation if law else "",
-        method=(law and law.source) or model.source,
+        method=model.method(values) if model.method else (law and law.source) or model.source,
         settings=_used_settings(model, curve, {**solution.chosen, **solution.recorded}),
         points=len(points["used"]),
         scatter=solution.statistics.scatter,
@@ -177,7 +182,7 @@ def _unused_controls(solution: Solution, controls: Controls) -> Iterator[Finding
     ]
     for verb, name in unused:
         text = f"The setting {verb}.{name} had no effect: this fit does not adjust {name}."
-        yield Finding("control-unused", text, "caution", results=(name,))
+        yield Finding("control-unused", text, "caution")
 
 
 def _undetermined(model: Model, solution: Solution, results: Estimates) -> Iterator[Finding]:

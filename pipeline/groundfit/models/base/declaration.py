@@ -158,7 +158,8 @@ class Model:
     recorded: tuple[Setting, ...] = ()
     """What a fit records for later predictions. These are no settings of a fit."""
     headline: tuple[str, ...] = ()
-    """The results that summaries and certificates show, and that a campaign pools."""
+    """The main results: the verdict judges them, certificates show them and a campaign pools them.
+    The default is the constants. `Solution.main` can name others for one test."""
 
     adapt: Callable[[Mapping[str, str]], "Model"] | None = None
     calibrate: Callable[[Points, Values, Solve], Solution] | None = None
@@ -167,6 +168,8 @@ class Model:
     derive: Callable[[Values], Derived] = lambda values: {}
     review: Callable[[Points, Estimates, Values], list[Finding]] = lambda *_: []
     law: Callable[[Values], Law] | None = None
+    method: Callable[[Values], str] | None = None
+    """The method as it was applied to this test, where that is not simply `source`."""
     joints: tuple[Joint, ...] = field(default=(), repr=False)
     theories: Callable[[Points, Values], Theories] = lambda *_: Theories()
     springs: Springs | None = None

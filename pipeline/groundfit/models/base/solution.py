@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from groundfit.findings import Finding
+from groundfit.findings import Finding, concerning
 from groundfit.models.base.controls import Controls
 from groundfit.settings import Values
 from groundfit.theory import Array
@@ -17,6 +17,15 @@ Points = Mapping[str, NDArray[Any]]
 Interval = tuple[float | None, float | None]
 Basis = Literal["measured", "fitted", "extrapolated", "correlated"]
 """Read off the readings, fitted to them, beyond them, or found through an empirical rule."""
+Part = Literal["scatter", "load", "gauges", "calibration", "linked"]
+PARTS: Mapping[Part, str] = {
+    "scatter": "scatter of the readings",
+    "load": "accuracy of the load",
+    "gauges": "accuracy of the gauges",
+    "calibration": "calibration of the sensors",
+    "linked": "linked settings",
+}
+"""The parts of a result's interval, with their names in words."""
 CLEARLY_BETTER = 10.0
 """The lead in AICc at which a rival law is clearly better."""
 
@@ -84,6 +93,8 @@ class Estimate:
 
     What does not exist is None: a test that stopped short may give `low` and no `value`.
     `basis` is "measured", "fitted", "extrapolated" or "correlated".
+    `budget` holds the parts of the interval. Each is a 95 % half-width in `unit`, and they add in
+    quadrature. The `stderr` of a fitted constant is that of the fit alone.
     """
 
     value: float | None
@@ -92,6 +103,7 @@ class Estimate:
     low: float | None = None
     high: float | None = None
     basis: Basis | None = None
+    budget: dict[Part, float] = field(default_factory=dict, hash=False)
 
 
 def has_value_or_bound(estimate: Estimate) -> bool:
@@ -140,6 +152,8 @@ class Solution:
     recorded: Values = field(default_factory=dict)
     """What a later prediction must know of this test. See `Model.recorded`."""
     findings: tuple[Finding, ...] = ()
+    main: tuple[str, ...] = ()
+    """The main results of this test, where they are not the model's `headline`."""
 
     def __add__(self, other: "Solution") -> "Solution":
         """Two separate solutions as one, with no covariance between them."""
@@ -159,7 +173,12 @@ class Solution:
             {**self.chosen, **other.chosen},
             {**self.recorded, **other.recorded},
             self.findings + other.findings,
+            self.main + other.main,
         )
+
+    def concerning(self, *results: str) -> "Solution":
+        """For a fit that gives only these results: its findings say nothing of the others."""
+        return replace(self, findings=concerning(self.findings, *results))
 
     def without_statistics(self) -> "Solution":
         """For a line of a construction, whose scatter is not that of the readings."""
