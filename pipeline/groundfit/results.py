@@ -222,6 +222,7 @@ class About(TypedDict):
     issued: str
     job: str
     specification: str
+    group_by: list[str]
     equipment: str
     figure_files: list[str]
     ags4: dict[str, str]

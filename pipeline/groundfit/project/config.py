@@ -106,6 +106,8 @@ class FilePlan:
     specific: dict[str, Any] = field(default_factory=dict)
     columns: dict[str, list[str]] = field(default_factory=dict)
     sensors: dict[str, dict[str, Any]] = field(default_factory=dict)
+    tests: dict[str, Any] = field(default_factory=dict)
+    """Every test's own table. Which tests a file holds is known only when it has been read."""
 
     @property
     def reading_settings(self) -> dict[str, Any]:
@@ -174,6 +176,7 @@ class Config(_Scope):
             specific,
             {role: headers for scope in form for role, headers in scope.columns.items()},
             sensors,
+            self.tests,
         )
 
 

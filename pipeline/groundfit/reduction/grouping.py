@@ -19,6 +19,8 @@ class Entry(NamedTuple):
     general: Mapping[str, Any]
     specific: Mapping[str, Any]
     record: Any
+    tests: Mapping[str, Any] = {}
+    """The config's `[tests]` tables, by name."""
 
 
 class Group(NamedTuple):

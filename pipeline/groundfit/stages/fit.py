@@ -17,13 +17,16 @@ def fit_test(store: Store, item: ReducedTest) -> list[Fitted]:
     from groundfit.calibration.fitting import fit_curve
 
     fit = fit_curve(load(store, item["curve"], Curve))
+    checks = [] if fit.superseded_by else fit.acceptance
     return [
         {
             **item,
             "fit": save(store, f"fits/{item['stem']}.json", fit),
             "verdict": fit.verdict,
             "readings": fit.readings,
-            "fails_limit": any(check.outcome == "fail" for check in fit.acceptance),
+            "fails_limit": any(check.assessed and check.outcome == "fail" for check in checks),
+            "unassessed": not all(check.assessed for check in checks),
+            "superseded_by": fit.superseded_by,
         }
     ]
 

@@ -28,6 +28,9 @@ class Fitted(ReducedTest):
     verdict: Verdict
     readings: Soundness | None
     fails_limit: bool
+    unassessed: bool
+    """Whether a limit could not be assessed. Like `fails_limit`, false for a superseded test."""
+    superseded_by: str | None
 
 
 class FittedCampaign(TypedDict):
