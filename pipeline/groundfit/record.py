@@ -19,6 +19,8 @@ Tag = Literal[
     "explained",
 ]  # fmt: skip
 """What a header says beyond its role. `readers.columns.context` describes each."""
+TEST_FACTS = ("layer", "retest_of", "valid_until", "chainage", "easting", "northing")
+"""The keys of the facts that place a test in its campaign. A line or a column may give them."""
 
 
 class Source(NamedTuple):

@@ -285,6 +285,8 @@ def shown(unit: str, system: str = "si", size: float = 0.0) -> str:
     usual = _SHOWN[system].get(unit, unit)
     if unit == "kN/m³" and 0 < abs(size) < 100:  # a unit weight, and not a subgrade modulus
         return unit if system == "si" else "gf/cm³"
+    if unit == "m/s" and 0 < abs(size) < 5e-7:  # a survey, and not a step of a load test
+        return "mm/d"
     beyond, larger = _LARGER.get(usual, (math.inf, usual))
     return larger if abs(size) >= beyond else usual
 

@@ -6,7 +6,7 @@ import pytest
 
 import groundfit
 from groundfit import languages, units
-from groundfit.readers.columns import vocabulary
+from groundfit.readers import vocabulary
 from groundfit.readers.formats.text import find_encoding
 from groundfit.readers.options import ReadOptions
 from one_plate import k_plate, lines

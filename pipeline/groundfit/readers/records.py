@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -11,11 +11,11 @@ import pyarrow.compute as pc
 from groundfit import units
 from groundfit.errors import InputError, listing, quote
 from groundfit.findings import Finding
-from groundfit.readers.columns import vocabulary
+from groundfit.readers import vocabulary
 from groundfit.readers.columns.context import in_context
 from groundfit.readers.problems import inspect, needed_in
 from groundfit.readers.tables import Channel, State, Table
-from groundfit.record import Column, Lines, Record, Source
+from groundfit.record import TEST_FACTS, Column, Fact, Lines, Record, Source
 from groundfit.theory import Array
 
 _MICROSTRAIN = 1e-6
@@ -81,6 +81,7 @@ def _passed_over(tables: list[Table]) -> list[Finding]:
 def _record(table: Table, source: Source, findings: list[Finding]) -> Record:
     roles = Counter(channel.role for channel in table.channels)
     columns: dict[str, Column] = {}
+    facts = list(table.facts)
     for channel in table.channels:
         name = channel.role if channel.role and roles[channel.role] == 1 else channel.name
         name = "label" if name == "test" else name
@@ -89,6 +90,9 @@ def _record(table: Table, source: Source, findings: list[Finding]) -> Record:
         ):
             name += f" #{channel.position + 1}"
         columns[name] = in_context(_column(channel), channel)
+        if fact := _repeated_fact(channel, columns[name].key, table.lines):
+            facts = [*(other for other in facts if other.key != fact.key), fact]
+            columns[name] = replace(columns[name], tags=(*columns[name].tags, "explained"))
     return Record(
         table.name,
         source,
@@ -96,10 +100,21 @@ def _record(table: Table, source: Source, findings: list[Finding]) -> Record:
         table.header_line,
         table.lines,
         columns,
-        table.facts,
+        facts,
         findings,
         table.advice,
     )
+
+
+def _repeated_fact(channel: Channel, key: str, lines: Lines) -> Fact | None:
+    """A column such as "Layer" that has one value for the whole test, as a fact."""
+    if key not in TEST_FACTS or channel.mapped:
+        return None
+    rows = np.flatnonzero(channel.states != State.MISSING)
+    if len(channel.cells.take(rows).unique()) != 1:
+        return None
+    text = f"{channel.cell(rows[0])} {'' if channel.is_text else channel.unit}".strip()
+    return Fact(key, channel.name, text, int(lines[rows[0]]), "explained")
 
 
 def _column(channel: Channel) -> Column:

@@ -1,1 +1,3 @@
 """Gives each column its numbers, its unit and its role."""
+
+from groundfit.readers import vocabulary as vocabulary

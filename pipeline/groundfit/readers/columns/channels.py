@@ -7,7 +7,8 @@ import numpy as np
 from groundfit import units
 from groundfit.errors import InputError, listing, quote
 from groundfit.findings import Finding
-from groundfit.readers.columns import roles, vocabulary
+from groundfit.readers import vocabulary
+from groundfit.readers.columns import roles
 from groundfit.readers.columns.held_loads import one_reading_a_row
 from groundfit.readers.columns.numbers import agreed, read_numbers, shown_marks, without_unit_suffix
 from groundfit.readers.columns.sensors import calibrated, calibration_doubts, placed

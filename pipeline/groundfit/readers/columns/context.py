@@ -22,7 +22,7 @@ import numpy as np
 
 from groundfit import units
 from groundfit.errors import quote
-from groundfit.readers.columns import vocabulary
+from groundfit.readers import vocabulary
 from groundfit.readers.columns.date_parts import TIME_PART
 from groundfit.readers.columns.roles import BRACKETED
 from groundfit.readers.tables import Channel, State

@@ -8,8 +8,9 @@ import pyarrow.compute as pc
 
 from groundfit import languages, units
 from groundfit.errors import InputError
-from groundfit.readers.columns import roles, vocabulary
-from groundfit.readers.columns.calendar import DAY, epoch_seconds
+from groundfit.readers import vocabulary
+from groundfit.readers.calendar import DAY, epoch_seconds
+from groundfit.readers.columns import roles
 from groundfit.readers.tables import Channel, State
 from groundfit.theory import Array
 

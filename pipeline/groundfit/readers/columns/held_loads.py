@@ -10,7 +10,7 @@ import pyarrow as pa
 from groundfit import units
 from groundfit.findings import Finding
 from groundfit.numerals import parse_number, plain
-from groundfit.readers.columns import vocabulary
+from groundfit.readers import vocabulary
 from groundfit.readers.layout.headers import split_header, time_unit_in, unit_cell
 from groundfit.readers.tables import Header, RawTable
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from groundfit import units
 from groundfit.numerals import parse_number
-from groundfit.readers.columns import vocabulary
+from groundfit.readers import vocabulary
 from groundfit.readers.layout.grid import Kind, kind
 from groundfit.readers.tables import Header, State
 from groundfit.theory import Array

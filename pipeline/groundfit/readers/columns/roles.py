@@ -7,7 +7,7 @@ from dataclasses import replace
 from groundfit import units
 from groundfit.errors import InputError, listing, quote, suggestion
 from groundfit.models import MODELS
-from groundfit.readers.columns import vocabulary
+from groundfit.readers import vocabulary
 from groundfit.readers.layout.headers import split_header
 from groundfit.readers.tables import Channel
 

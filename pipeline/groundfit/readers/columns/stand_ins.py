@@ -11,7 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from groundfit import units
-from groundfit.readers.columns import roles, vocabulary
+from groundfit.readers import vocabulary
+from groundfit.readers.columns import roles
 from groundfit.readers.tables import Channel, State
 
 _StandIn = Callable[[Channel, set[str]], Channel | None]

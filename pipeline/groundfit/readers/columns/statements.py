@@ -15,9 +15,9 @@ from groundfit.models.base.roles import (
     SEATING_PRESSURE,
 )
 from groundfit.numerals import parse_number
-from groundfit.readers.columns import vocabulary
+from groundfit.readers import vocabulary
 from groundfit.readers.tables import RawTable
-from groundfit.record import Fact
+from groundfit.record import TEST_FACTS, Fact
 from groundfit.settings import split_quantity
 
 _MOST_GAUGE_LEVER = 5.0
@@ -29,7 +29,9 @@ _SIDES = re.compile(
 )
 _LENGTH = re.compile(rf"{_NUMBER} ?(?:mm|cm|m|in)\b")
 _UNIT_AFTER_NUMBER = re.compile(rf"(?<![\w-]){_NUMBER} ?([^\s\d.,)]\S*)")
-_DESCRIPTIONS = ("test", "test_reference", "date", "location", "depth", "soil", "contractor")
+_DESCRIPTIONS = (
+    "test", "test_reference", "date", "location", "depth", "soil", "contractor", *TEST_FACTS,
+)  # fmt: skip
 
 
 def understood(table: RawTable, mark: str) -> list[Fact]:

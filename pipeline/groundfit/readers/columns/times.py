@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from groundfit.errors import InputError, quote
 from groundfit.findings import Finding
-from groundfit.readers.columns import date_parts, vocabulary
-from groundfit.readers.columns.calendar import (
+from groundfit.readers import vocabulary
+from groundfit.readers.calendar import (
     CLOCK,
     DATE,
     DAY,
@@ -21,6 +21,7 @@ from groundfit.readers.columns.calendar import (
     is_time,
     respelt,
 )
+from groundfit.readers.columns import date_parts
 from groundfit.readers.columns.date_parts import TIME_PART, timed
 from groundfit.readers.tables import Channel, State
 from groundfit.theory import Array

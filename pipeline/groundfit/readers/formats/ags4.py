@@ -17,6 +17,7 @@ from groundfit.readers.layout.grid import Grid, Row
 from groundfit.readers.tables import Header, RawTable
 from groundfit.record import Fact
 
+_GROUPS = ("LOCA", "PLTG", "PLTT")
 _COLUMNS = {
     "PLTG_CYC": "cycle",
     "PLTT_STG": "stage",
@@ -36,6 +37,7 @@ _FACTS = {
     "LOCA_ID": "location",
     "PLTG_TESN": "test_reference",
 }
+_LOCATION_FACTS = {"LOCA_NATE": "easting", "LOCA_NATN": "northing", "LOCA_CNGE": "chainage"}
 _SAME_STAGE = 0.3
 """The share by which the load may vary within one stage."""
 _Key = tuple[str, float | str, str]
@@ -83,10 +85,15 @@ def ags_tables(grid: Grid, findings: list[Finding]) -> list[RawTable]:
     for location, _, reference in sorted(described.keys() - tests.keys(), key=str):
         text = f"Test {quote(f'{location} {reference}')} is in PLTG, but has no readings."
         findings.append(Finding("set-aside", text))
-    return [
-        _table(name, readings, rows, list(_facts(general, described.get(key, []))))
-        for name, (key, rows) in zip(_names(list(tests)), tests.items(), strict=True)
-    ]
+    locations = groups["LOCA"].by_test()
+    tables = []
+    for name, (key, rows) in zip(_names(list(tests)), tests.items(), strict=True):
+        facts = [
+            *_facts(general, described.get(key, []), _FACTS),
+            *_facts(groups["LOCA"], locations.get((key[0], "", ""), []), _LOCATION_FACTS),
+        ]
+        tables.append(_table(name, readings, rows, facts))
+    return tables
 
 
 def _groups(grid: Grid) -> dict[str, _Group]:
@@ -95,7 +102,7 @@ def _groups(grid: Grid) -> dict[str, _Group]:
     for row in grid.rows:
         descriptor = row.cell(0).upper()
         name = row.cell(1).upper() if descriptor == "GROUP" else name
-        if name not in ("PLTG", "PLTT") or not row.filled or descriptor in ("GROUP", "TYPE"):
+        if name not in _GROUPS or not row.filled or descriptor in ("GROUP", "TYPE"):
             continue
         group = groups[name]
         if descriptor == "HEADING" and not group.headings:
@@ -104,7 +111,7 @@ def _groups(grid: Grid) -> dict[str, _Group]:
             group.units = dict(zip(group.headings, row.cells, strict=False))
         elif descriptor == "DATA":
             group.rows.append(row)
-        else:
+        elif name != "LOCA":  # the readings can do without that group
             raise InputError(
                 f"{quote(row.lead)} is out of place in the AGS4 group {name}.",
                 "A group has one HEADING line, and each line of readings begins with DATA.",
@@ -134,9 +141,9 @@ def _unescaped(text: str) -> str:
     )
 
 
-def _facts(general: _Group, rows: list[Row]) -> Iterator[Fact]:
+def _facts(general: _Group, rows: list[Row], keys: dict[str, str]) -> Iterator[Fact]:
     for row in rows:
-        for heading, key in _FACTS.items():
+        for heading, key in keys.items():
             if key == "seating_load" and row is not rows[0]:
                 continue  # each cycle has a row, and the gauges were zeroed in the first
             if text := general.get(row, heading):

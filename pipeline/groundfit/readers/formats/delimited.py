@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from groundfit.numerals import plain
-from groundfit.readers.columns.calendar import is_date
+from groundfit.readers.calendar import is_date
 from groundfit.readers.formats.text import Block, encoding_hints
 from groundfit.readers.layout.grid import Grid, Kind, Row, kind
 from groundfit.readers.options import ReadOptions

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from groundfit.findings import Finding
 from groundfit.numerals import parse_number, plain
-from groundfit.readers.columns import vocabulary
+from groundfit.readers import vocabulary
 from groundfit.readers.columns.numbers import read_numbers
 from groundfit.readers.tables import RawTable
 

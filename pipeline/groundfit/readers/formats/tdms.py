@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from groundfit import units
 from groundfit.errors import InputError, listing, quote, shorten
 from groundfit.findings import Finding
-from groundfit.readers.columns import vocabulary
+from groundfit.readers import vocabulary
 from groundfit.readers.formats.arrays import array_table
 from groundfit.readers.layout.headers import split_header
 from groundfit.readers.tables import Header, RawTable

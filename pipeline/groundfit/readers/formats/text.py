@@ -10,7 +10,7 @@ from typing import BinaryIO, NamedTuple
 from groundfit import languages
 from groundfit.errors import InputError, quote
 from groundfit.findings import Finding
-from groundfit.readers.columns import vocabulary
+from groundfit.readers import vocabulary
 from groundfit.readers.options import ReadOptions
 
 _HEAD = 1 << 16

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from groundfit.errors import quote
 from groundfit.findings import Finding
 from groundfit.numerals import parse_number
-from groundfit.readers.columns import vocabulary
+from groundfit.readers import vocabulary
 from groundfit.readers.layout.facts import PLATE_SIZES, read_facts
 from groundfit.readers.layout.grid import Grid, Row
 from groundfit.readers.layout.headers import split_header

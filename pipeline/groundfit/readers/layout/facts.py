@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 from groundfit.languages import merged
 from groundfit.models import MODELS
 from groundfit.numerals import parse_number, plain
-from groundfit.readers.columns import vocabulary
+from groundfit.readers import vocabulary
 from groundfit.readers.layout.grid import Kind, Row, kind
 from groundfit.readers.layout.headers import is_unit, split_header
 from groundfit.record import Fact

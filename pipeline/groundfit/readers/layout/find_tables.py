@@ -7,7 +7,7 @@ from itertools import groupby, pairwise, takewhile
 
 from groundfit.findings import Finding
 from groundfit.numerals import parse_number
-from groundfit.readers.columns import vocabulary
+from groundfit.readers import vocabulary
 from groundfit.readers.layout.alignment import aligned
 from groundfit.readers.layout.facts import PLATE_SIZES, names_setting
 from groundfit.readers.layout.given import OPEN, Area, Layout

@@ -11,8 +11,8 @@ import pyarrow as pa
 
 from groundfit.findings import Finding
 from groundfit.numerals import parse_number, plain
-from groundfit.readers.columns import vocabulary
-from groundfit.readers.columns.calendar import is_time
+from groundfit.readers import vocabulary
+from groundfit.readers.calendar import is_time
 from groundfit.readers.layout.given import Area
 
 _OVER_RANGE = re.compile(r"[+*#]{3,}|-{4,}")

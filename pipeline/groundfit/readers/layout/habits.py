@@ -9,7 +9,7 @@ from groundfit.errors import quote
 from groundfit.findings import Finding
 from groundfit.languages import merged
 from groundfit.numerals import plain
-from groundfit.readers.columns import vocabulary
+from groundfit.readers import vocabulary
 from groundfit.readers.layout.grid import Kind, Row
 from groundfit.readers.layout.stacked import MEASURED
 from groundfit.readers.tables import Header

@@ -4,7 +4,7 @@ import re
 
 from groundfit import units
 from groundfit.numerals import plain
-from groundfit.readers.columns import vocabulary
+from groundfit.readers import vocabulary
 from groundfit.readers.layout.grid import Row
 from groundfit.readers.tables import Header
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from groundfit.numerals import plain
-from groundfit.readers.columns import vocabulary
+from groundfit.readers import vocabulary
 from groundfit.readers.layout.facts import Facts, is_amount, is_marked, names_setting, read_facts
 from groundfit.readers.layout.grid import Kind, Row, kind
 from groundfit.readers.layout.headers import (

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from groundfit.errors import listing
 from groundfit.findings import Finding
-from groundfit.readers.columns import vocabulary
+from groundfit.readers import vocabulary
 from groundfit.readers.layout.facts import Facts, is_marked, names_setting
 from groundfit.readers.layout.given import Area, address
 from groundfit.readers.layout.grid import Kind, Row

@@ -9,7 +9,7 @@ from groundfit import units
 from groundfit.errors import InputError, listing, quote, suggestion
 from groundfit.findings import Finding
 from groundfit.numerals import parse_number, plain
-from groundfit.readers.columns import vocabulary
+from groundfit.readers import vocabulary
 from groundfit.readers.layout.facts import PLATE_SIZES, Facts, read_facts, setting_names
 from groundfit.readers.layout.given import address, column_index
 from groundfit.readers.layout.grid import Grid, Row

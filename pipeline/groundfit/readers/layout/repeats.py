@@ -7,7 +7,7 @@ import numpy as np
 
 from groundfit.errors import quote
 from groundfit.findings import Finding
-from groundfit.readers.columns import vocabulary
+from groundfit.readers import vocabulary
 from groundfit.readers.layout.given import Layout
 from groundfit.readers.layout.sheets import sheets_named
 from groundfit.readers.tables import State, Table

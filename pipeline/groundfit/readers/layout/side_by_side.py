@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 import pyarrow.compute as pc
 
-from groundfit.readers.columns import vocabulary
+from groundfit.readers import vocabulary
 from groundfit.readers.tables import RawTable
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from groundfit import units
-from groundfit.readers.columns import vocabulary
+from groundfit.readers import vocabulary
 from groundfit.readers.layout.grid import Row
 from groundfit.readers.layout.headers import (
     is_elapsed,

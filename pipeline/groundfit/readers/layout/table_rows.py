@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from groundfit.errors import counted, listing, quote
 from groundfit.findings import Finding
 from groundfit.numerals import parse_number
-from groundfit.readers.columns import vocabulary
+from groundfit.readers import vocabulary
 from groundfit.readers.layout.facts import (
     Facts,
     is_amount,

@@ -7,7 +7,7 @@ from groundfit.errors import counted, listing, quote
 from groundfit.findings import Finding
 from groundfit.languages import fold
 from groundfit.numerals import parse_number
-from groundfit.readers.columns import vocabulary
+from groundfit.readers import vocabulary
 from groundfit.readers.columns.numbers import UNSAVED
 from groundfit.readers.columns.times import MINUTES_SECONDS
 from groundfit.readers.formats.spreadsheets import merged
