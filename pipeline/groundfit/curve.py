@@ -33,6 +33,8 @@ class Curve:
     columns: dict[str, str] = field(default_factory=dict)
     overruled: list[Overruled] = field(default_factory=list)
     calibrations: list[UsedCalibration] = field(default_factory=list)
+    marks: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    """The entries of `exclude` and `confirm` that are in force, each pinned to its reading."""
 
     @property
     def model(self) -> Model:

@@ -116,6 +116,8 @@ class Fit(_Stored):
     readings: Soundness | None = None
     """Whether the test itself is sound, whatever law is fitted. Null if it was not screened."""
     verdict: Verdict
+    main: list[str] = []
+    """The main results of this test. The verdict judges these, and any that has a limit."""
     findings: list[Finding] = []
     warnings: list[str]
     """The texts of the findings."""
@@ -191,6 +193,11 @@ def model_of(fit: Fit) -> Model:
     """The fit's model, in the units in which it was fitted."""
     tested = {name: limits.unit for name, limits in fit.valid_range.items()}
     return find_model(fit.model, joint=True).in_units(tested)
+
+
+def main_results(fit: Fit) -> list[str]:
+    # Earlier releases did not store them.
+    return fit.main or list(model_of(fit).headline or fit.parameters)
 
 
 def facts_of(fits: Iterable[Fit]) -> dict[str, str]:

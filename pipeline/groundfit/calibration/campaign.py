@@ -10,7 +10,7 @@ import numpy as np
 from groundfit.curve import Curve
 from groundfit.errors import InputError, listing
 from groundfit.findings import Finding
-from groundfit.models import MODELS
+from groundfit.models import find_model
 from groundfit.models.base.declaration import Gathered, Joint, Member
 from groundfit.models.base.fit_settings import fit_settings
 from groundfit.models.base.joint_fits import shared
@@ -58,7 +58,7 @@ def joint_curves(
     fits = {(fit.test, fit.model): fit for fit in usable}
     for name in sorted({fit.model for fit in usable}):
         unusable = [fit.test for fit in fitted if fit.model == name and fit.verdict == "unusable"]
-        for joint in MODELS[name].joints:
+        for joint in find_model(name).joints:
             for gathered in joint.gather(members):
                 own = [fits[member.test, member.model] for member in gathered.members]
                 yield gathered.name, gathered.refusal or _curve(joint, gathered, own, unusable)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from groundfit.models import MODELS
+from groundfit.models import find_model
 from groundfit.models.base.declaration import Model
 from groundfit.models.base.fit_settings import fit_settings
 
@@ -47,7 +47,7 @@ def group_tests(entries: Sequence[Entry]) -> Iterator[Group]:
     for entry in entries:
         name = str(entry.specific.get("test", entry.test))
         for model in entry.models:
-            if MODELS[model].reduction.spans_files and ("test" in entry.specific or entry.part_of):
+            if find_model(model).reduction.spans_files and ("test" in entry.specific or entry.part_of):
                 groups[str(entry.specific.get("test", entry.part_of)), model].append(entry)
                 continue
             own = f"{name} ({entry.file})" if len(files_of[name]) > 1 else name
@@ -65,7 +65,7 @@ def _agreeing(
 ) -> Iterator[tuple[str, str, list[Entry]]]:
     """Files to which a config gives different values of one setting are not one test."""
     for (test, model), members in groups.items():
-        names = fit_settings(MODELS[model]) if len(members) > 1 else ()
+        names = fit_settings(find_model(model)) if len(members) > 1 else ()
         given = ({str(e.specific[name]) for e in members if name in e.specific} for name in names)
         if all(len(values) < 2 for values in given):
             yield test, model, members

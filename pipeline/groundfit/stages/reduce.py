@@ -3,7 +3,7 @@
 from typing import Any
 
 from groundfit.errors import InputError
-from groundfit.models import MODELS
+from groundfit.models import find_model
 from groundfit.project.folder import safe_name
 from groundfit.project.outputs import Stored
 from groundfit.record import Record
@@ -28,7 +28,7 @@ def reduce_test(
     loaded = [load(store, stored, Record) for stored in records]
     given = Given(_with_links(general), _with_links(specific), origin)
     curves = []
-    for curve in reduce_records(loaded, test, MODELS[model], given):
+    for curve in reduce_records(loaded, test, find_model(model), given):
         if isinstance(curve, InputError):
             refuse(store, curve)
             continue

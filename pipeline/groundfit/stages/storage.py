@@ -108,7 +108,7 @@ def _loaded_findings(stored: Iterable[Mapping[str, Any]]) -> list[Finding]:
 
 
 def _repeated(text: str, count: int) -> pa.Array:
-    return pa.DictionaryArray.from_arrays(np.zeros(count, np.int8), pa.array([text]))
+    return pa.DictionaryArray.from_arrays(np.zeros(count, np.int32), pa.array([text]))
 
 
 def record_table(record: Record) -> pa.Table:
@@ -156,11 +156,12 @@ def _save_curve(workspace: Workspace, name: str, curve: Curve) -> Stored:
     about = {f.name: getattr(curve, f.name) for f in fields(curve) if f.name != "points"}
     about |= {key: [each.model_dump() for each in about[key]] for key in _CURVE_LISTS}
     about["notes"] = _stored_findings(about.pop("findings"))
-    return write_table(workspace, name, arrow_table(curve.points, curve.units, about))
+    columns = {"test": _repeated(curve.test, len(curve.points["used"])), **curve.points}
+    return write_table(workspace, name, arrow_table(columns, curve.units, about))
 
 
 def _load_curve(workspace: Workspace, stored: Stored) -> Curve:
-    points, about = _read(workspace, stored)
+    points, about = _read(workspace, stored, ("test",))
     del about["schema"]
     for key, kind in _CURVE_LISTS.items():
         about[key] = [kind(**each) for each in about.get(key, ())]
