@@ -197,7 +197,8 @@ def model_of(fit: Fit) -> Model:
 
 def main_results(fit: Fit) -> list[str]:
     # Earlier releases did not store them.
-    return fit.main or list(model_of(fit).headline or fit.parameters)
+    names = fit.main or model_of(fit).headline or fit.parameters
+    return [name for name in names if name in fit.results]
 
 
 def facts_of(fits: Iterable[Fit]) -> dict[str, str]:

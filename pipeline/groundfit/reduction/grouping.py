@@ -47,7 +47,9 @@ def group_tests(entries: Sequence[Entry]) -> Iterator[Group]:
     for entry in entries:
         name = str(entry.specific.get("test", entry.test))
         for model in entry.models:
-            if find_model(model).reduction.spans_files and ("test" in entry.specific or entry.part_of):
+            if find_model(model).reduction.spans_files and (
+                "test" in entry.specific or entry.part_of
+            ):
                 groups[str(entry.specific.get("test", entry.part_of)), model].append(entry)
                 continue
             own = f"{name} ({entry.file})" if len(files_of[name]) > 1 else name

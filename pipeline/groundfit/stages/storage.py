@@ -156,12 +156,16 @@ def _save_curve(workspace: Workspace, name: str, curve: Curve) -> Stored:
     about = {f.name: getattr(curve, f.name) for f in fields(curve) if f.name != "points"}
     about |= {key: [each.model_dump() for each in about[key]] for key in _CURVE_LISTS}
     about["notes"] = _stored_findings(about.pop("findings"))
-    columns = {"test": _repeated(curve.test, len(curve.points["used"])), **curve.points}
+    # A joint curve's own column `test`, if it has one, names the test of each point.
+    named = {} if curve.members else {"test": _repeated(curve.test, len(curve.points["used"]))}
+    columns = named | curve.points
     return write_table(workspace, name, arrow_table(columns, curve.units, about))
 
 
 def _load_curve(workspace: Workspace, stored: Stored) -> Curve:
-    points, about = _read(workspace, stored, ("test",))
+    points, about = _read(workspace, stored)
+    if not about.get("members"):
+        points.pop("test", None)
     del about["schema"]
     for key, kind in _CURVE_LISTS.items():
         about[key] = [kind(**each) for each in about.get(key, ())]
