@@ -1,5 +1,8 @@
 """The registry of models."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from importlib import import_module
 
 from groundfit.errors import InputError, UsageError, quote, suggestion
@@ -36,10 +39,27 @@ FITTED = [name for name, model in MODELS.items() if model.calibrate]
 JOINT = {joint.model.name: joint.model for model in MODELS.values() for joint in model.joints}
 CALIBRATION = MODELS["sensor"]
 """The model whose constants are a sensor's polynomial, lowest power first."""
+_IN_USE: ContextVar[Model | None] = ContextVar("model in use", default=None)
+
+
+@contextmanager
+def using(model: Model | None) -> Iterator[None]:
+    """Inside this block, `model` is found by its name, although it is not in the registry.
+
+    The stages pass a model on by its name. A caller's own law has a name only in that caller's
+    calls, so it can never be mistaken for another law of the same name.
+    """
+    token = _IN_USE.set(model)
+    try:
+        yield
+    finally:
+        _IN_USE.reset(token)
 
 
 def find_model(name: str, error: type[InputError] = UsageError, *, joint: bool = False) -> Model:
     """A model by name. With `joint`, also one that is only fitted to several tests together."""
+    if (own := _IN_USE.get()) and own.name == name:
+        return own
     known = JOINT | MODELS if joint else MODELS
     if name not in known:
         raise error(f"{quote(name)} is not a model.", suggestion(name, list(known)))
