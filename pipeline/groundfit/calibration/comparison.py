@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groundfit.curve import Curve
+from groundfit.errors import listing
 from groundfit.models.base.declaration import Theories
 from groundfit.results import Fit, model_values
 from groundfit.theory import Array
@@ -69,6 +70,7 @@ class Comparison:
         computed = np.concatenate([*self.computed.values(), []])
         measured = np.tile(self.measured, times)
         return {
+            "test": np.full(measured.size, self.test, object),
             "theory": np.repeat(np.array(list(self.computed), object), self.measured.size),
             **{name: np.tile(values, times) for name, values in self.inputs.items()},
             **{
@@ -86,7 +88,7 @@ class Comparison:
         theories = list(dict.fromkeys(columns["theory"].tolist()))
         size = columns["theory"].size // max(len(theories), 1)
         once = {name: values[:size] for name, values in columns.items()}
-        own = ("theory", "measured", "computed", "residual")
+        own = ("test", "theory", "measured", "computed", "residual")
         return cls(
             **{k: about[k] for k in ("test", "model", "response", "unit", "is_secant", "units")},
             inputs={k: v for k, v in once.items() if k not in own and not k.endswith("_group")},
@@ -94,6 +96,20 @@ class Comparison:
             computed={name: columns["computed"][columns["theory"] == name] for name in theories},
             groups={k.removesuffix("_group"): v for k, v in once.items() if k.endswith("_group")},
         )
+
+
+def law_name(curve: Curve, fit: Fit) -> str:
+    """What the model's own law is called among the theories that are scored.
+
+    With constants from another campaign it is a prediction, since they never saw these readings.
+    """
+    links = [curve.links.get(f"fix.{name}") for name in fit.parameters]
+    origins = listing(dict.fromkeys(link.origin for link in links if link))
+    if not origins:
+        return FITTED_LAW
+    free = [name for name in fit.parameters if f"fix.{name}" not in fit.settings]
+    rest = f", with {listing(free)} fitted here" if free else ""
+    return f"{'partly ' if free else ''}blind prediction from {origins}{rest}"
 
 
 def compare(curve: Curve, fit: Fit) -> Comparison:

@@ -56,4 +56,4 @@ def outranked(
             f"The {laws[0].name} fits clearly better. "
             "Do not rely on this law outside the tested range."
         )
-        yield Finding("rival-fits-better", text, "caution", results=tuple(solution.values))
+        yield Finding("rival-fits-better", text, "caution")

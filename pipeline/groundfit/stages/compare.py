@@ -7,9 +7,10 @@ import pyarrow as pa
 
 from groundfit.calibration.comparison import compare
 from groundfit.curve import Curve
+from groundfit.exports.results_table import results_table
 from groundfit.models.base.solution import sample_rows
 from groundfit.project.outputs import Stored, Workspace
-from groundfit.results import Fit, Overview
+from groundfit.results import Fit, Overview, ParameterSet
 from groundfit.stages.messages import Compared, Fitted
 from groundfit.stages.storage import arrow_table, load, save, write_table
 
@@ -65,3 +66,11 @@ def score_campaign(workspace: Workspace, campaign: str, overviews: list[Overview
         for name, rows in tables.items()
         if rows
     ]
+
+
+def tabulate_results(workspace: Workspace, parameter_sets: list[Stored]) -> list[Stored]:
+    """Every result of the project in one table."""
+    table = results_table(load(workspace, stored, ParameterSet) for stored in parameter_sets)
+    columns = dict(zip(table.column_names, table.columns, strict=True))
+    whole = {name: column.combine_chunks() for name, column in columns.items()}
+    return [write_table(workspace, "results.parquet", arrow_table(whole, {}, {}))]
