@@ -37,6 +37,7 @@ app = typer.Typer(
 )
 
 Directory = Annotated[Path, typer.Argument(metavar="[DIR]", help="The project's folder.")]
+ProjectFolder = Annotated[Path, typer.Option(metavar="DIR", help="The project's folder.")]
 ModelName = Annotated[str, typer.Argument(metavar="MODEL", help="One of `groundfit models`.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, in kN, m, kPa and s.")]
 Settings = Annotated[
@@ -115,9 +116,11 @@ def _pairs(options: list[str] | None, flag: str) -> dict[str, list[str]]:
 
 
 def _settings(options: list[str] | None) -> dict[str, str]:
-    """The last value of a name counts, except that exclusions add up."""
-    pairs = _pairs(options, "--set").items()
-    return {name: "; ".join(values) if name == "exclude" else values[-1] for name, values in pairs}
+    """The last value of a name counts, except that exclusions and confirmations add up."""
+    return {
+        name: "; ".join(values) if name in ("exclude", "confirm") else values[-1]
+        for name, values in _pairs(options, "--set").items()
+    }
 
 
 def _layout(options: list[str] | None) -> dict[str, object]:
@@ -227,12 +230,20 @@ def check(directory: Directory = Path()) -> None:
 def add(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
     campaign: Annotated[str, typer.Option(metavar="NAME", help="The folder under raw_data/.")],
-    project: Annotated[Path, typer.Option(metavar="DIR", help="The project's folder.")] = Path(),
+    project: ProjectFolder = Path(),
+    replace: Annotated[
+        str | None,
+        typer.Option(
+            metavar="REASON",
+            help="Take each file in place of the one of its name, which is kept in archive/.",
+        ),
+    ] = None,
+    by: Annotated[str, typer.Option(metavar="NAME", help="Who replaces the files.")] = "",
 ) -> None:
     """Check files, copy them into a campaign, and draft its config if it has none."""
     from groundfit.api.projects import add_files
 
-    added = add_files(project, _expanded(files), campaign)
+    added = add_files(project, _expanded(files), campaign, replace, by)
     for text in added.done:
         _say(text)
     _conclude(added.warnings, added.refused, "What was refused was not copied.")

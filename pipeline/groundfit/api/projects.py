@@ -1,20 +1,27 @@
-"""Adds files to a project."""
+"""Adds files to a project, and saves a campaign's config. The page and `add` share it."""
 
 import json
 import re
-import shutil
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from pathlib import Path
+from types import MappingProxyType
 
 from groundfit.api.fitting import fit_with
 from groundfit.api.reading import Reading, read_loose
+from groundfit.api.replacing import carried_over
 from groundfit.api.sources import Loose
-from groundfit.errors import InputError, UsageError, quote, refusal
+from groundfit.archive import replaced
+from groundfit.errors import InputError, UsageError, listing, quote, refusal
 from groundfit.models import FITTED
 from groundfit.models.suggestions import models_for, usual_settings
-from groundfit.project.config import Config, FilePlan, load_config
-from groundfit.project.folder import Project, RawFile, caseless, file_hash, readable, replacing
+from groundfit.project.config import FilePlan, checked, load_config, parse_config
+from groundfit.project.editing import stored_config
+from groundfit.project.folder import Project, RawFile, caseless, file_hash, readable
+from groundfit.project.lock import locked
+from groundfit.project.saving import Content, save_all
+from groundfit.project.survey import config_label
 from groundfit.readers.options import is_attachment, is_clutter
 
 _UNSAFE = re.compile(r'[\\/:*?"<>|\x00-\x1f]|^[. ]|[. ]$|^(?i:con|prn|aux|nul|com\d|lpt\d)(\.|$)')
@@ -27,6 +34,10 @@ class Added:
     done: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     refused: list[str] = field(default_factory=list)
+
+
+class NameTaken(InputError):
+    """The campaign has a different file of this name."""
 
 
 def is_safe_name(name: str) -> bool:
@@ -47,81 +58,206 @@ def campaign_named(project: Project, name: str) -> str:
     return next((other for other in known if caseless(other) == caseless(name)), name)
 
 
-def add_files(root: Path, files: Sequence[Path], campaign: str) -> Added:
-    """Check each file and copy it into the campaign. A different file is never overwritten."""
+def add_files(
+    root: Path, files: Sequence[Path], campaign: str, replace: str | None = None, by: str = ""
+) -> Added:
+    """Check each file, and save the good ones together. `replace` is the reason for replacing."""
+    if replace is not None and not replace.strip():
+        raise UsageError("--replace needs a reason.", 'Write --replace "dial 2 was misread".')
     project, added = Project(root), Added()
     campaign = campaign_named(project, campaign)
     path = project.config_path(campaign)
-    config = load_config(path, f"configs/{path.name}") if path.exists() else None
+    config = load_config(path, config_label(campaign)) if path.exists() else None
     if isinstance(config, list):
         return Added(refused=[str(problem) for problem in config])
 
-    readings = {}
+    good: dict[str, Path] = {}
+    readings: dict[str, Reading] = {}
     for file in files:
+        if is_clutter(file.name):
+            added.warnings.append(f"{file}: skipped, because it is a lock file or a hidden file.")
+            continue
         try:
-            if reading := _add(project, file, campaign, config, added):
-                readings[file] = reading
+            name = _name_to_replace(project, campaign, file) if replace else readable(file.name)
+            _check_once(name, file, good)
+            reading = _read(file, config.plan(name) if config else FilePlan([]))
+            if not replace:
+                existing_copy(project, file, campaign)
         except Exception as error:
             added.refused.append(str(refusal(error, str(file))))
-    if config is None and readings:
-        path.parent.mkdir(exist_ok=True)
-        path.write_text(_draft(campaign, list(readings.values())), encoding="utf-8")
-        added.done.append(f"Drafted configs/{path.name}. Open it, and check what it says.")
-        config = load_config(path, f"configs/{path.name}")
-    if isinstance(config, Config) and not config.links:
-        for file in readings:
-            for model in config.plan(file.name).models:
-                refused = fit_with(model, [file], None, path, {}).refused
+            continue
+        if reading and reading.refused:
+            added.refused += reading.refused
+            continue
+        good[name] = file
+        if reading:
+            added.warnings += [f"{file}: {text}" for text in reading.warnings]
+            readings[name] = reading
+    if not good:
+        return added
+
+    draft = _draft(campaign, list(readings.values())) if readings and not config else None
+    base = "" if draft else None
+    saved = save(root, campaign, good, config=draft, base=base, replace=replace or "", by=by)
+    added.done += saved.done
+    added.warnings += saved.warnings
+    if draft:
+        added.done[-1] = f"Drafted {config_label(campaign)}. Open it, and check what it says."
+        config = checked(parse_config(draft, config_label(campaign)))
+    if config and not config.links:
+        for name in readings:
+            for model in config.plan(name).models:
+                refused = fit_with(model, [good[name]], None, path, {}).refused
                 added.warnings += [f"Before {model} can be fitted: {text}" for text in refused]
     return added
 
 
-def _add(
-    project: Project, file: Path, campaign: str, config: Config | None, added: Added
-) -> Reading | None:
-    if is_clutter(file.name):
-        added.warnings.append(f"{file}: skipped, because it is a lock file or a hidden file.")
-        return None
-    reading = None
-    if not (file.is_file() and is_attachment(file)):
-        plan = config.plan(file.name) if config else FilePlan([])
-        reading = read_loose(Loose(file, str(file), plan))
-        if reading.refused:
-            added.refused += reading.refused
-            return None
-        added.warnings += [f"{file}: {text}" for text in reading.warnings]
+def _read(file: Path, plan: FilePlan) -> Reading | None:
+    """What the file holds. None for a photo or a document, which is only kept."""
+    is_kept_only = file.is_file() and is_attachment(file)
+    return None if is_kept_only else read_loose(Loose(file, str(file), plan))
 
-    copy_in(Project(project.root), file, campaign, added)
-    return reading
+
+def _name_to_replace(project: Project, campaign: str, file: Path) -> str:
+    """The campaign's file of this name, which may be in a subfolder."""
+    names = [other.name for other in project.files if other.campaign == campaign]
+    wanted = caseless(readable(file.name))
+    found = [name for name in names if caseless(name) == wanted] or [
+        name for name in names if caseless(name.rpartition("/")[2]) == wanted
+    ]
+    if len(found) > 1:
+        raise InputError(
+            f"it could replace any of {listing(map(quote, found))}.", "Give those different names."
+        )
+    if not found:
+        nearest = get_close_matches(file.name, names, n=1)
+        example = f", such as {quote(nearest[0])}" if nearest else ""
+        raise InputError(
+            f"the campaign {quote(campaign)} has no file of this name to replace.",
+            f"Give a correction its earlier name{example}. Add a new test without --replace.",
+        )
+    return found[0]
+
+
+def _check_once(name: str, file: Path, others: Mapping[str, Path]) -> None:
+    for other, path in others.items():
+        if caseless(other) == caseless(name) and (other, file_hash(path)) != (
+            name,
+            file_hash(file),
+        ):
+            raise InputError(f"two files are called {quote(name)}.", "Rename one of them.")
+
+
+def save(
+    root: Path,
+    campaign: str,
+    files: Sequence[Path] | Mapping[str, Path] = (),
+    *,
+    config: str | None = None,
+    base: str | None = None,
+    replace: str | Mapping[str, str] = "",
+    by: str = "",
+    beside: Mapping[str, Path] = MappingProxyType({}),
+) -> Added:
+    """Copy files unchanged into a campaign and write its config, all or nothing.
+
+    `files` may give each file's name inside the campaign. One that differs from the campaign's file
+    of that name needs a reason in `replace`, which is one for all or one for each name. `config` is
+    the config's new text, and `base` the hash of the config from which it was edited. `beside`
+    holds files for `configs/`, such as the logo.
+    """
+    with locked(root) as project:
+        campaign, added = campaign_named(project, campaign), Added()
+        stored, content_hash = stored_config(project, campaign)
+        if base not in (None, content_hash):
+            raise InputError(
+                "this config was changed elsewhere in the meantime, so nothing was saved.",
+                "Start again from the config as it is now.",
+                file=config_label(campaign),
+            )
+        text = stored if config is None else config
+        copies: dict[Path, Content] = {}
+        archived: dict[Path, Content] = {}
+        for name, file in _named(files).items():
+            reason = (replace if isinstance(replace, str) else replace.get(name, "")).strip()
+            earlier = project.file_named(campaign, name)
+            if earlier and _is_copy(earlier, file):
+                added.done.append(f"{earlier.label} is there already.")
+                continue
+            added.warnings += [
+                f"{name} is identical to {other.label}, so one test may be counted twice."
+                for other in project.files
+                if _is_copy(other, file)
+            ]
+            if not earlier:
+                folder = project.folder_of(campaign)
+                copies[_inside(folder, name, file)] = file
+                added.done.append(f"Added raw_data/{folder.name}/{name}")
+                continue
+            if not reason:
+                raise _name_taken(earlier)
+            text, notes = carried_over(project, campaign, text, file, earlier.name)
+            folder = replaced.next_folder(project, campaign, len(archived))
+            archived[folder] = replaced.kept(earlier, file, reason, by.strip())
+            copies[earlier.path] = file
+            added.warnings += notes
+            kept_in = folder.relative_to(root).as_posix()
+            added.done.append(f"Replaced {earlier.label}. The earlier file is in {kept_in}/")
+        configs: dict[Path, Content] = {
+            _inside(root / "configs", name, file): file for name, file in beside.items()
+        }
+        if text != stored:
+            checked(parse_config(text, config_label(campaign)))
+            path = project.config_path(campaign)
+            newline = "\r\n" if stored and b"\r\n" in path.read_bytes() else "\n"
+            configs[path] = text.replace("\n", newline).encode("utf-8")
+            added.done.append(f"Wrote {config_label(campaign)}")
+        # A file never arrives before its settings, or before the earlier one is safe.
+        save_all(root, configs | archived | copies)
+    return added
+
+
+def _named(files: Sequence[Path] | Mapping[str, Path]) -> dict[str, Path]:
+    pairs = files.items() if isinstance(files, Mapping) else ((readable(f.name), f) for f in files)
+    named: dict[str, Path] = {}
+    for name, file in pairs:
+        _check_once(name, file, named)
+        named[name] = file
+    return named
+
+
+def _inside(folder: Path, name: str, file: Path) -> Path:
+    """Where a new file goes. A name other than its own must not lead out of the folder."""
+    if name == readable(file.name):
+        return folder / file.name
+    if not all(map(is_safe_name, name.split("/"))):
+        raise InputError(f"{quote(name)} cannot be a file's name on every system.", "Rename it.")
+    return folder / name
 
 
 def existing_copy(project: Project, file: Path, campaign: str) -> RawFile | None:
     """The campaign's file of the same name, in any letter case. A different one is refused."""
-    for other in project.files:
-        if other.campaign == campaign and caseless(other.name) == caseless(readable(file.name)):
-            if other.size != file.stat().st_size or other.sha256 != file_hash(file):
-                raise InputError(
-                    f"{other.label} exists, and is a different file.", "Rename one of them."
-                )
-            return other
-    return None
+    other = project.file_named(campaign, readable(file.name))
+    if other and not _is_copy(other, file):
+        raise _name_taken(other)
+    return other
+
+
+def _name_taken(other: RawFile) -> NameTaken:
+    return NameTaken(
+        f"{other.label} exists, and is a different file.",
+        'If this one corrects or extends it, add --replace "REASON". Rename another test\'s file.',
+    )
+
+
+def _is_copy(other: RawFile, file: Path) -> bool:
+    return other.size == file.stat().st_size and other.sha256 == file_hash(file)
 
 
 def copy_in(project: Project, file: Path, campaign: str, added: Added) -> None:
-    """Copy a file unchanged into a campaign's folder, unless it is there already."""
-    if other := existing_copy(project, file, campaign):
-        added.done.append(f"{other.label} is there already.")
-        return
-    size, content = file.stat().st_size, file_hash(file)
-    added.warnings += [
-        f"{file.name} is identical to {other.label}, so one test may be counted twice."
-        for other in project.files
-        if other.size == size and other.sha256 == content
-    ]
-    folder = project.folder_of(campaign)
-    with replacing(folder / file.name) as partial:
-        shutil.copyfile(file, partial)
-    added.done.append(f"Added raw_data/{folder.name}/{file.name}")
+    saved = save(project.root, campaign, [file])
+    added.done += saved.done
+    added.warnings += saved.warnings
 
 
 def _draft(campaign: str, readings: list[Reading]) -> str:

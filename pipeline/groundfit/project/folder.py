@@ -1,5 +1,6 @@
 """What a project folder holds. Quick to import, for a run that has nothing to do."""
 
+import errno
 import hashlib
 import os
 import re
@@ -29,6 +30,15 @@ def replacing(target: Path) -> Iterator[Path]:
         partial.replace(target)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def disk_remedy(error: OSError) -> str:
+    """What to do about a file that cannot be written."""
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return "Free some disk space, and try again."
+    if error.errno in (errno.EACCES, errno.EPERM, errno.EROFS, errno.EBUSY):
+        return "Close any program that holds it, check that you may write there, and try again."
+    return "Check that the disk or the network share is connected, and try again."
 
 
 def safe_name(text: str, *identity: str) -> str:
@@ -109,9 +119,21 @@ class Project:
         respelled = (folder for folder, name in self._campaigns.items() if name == campaign)
         return self.root / "raw_data" / next(respelled, campaign)
 
+    def archive_of(self, campaign: str) -> Path:
+        """Where a campaign's issues and replaced files are, or would be, in any letter case."""
+        own = self.root / "archive" / campaign
+        alike = (p for p in sorted(own.parent.glob("*")) if caseless(p.name) == caseless(campaign))
+        return own if own.is_dir() else next(alike, own)
+
     @cached_property
     def files(self) -> list[RawFile]:
         return sorted(self._walk(), key=lambda file: file.label)
+
+    def file_named(self, campaign: str, name: str) -> RawFile | None:
+        """The campaign's file with this path inside its folder, in any letter case."""
+        own = [file for file in self.files if file.campaign == campaign]
+        alike = [file for file in own if caseless(file.name) == caseless(name)]
+        return min(alike, key=lambda file: file.name != name, default=None)
 
     @cached_property
     def _campaigns(self) -> dict[str, str]:

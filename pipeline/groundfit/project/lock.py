@@ -1,4 +1,4 @@
-"""Keeps two runs out of one project, also on a network share that has no file locks."""
+"""Keeps two commands out of one project, also on a network share that has no file locks."""
 
 import errno
 from collections.abc import Callable, Iterator
@@ -7,9 +7,29 @@ from pathlib import Path
 
 from filelock import BaseFileLock, FileLock, SoftFileLease, SoftFileLock, Timeout
 
+from groundfit.errors import InputError
+from groundfit.project.folder import Project, disk_remedy
+from groundfit.project.saving import finish_saving
+
 _NO_LOCKS = {errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, errno.EINVAL}
 _LEASE_SECONDS = 20.0
 """A run renews its lease while it lives. One that is not renewed for this long is taken over."""
+
+
+@contextmanager
+def locked(root: Path, on_waiting: Callable[[], None] = lambda: None) -> Iterator[Project]:
+    """The project, for this command alone, and with no save left half done."""
+    processed = Project(root).root / "processed"
+    try:
+        with alone(processed, on_waiting):
+            finish_saving(root)
+            yield Project(root)
+    except OSError as error:
+        raise InputError(
+            f"the results cannot be written: {error.strerror or error}.",
+            disk_remedy(error),
+            file=str(error.filename or processed),
+        ) from None
 
 
 @contextmanager

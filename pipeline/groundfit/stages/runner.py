@@ -1,13 +1,12 @@
 """Runs a project's stages under its lock, and sums up the outcome."""
 
-import errno
 import tempfile
 from collections import Counter
 from dataclasses import asdict, dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 
-from groundfit.errors import InputError, UsageError, counted, quote, suggestion
+from groundfit.errors import UsageError, counted, quote, suggestion
 from groundfit.findings import SOUNDNESS, VERDICTS
 from groundfit.project.folder import Project, file_hash
 from groundfit.project.ledger import STAGES, Ledger, key_of
@@ -88,21 +87,14 @@ def run(
     >>> summary.tests, summary.refused
     (1, [])
     """
-    from groundfit.project.lock import alone  # filelock would slow `--help`
+    from groundfit.project.lock import locked  # filelock would slow `--help`
 
     if until not in STAGES:
         raise UsageError(f"{quote(until)} is not a stage.", suggestion(until, list(STAGES)))
-    project = Project(Path(directory).resolve())
-    processed = project.root / "processed"
-    try:
-        with alone(processed, lambda: progress("waiting for another run in this project", 0, 0)):
-            summary = _bring_up_to_date(project, processed, until, jobs, progress)
-    except OSError as error:
-        raise InputError(
-            f"the results cannot be written: {error.strerror or error}.",
-            _remedy(error),
-            file=str(error.filename or processed),
-        ) from None
+    root = Path(directory).resolve()
+    processed = root / "processed"
+    with locked(root, lambda: progress("waiting for another run in this project", 0, 0)) as project:
+        summary = _bring_up_to_date(project, processed, until, jobs, progress)
     return replace(
         summary, report=processed / "report" / "index.html" if until == "report" else None
     )
@@ -139,12 +131,10 @@ def check(directory: str | PathLike[str] = ".", *, progress: Progress = lambda *
         return _bring_up_to_date(project, Path(scratch), "fit", None, progress)
 
 
-def _remedy(error: OSError) -> str:
-    if error.errno in (errno.ENOSPC, errno.EDQUOT):
-        return "Free some disk space, and run again."
-    if error.errno in (errno.EACCES, errno.EPERM, errno.EROFS, errno.EBUSY):
-        return "Close any program that holds it, check that you may write there, and run again."
-    return "Check that the disk or the network share is connected, and run again."
+def is_up_to_date(root: Path) -> bool:
+    """Whether a whole run would find nothing to do."""
+    inputs = _inputs(Project(root), "report")
+    return bool(inputs and Ledger(root / "processed").last_summary(inputs))
 
 
 def _inputs(project: Project, until: str) -> str:

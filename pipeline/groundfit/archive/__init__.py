@@ -1,0 +1,1 @@
+"""What was replaced or sent out. The folder `archive/` only grows."""
