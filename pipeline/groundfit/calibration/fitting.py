@@ -7,6 +7,7 @@ import numpy as np
 
 from groundfit.calibration.acceptance import judged, stated_results
 from groundfit.calibration.capacities import within_failure
+from groundfit.calibration.confirmation import confirmed
 from groundfit.calibration.intervals import estimates
 from groundfit.calibration.rivals import outranked, ranked
 from groundfit.calibration.solver import Solver
@@ -76,6 +77,7 @@ def fit_curve(curve: Curve) -> Fit:
         findings += outranked(laws, law, solution, points, controls)
     findings += stated_results(model, results, curve.facts, settings)
 
+    findings, confirmations = confirmed(findings, curve.settings)
     sought = solution.values.keys() | solution.estimates.keys() | absences.keys()
     is_empty = not (solution.values or solution.exact)
     fitted = [c.name for c in model.constants if c.name in sought or is_empty]
@@ -96,10 +98,11 @@ def fit_curve(curve: Curve) -> Fit:
         warnings=list(dict.fromkeys(finding.text for finding in findings)),
         reasons=list(dict.fromkeys(finding.text for finding in reasons)),
         acceptance=checks,
+        confirmations=confirmations,
         failure=failure,
         extrapolated=[name for name, result in results.items() if result.basis == "extrapolated"],
         equation=law.equation if law else "",
-        method=model.method(values) if model.method else (law and law.source) or model.source,
+        method=solution.method or (law and law.source) or model.source,
         settings=_used_settings(model, curve, {**solution.chosen, **solution.recorded}),
         points=len(points["used"]),
         scatter=solution.statistics.scatter,

@@ -44,8 +44,4 @@ def without_unusable(
 
 def cautions_beside(fit: Fit, name: str) -> list[Finding]:
     """What limits the use of this result, apart from the `reasons` of the fit's verdict."""
-    return [
-        finding
-        for finding in fit.findings
-        if finding.level != "note" and name in finding.results and finding.text not in fit.reasons
-    ]
+    return [finding for finding in fit.cautions(name) if finding.text not in fit.reasons]

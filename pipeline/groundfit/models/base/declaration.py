@@ -29,6 +29,10 @@ class Output(Quantity):
     """Whether it is pooled over plates of different sizes."""
     is_capacity: bool = False
     """Whether it is a load or pressure that the ground carries. A seen failure then bounds it."""
+    is_ultimate: bool = False
+    """Whether it is the most that the ground can carry, and so no less than any load it carried."""
+    read_at: tuple[str, ...] = ()
+    """The settings at which it is read, such as the working load. It is shown with that value."""
     waiver: Callable[[Values, Limits], str] | None = None
     """Given the results and all limits: why a value outside its limit still passes, or ""."""
 
@@ -143,6 +147,10 @@ class Model:
     name: str
     title: str = ""
     """The kind of test, as it heads a certificate: "Plate load test"."""
+    known_as: str = ""
+    """The words that people look for in a list of kinds of test: "pile, anchor, failure load"."""
+    asks: tuple[str, ...] = ()
+    """The few settings that decide the answer. The page asks for them, with the required ones."""
     summary: str
     source: str
     valid_for: str
@@ -168,8 +176,6 @@ class Model:
     derive: Callable[[Values], Derived] = lambda values: {}
     review: Callable[[Points, Estimates, Values], list[Finding]] = lambda *_: []
     law: Callable[[Values], Law] | None = None
-    method: Callable[[Values], str] | None = None
-    """The method as it was applied to this test, where that is not simply `source`."""
     joints: tuple[Joint, ...] = field(default=(), repr=False)
     theories: Callable[[Points, Values], Theories] = lambda *_: Theories()
     springs: Springs | None = None

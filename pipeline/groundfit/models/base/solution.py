@@ -15,11 +15,11 @@ from groundfit.theory import Array
 Points = Mapping[str, NDArray[Any]]
 """Reduced readings, by role."""
 Interval = tuple[float | None, float | None]
-Basis = Literal["measured", "fitted", "extrapolated", "correlated"]
-"""Read off the readings, fitted to them, beyond them, or found through an empirical rule."""
+Basis = Literal["measured", "fitted", "extrapolated", "correlated", "fixed"]
+"""Read off the readings, fitted to them, beyond them, found by an empirical rule, or given."""
 Part = Literal["scatter", "load", "gauges", "calibration", "linked"]
 PARTS: Mapping[Part, str] = {
-    "scatter": "scatter of the readings",
+    "scatter": "scatter",
     "load": "accuracy of the load",
     "gauges": "accuracy of the gauges",
     "calibration": "calibration of the sensors",
@@ -92,7 +92,7 @@ class Estimate:
     """A value in `unit`, with its standard error and its 95 % interval from `low` to `high`.
 
     What does not exist is None: a test that stopped short may give `low` and no `value`.
-    `basis` is "measured", "fitted", "extrapolated" or "correlated".
+    `basis` is "measured", "fitted", "extrapolated", "correlated" or "fixed".
     `budget` holds the parts of the interval. Each is a 95 % half-width in `unit`, and they add in
     quadrature. The `stderr` of a fitted constant is that of the fit alone.
     """
@@ -113,6 +113,18 @@ def has_value_or_bound(estimate: Estimate) -> bool:
 def has_interval(estimate: Estimate) -> bool:
     """Whether its uncertainty is known, even if the interval is open at both ends."""
     return (estimate.stderr, estimate.low, estimate.high) != (None, None, None)
+
+
+@dataclass(frozen=True)
+class Shift:
+    """How the values of a fit change together under one error that all its readings share.
+
+    The error is at its 95 % limit. `included` names the values whose covariance already holds it.
+    """
+
+    part: Part
+    changes: dict[str, float | list[float]]
+    included: tuple[str, ...] = ()
 
 
 class Statistics(NamedTuple):
@@ -154,6 +166,10 @@ class Solution:
     findings: tuple[Finding, ...] = ()
     main: tuple[str, ...] = ()
     """The main results of this test, where they are not the model's `headline`."""
+    method: str = ""
+    """The method as it was applied to this test, where that is not simply the model's source."""
+    shifts: tuple[Shift, ...] = ()
+    """The instruments' errors that `covariance` includes. The fit finds all others by itself."""
 
     def __add__(self, other: "Solution") -> "Solution":
         """Two separate solutions as one, with no covariance between them."""
@@ -174,6 +190,8 @@ class Solution:
             {**self.recorded, **other.recorded},
             self.findings + other.findings,
             self.main + other.main,
+            self.method or other.method,
+            self.shifts + other.shifts,
         )
 
     def concerning(self, *results: str) -> "Solution":
