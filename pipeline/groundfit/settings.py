@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -46,6 +46,12 @@ class Setting:
     """Its symbol, such as "K_30". What follows an underscore is a subscript."""
     defines_result: bool = False
     """Whether a result means nothing without it, so that a certificate states even its default."""
+    touches: tuple[str, ...] | Callable[[Values], tuple[str, ...]] | None = None
+    """The only results that it can change. Tests that differ in it are pooled for the others."""
+
+    def can_change(self, result: str, values: Values) -> bool:
+        touched = self.touches(values) if callable(self.touches) else self.touches
+        return touched is None or result in touched
 
     @property
     def title(self) -> str:

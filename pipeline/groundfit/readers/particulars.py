@@ -11,7 +11,7 @@ import numpy as np
 from groundfit import units
 from groundfit.errors import InputError
 from groundfit.numerals import plain
-from groundfit.readers.columns import calendar, vocabulary
+from groundfit.readers import calendar, vocabulary
 from groundfit.settings import split_quantity
 
 _STATION = re.compile(r"(?i)(?:ch\.?|km|pk|[a-z]?k)? ?(\d+) ?\+ ?(\d{3}(?:[.,]\d+)?)(?: ?m)?")
