@@ -8,6 +8,7 @@ from pathlib import Path
 
 from groundfit.errors import InputError, merged_refusals, quote
 from groundfit.findings import Finding
+from groundfit.findings import files as said
 from groundfit.readers.columns.channels import typed_table
 from groundfit.readers.formats import ags4, loggers, tdms, text, workbook
 from groundfit.readers.formats.delimited import split_lines, text_grid
@@ -61,8 +62,7 @@ def read_tables(
             contents.typed.append(error.at(sheet_source(label, table.sheet)))
             continue
         if error:
-            text = f"The layout does not fit this table: {error.cause} {error.remedy}"
-            table.findings.append(Finding("layout-unmet", text, "doubtful"))
+            table.findings.append(said.LAYOUT_UNMET(cause=error.cause, advice=error.remedy))
         contents.typed.append(_typed(table, name, label, options))
     pairs = zip(contents.raw, contents.typed, strict=True)
     on_sheets = [(raw.sheet, table) for raw, table in pairs if isinstance(table, Table)]
@@ -72,8 +72,7 @@ def read_tables(
         raise errors[0]
     # Named columns need not be in every table: a workbook may have a cover sheet.
     tables[0].findings += [
-        Finding("table-not-read", f"A table was not read. {text}")
-        for text in merged_refusals(map(str, errors))
+        said.TABLE_NOT_READ(refusal=text) for text in merged_refusals(map(str, errors))
     ]
     return tables
 

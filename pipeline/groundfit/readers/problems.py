@@ -7,6 +7,7 @@ import numpy as np
 
 from groundfit.errors import InputError, counted, listing, place, quote
 from groundfit.findings import Finding
+from groundfit.findings import files as said
 from groundfit.readers.columns.numbers import UNSAVED
 from groundfit.readers.columns.roles import ACTIONS
 from groundfit.readers.tables import Channel, State, Table
@@ -47,8 +48,7 @@ def inspect(table: Table, needed: Collection[str]) -> tuple[list[InputError], li
             of_layout += faults[:1] if channel.fault else []
         elif faults:
             where = place(line=faults[0].line, column=faults[0].column)
-            text = f"In {where}, which is not used: {faults[0].cause}"
-            findings.append(Finding("set-aside", text))
+            findings.append(said.FAULT_IN_UNUSED_COLUMN(where=where, cause=faults[0].cause))
         findings += _over_range(table, channel, channel.role in needed)
     for error in of_layout[-1:]:
         error.remedy = f"{error.remedy}\n{table.advice}".strip()
@@ -84,15 +84,10 @@ def _over_range(table: Table, channel: Channel, is_needed: bool) -> list[Finding
         return []
     where = place(line=int(table.lines[marked[0]]), column=channel.label)
     more = f", and so are {counted(marked.size - 1, 'later one')}" if marked.size > 1 else ""
-    text = (
-        f"In {where}, {quote(channel.cell(marked[0]))} marks a failed or over-range reading. "
-        f"It is skipped{more}."
-    )
-    lines = tuple(table.lines[marked[:_NAMED]])
-    if is_needed and marked.size > _MANY_FAILED * channel.states.size:
-        text += " That is much of the column. Check its gauge or its formula."
-        return [Finding("over-range", text, "doubtful", lines)]
-    return [Finding("over-range", text, lines=lines)]
+    is_many = is_needed and marked.size > _MANY_FAILED * channel.states.size
+    kind = said.MOSTLY_OVER_RANGE if is_many else said.OVER_RANGE
+    cell = quote(channel.cell(marked[0]))
+    return [kind(where=where, cell=cell, more=more, lines=table.lines[marked[:_NAMED]])]
 
 
 def _wholly_failed(table: Table, needed: Collection[str]) -> list[InputError]:
@@ -132,6 +127,7 @@ def _clock_jumps(table: Table) -> list[Finding]:
         if back.any():
             lines = table.lines[read[1:][back]]
             where = listing(lines, _NAMED)
-            text = f"The clock in column {quote(time.label)} jumps back at line {where}."
-            findings.append(Finding("clock-jumps-back", text, lines=tuple(lines[:_NAMED])))
+            findings.append(
+                said.CLOCK_JUMPS_BACK(column=quote(time.label), where=where, lines=lines[:_NAMED])
+            )
     return findings

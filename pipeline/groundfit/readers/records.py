@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from groundfit import units
 from groundfit.errors import InputError, listing, quote
 from groundfit.findings import Finding
+from groundfit.findings import files as said
 from groundfit.readers import vocabulary
 from groundfit.readers.columns.context import in_context
 from groundfit.readers.problems import inspect, needed_in
@@ -75,7 +76,7 @@ def _passed_over(tables: list[Table]) -> list[Finding]:
         return []
     names = listing(f"{quote(table.name)} (line {table.lines[0]})" for table in tables)
     subject = f"The table {names} is" if len(tables) == 1 else f"The tables {names} are"
-    return [Finding("set-aside", f"{subject} not used, for lack of the columns that are needed.")]
+    return [said.TABLES_PASSED_OVER(tables=subject)]
 
 
 def _record(table: Table, source: Source, findings: list[Finding]) -> Record:

@@ -7,6 +7,7 @@ import numpy as np
 from groundfit import units
 from groundfit.errors import InputError, listing, quote
 from groundfit.findings import Finding
+from groundfit.findings import files as said
 from groundfit.readers import vocabulary
 from groundfit.readers.columns import roles
 from groundfit.readers.columns.held_loads import one_reading_a_row
@@ -71,8 +72,7 @@ def _with_sensors(channels: list[Channel], raw: RawTable, options: ReadOptions) 
     for wanted, sensor in options.sensors.items():
         found, unit = roles.find_columns(channels, wanted)
         if not found and "x" not in sensor:  # a rig's sensors may be spread over several files
-            text = f"The config's sensor {quote(wanted)} matches no column."
-            raw.findings.append(Finding("sensor-unused", text))
+            raw.findings.append(said.SENSOR_UNUSED(sensor=quote(wanted)))
         for channel in found:
             physical = calibrated(roles.with_given_unit(channel, unit), sensor, raw.lines)
             raw.findings += calibration_doubts(channel, sensor)
@@ -86,8 +86,7 @@ def _tons_as_tonnes(channel: Channel) -> list[Finding]:
     if not is_in_tons or not vocabulary.counts_in_tonnes(channel.name):
         return []
     channel.unit = "tf"
-    text = f"The tons of {quote(channel.label)} are taken as metric, as they are in its language."
-    return [Finding("metric-tons", text)]
+    return [said.METRIC_TONS(column=quote(channel.label))]
 
 
 def _spelt_zeros(channel: Channel, lines: Lines) -> list[Finding]:
@@ -98,8 +97,9 @@ def _spelt_zeros(channel: Channel, lines: Lines) -> list[Finding]:
         return []
     channel.values[rows], channel.states[rows] = 0.0, State.GOOD
     word, where = quote(channel.cell(rows[0])), listing(lines[rows], 5)
-    text = f"{word} is taken as zero in column {quote(channel.label)}, at line {where}."
-    return [Finding("word-for-zero", text, lines=tuple(lines[rows]))]
+    return [
+        said.WORD_FOR_ZERO(word=word, column=quote(channel.label), where=where, lines=lines[rows])
+    ]
 
 
 def _unit_fault(channel: Channel) -> InputError | None:

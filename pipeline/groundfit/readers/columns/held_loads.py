@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from groundfit import units
-from groundfit.findings import Finding
+from groundfit.findings import files as said
 from groundfit.numerals import parse_number, plain
 from groundfit.readers import vocabulary
 from groundfit.readers.layout.headers import split_header, time_unit_in, unit_cell
@@ -45,8 +45,7 @@ def one_reading_a_row(raw: RawTable) -> RawTable:
         parts = [raw.columns[positions[minutes]].cast(pa.string()) for minutes in times]
         end_to_end = pa.chunked_array([chunk for part in parts for chunk in part.chunks])
         columns.append(end_to_end.take(turns * count + rows))
-    text = f"Each row is taken as one load step, read at the {len(times)} times in the header."
-    findings = [*raw.findings, Finding("times-across", text)]
+    findings = [*raw.findings, said.TIMES_ACROSS(count=len(times))]
     return replace(raw, headers=headers, columns=columns, lines=raw.lines[rows], findings=findings)
 
 

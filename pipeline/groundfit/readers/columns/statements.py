@@ -22,6 +22,9 @@ from groundfit.settings import split_quantity
 
 _MOST_GAUGE_LEVER = 5.0
 """A greater lever multiplies the load, as on an oedometer, and not a gauge's movement."""
+_LEAST_FACTOR = 0.05
+_DIVISIONS = ("1.000", "2.000", "2.540", "5.000")
+"""The leading digits of a dial's division."""
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _ARMS = re.compile(r"1 ?: ?\d(?:[.,]\d+)?|\d(?:[.,]\d+)? ?: ?1")
 _SIDES = re.compile(
@@ -138,4 +141,16 @@ def _is_factor(fact: Fact) -> bool:
     except InputError:
         return bool(re.fullmatch(_NUMBER, fact.text))
     is_ratio = re.fullmatch(rf"[:/] ?{_NUMBER}", unit)
-    return bool(is_ratio) or (units.measures(unit, "1") and unit != "%" and number not in (0, 1))
+    is_plain = units.measures(unit, "1") and unit != "%" and number not in (0, 1)
+    return bool(is_ratio) or (is_plain and (_is_scale(abs(number)) or _names_instrument(fact.name)))
+
+
+def _is_scale(number: float) -> bool:
+    """Whether readings that have a unit could need this factor. Soil constants are often less."""
+    return number >= _LEAST_FACTOR or f"{number:e}".startswith(_DIVISIONS)
+
+
+def _names_instrument(label: str) -> bool:
+    """Whether a label is as bare as "Factor", or names what is read, as "Dial 2 factor" does."""
+    rest = vocabulary.without("factor", label)
+    return vocabulary.says_nothing_new(rest) or vocabulary.mentions("jack", rest)

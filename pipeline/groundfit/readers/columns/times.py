@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from groundfit.errors import InputError, quote
 from groundfit.findings import Finding
+from groundfit.findings import files as said
 from groundfit.readers import vocabulary
 from groundfit.readers.calendar import (
     CLOCK,
@@ -203,13 +204,10 @@ def _as_typed(
         return np.where(has_hours, seconds / 60, seconds)
     if not short.size:
         example = channel.cell(int(np.nanargmax(seconds)))
-        text = (
-            f"Column {quote(channel.label)} says mm:ss, but times such as {quote(example)} are "
-            "read as hours, minutes and seconds. If minutes were typed and stored as hours, write "
-            'time = "HEADER (m:s)" under [columns]. If not, write time = "HEADER (h:mm:ss)".'
-        )
         findings.append(
-            Finding("minutes-or-hours", text.replace("HEADER", channel.name), "doubtful")
+            said.MINUTES_OR_HOURS(
+                column=quote(channel.label), cell=quote(example), name=channel.name
+            )
         )
     return seconds
 

@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from groundfit.errors import InputError, quote
 from groundfit.findings import Finding
+from groundfit.findings import files as said
 from groundfit.numerals import parse_number
 from groundfit.readers.layout.grid import Grid, Row
 from groundfit.readers.tables import Header, RawTable
@@ -83,8 +84,7 @@ def ags_tables(grid: Grid, findings: list[Finding]) -> list[RawTable]:
             "Export it again with the groups PLTG and PLTT.",
         )
     for location, _, reference in sorted(described.keys() - tests.keys(), key=str):
-        text = f"Test {quote(f'{location} {reference}')} is in PLTG, but has no readings."
-        findings.append(Finding("set-aside", text))
+        findings.append(said.TEST_WITHOUT_READINGS(test=quote(f"{location} {reference}")))
     locations = groups["LOCA"].by_test()
     tables = []
     for name, (key, rows) in zip(_names(list(tests)), tests.items(), strict=True):

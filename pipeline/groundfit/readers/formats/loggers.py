@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from groundfit.findings import Finding
+from groundfit.findings import files as said
 from groundfit.numerals import parse_number, plain
 from groundfit.readers import vocabulary
 from groundfit.readers.columns.numbers import read_numbers
@@ -54,10 +54,9 @@ def _with_sample_times(table: RawTable, above: list[str]) -> RawTable:
     numbers, _ = read_numbers(table.columns[0], ".")
     if numbers.size < 2 or not np.all(np.diff(numbers) == 1) or numbers[0] % 1:
         return table
-    text = f"The first column counts samples. They are taken to be {1 / frequency:g} s apart."
     seconds = pa.chunked_array([(numbers - numbers[0]) / frequency])
     return replace(
         table,
         columns=[seconds, *table.columns[1:]],
-        findings=[*table.findings, Finding("sample-numbers", text)],
+        findings=[*table.findings, said.SAMPLE_NUMBERS(interval=1 / frequency)],
     )

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from groundfit import units
 from groundfit.errors import InputError, listing, quote, shorten
 from groundfit.findings import Finding
+from groundfit.findings import files as said
 from groundfit.readers import vocabulary
 from groundfit.readers.formats.arrays import array_table
 from groundfit.readers.layout.headers import split_header
@@ -68,8 +69,7 @@ def tdms_tables(path: Path, findings: list[Finding]) -> list[RawTable]:
             f"this TDMS file is damaged ({shorten(str(error))}).", "Copy it from the logger again."
         ) from None
     if file.file_status.incomplete_final_segment:
-        text = "The file was cut short. Its whole readings are used. Copy it from the logger again."
-        findings.append(Finding("file-cut-short", text, "doubtful"))
+        findings.append(said.FILE_CUT_SHORT())
     groups = {name: channels for name, channels in groups.items() if channels}
     if _are_one_test(list(groups.values())):
         groups = {"": [channel for channels in groups.values() for channel in channels]}
@@ -160,11 +160,7 @@ def _table(name: str, channels: list[_Channel]) -> RawTable:
         columns.append((Header("time", "s", "time"), ticks[0] + pace.interval * np.arange(length)))
     table = array_table(name, columns)
     if moved:
-        text = (
-            f"The channels have different clocks, and are joined by time: {listing(moved)} "
-            f"interpolated at the times of {quote(pace.header.text)}."
-        )
-        table.findings.append(Finding("joined-by-time", text))
+        table.findings.append(said.JOINED_BY_TIME(channels=moved, pace=quote(pace.header.text)))
     table.findings += _unmatched([pace, *(c for c in channels if not c.interval)])
     return table
 
@@ -190,9 +186,8 @@ def _unmatched(channels: list[_Channel]) -> list[Finding]:
     lengths = {c.header.text: c.values.size for c in channels if c.role}
     if not lengths or max(lengths.values()) - min(lengths.values()) <= 1:
         return []
-    text = (
-        "These channels differ in length and do not all have a clock, so they are paired row by "
-        f"row: {listing(f'{quote(name)} has {size}' for name, size in lengths.items())}. Check "
-        "that they were sampled together."
-    )
-    return [Finding("channels-unmatched", text, "doubtful")]
+    return [
+        said.CHANNELS_UNMATCHED(
+            lengths=[f"{quote(name)} has {size}" for name, size in lengths.items()]
+        )
+    ]

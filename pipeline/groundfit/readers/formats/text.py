@@ -10,6 +10,7 @@ from typing import BinaryIO, NamedTuple
 from groundfit import languages
 from groundfit.errors import InputError, quote
 from groundfit.findings import Finding
+from groundfit.findings import files as said
 from groundfit.readers import vocabulary
 from groundfit.readers.options import ReadOptions
 
@@ -144,12 +145,7 @@ def encoding_hints(head: Block) -> list[Finding]:
     ]
     if not garbled or any(_explained("\n".join(lines))):
         return []
-    text = (
-        f"Text such as {quote(garbled[0].strip())} looks garbled when it is read as "
-        f"{head.encoding}. Set encoding to the file's code page, such as cp1253 for Greek or cp874 "
-        "for Thai, or save the file as UTF-8."
-    )
-    return [Finding("encoding-unknown", text)]
+    return [said.ENCODING_UNKNOWN(sample=quote(garbled[0].strip()), encoding=head.encoding)]
 
 
 def blocks(path: Path, encoding: str, options: ReadOptions) -> Iterator[Block]:

@@ -8,6 +8,7 @@ from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from groundfit.errors import InputError, counted, listing, quote, shorten
 from groundfit.findings import Finding
+from groundfit.findings import files as said
 from groundfit.readers.formats.spreadsheets import cells, ods, xls, xlsx
 from groundfit.readers.formats.spreadsheets.shown import show
 from groundfit.readers.formats.spreadsheets.view import View, address
@@ -33,11 +34,8 @@ def workbook_grids(path: Path, options: ReadOptions, findings: list[Finding]) ->
     for name, is_hidden, sheet, view in sheets:
         remarks = show(sheet, view, options)
         if view.stray:
-            text = (
-                f"Sheet {quote(name)} has {counted(len(view.stray), 'cell')} far from the table, "
-                f"not read: {listing(map(address, view.stray), 5)}."
-            )
-            findings.append(Finding("set-aside", text))
+            count, far = counted(len(view.stray), "cell"), listing(map(address, view.stray), 5)
+            findings.append(said.FAR_CELLS(sheet=quote(name), count=count, cells=far))
         grids.append(
             Grid(
                 cells.rows(sheet, view.merged, options),

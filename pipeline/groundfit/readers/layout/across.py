@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import groupby
 
 from groundfit.findings import Finding
+from groundfit.findings import files as said
 from groundfit.numerals import parse_number
 from groundfit.readers.layout.facts import read_facts
 from groundfit.readers.layout.find_tables import find_tables, inherit_facts
@@ -115,8 +116,4 @@ def _add_facts(table: RawTable, rows: list[Row], grid: Grid) -> None:
 
 def _how_lines_count(table: RawTable) -> Finding:
     first = int(table.lines[0])
-    return Finding(
-        "readings-across",
-        "The readings run across the page, so each column of the sheet counts as a line: the "
-        f"first reading, in column {column_letters(first - 1)}, is number {first}.",
-    )
+    return said.READINGS_ACROSS(column=column_letters(first - 1), first=first)

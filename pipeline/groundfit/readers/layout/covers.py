@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from groundfit.errors import quote
-from groundfit.findings import Finding
+from groundfit.findings import files as said
 from groundfit.numerals import parse_number
 from groundfit.readers import vocabulary
 from groundfit.readers.layout.facts import PLATE_SIZES, read_facts
@@ -27,11 +27,10 @@ def add_cover_facts(others: Sequence[Grid], tables: Sequence[RawTable]) -> None:
         if len({(fact.key, fact.text) for _, fact in found}) != 1:
             continue
         sheet, fact = found[0]
-        text = f"{quote(f'{fact.name}: {fact.text}')} is taken from sheet {quote(sheet)}."
         for table in tables:
             if table.sheet != sheet and not _states(table, keys):
                 table.facts.append(fact)
-                table.findings.append(Finding("fact-from-cover", text))
+                table.findings.append(said.FACT_FROM_COVER(fact=fact.quoted, sheet=quote(sheet)))
 
 
 def _is_cover(grid: Grid) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from itertools import groupby, pairwise, takewhile
 
 from groundfit.findings import Finding
+from groundfit.findings import files as said
 from groundfit.numerals import parse_number
 from groundfit.readers import vocabulary
 from groundfit.readers.layout.alignment import aligned
@@ -108,11 +109,9 @@ def _readings_beyond(draft: GrowingTable, beyond: list[Row], area: Area) -> list
         return []
     if not _could_be_readings(beyond[0]) or not draft.rows[-1].values <= beyond[0].values:
         return []
-    text = (
-        f"The layout's range of cells ends before line {beyond[0].line}, but the readings seem to "
-        f'go on there. To read them all, write cells = "{area._replace(bottom=OPEN)}".'
-    )
-    return [Finding("readings-beyond-range", text, "doubtful", lines=(beyond[0].line,))]
+    return [
+        said.READINGS_BEYOND_RANGE(cells=str(area._replace(bottom=OPEN)), lines=[beyond[0].line])
+    ]
 
 
 def _could_be_readings(row: Row) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from groundfit import units
 from groundfit.errors import quote
 from groundfit.findings import Finding
+from groundfit.findings import files as said
 from groundfit.languages import merged
 from groundfit.numerals import plain
 from groundfit.readers import vocabulary
@@ -88,13 +89,7 @@ def failure_below(below: Sequence[Row]) -> list[Finding]:
 
 
 def _ended(row: Row, word: str, where: str) -> Finding:
-    return Finding(
-        "word-at-end",
-        f"On line {row.line}, {quote(word)} stands {where}. The numbers are used as they are. If "
-        "the test failed there, do not use a capacity above that load.",
-        "doubtful",
-        lines=(row.line,),
-    )
+    return said.WORD_AT_END(word=quote(word), where=where, lines=[row.line])
 
 
 def _is_measured(header: Header) -> bool:

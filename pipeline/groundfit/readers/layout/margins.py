@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 
 from groundfit.errors import listing
 from groundfit.findings import Finding
+from groundfit.findings import files as said
 from groundfit.readers import vocabulary
 from groundfit.readers.layout.facts import Facts, is_marked, names_setting
 from groundfit.readers.layout.given import Area, address
@@ -119,5 +120,4 @@ def stray_numbers(margins: Sequence[Row], facts: Facts) -> list[Finding]:
         for column in sorted(row.where(Kind.NUMBER))
         if (row.line, column) not in values
     ]
-    text = f"The numbers beside the table are not used: {listing(cells, 8)}."
-    return [Finding("set-aside", text)] if cells else []
+    return [said.NUMBERS_BESIDE(cells=listing(cells, 8))] if cells else []

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 
 from groundfit import units
 from groundfit.errors import InputError, listing, quote, suggestion
-from groundfit.findings import Finding
+from groundfit.findings import files as said
 from groundfit.numerals import parse_number, plain
 from groundfit.readers import vocabulary
 from groundfit.readers.layout.facts import PLATE_SIZES, Facts, read_facts, setting_names
@@ -38,11 +38,9 @@ def give_units(table: RawTable, given: Mapping[str, str]) -> None:
         for index in found:
             header = table.headers[index]
             if header.unit and units.parse(header.unit) != units.parse(unit):
-                text = (
-                    f"Column {quote(header.text)} is read in {unit}, as the layout says, although "
-                    f"the file says {header.unit}."
+                table.findings.append(
+                    said.UNIT_OVERRIDDEN(column=quote(header.text), unit=unit, stated=header.unit)
                 )
-                table.findings.append(Finding("unit-overridden", text))
             table.headers[index] = _in_unit(header, unit)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from groundfit.errors import quote
 from groundfit.findings import Finding
+from groundfit.findings import files as said
 from groundfit.readers import vocabulary
 from groundfit.readers.layout.given import Layout
 from groundfit.readers.layout.sheets import sheets_named
@@ -39,10 +40,12 @@ def distinct_sheets(tables: Sequence[tuple[str, Table]], layout: Layout) -> list
     for sheet, table in kept:
         if blank:
             names = sheets_named(list(dict.fromkeys(name for name, _ in blank)))
-            text = f"Left out (a blank form, with no settlements): {names}."
-            table.findings.append(Finding("set-aside", text))
+            table.findings.append(
+                said.SHEETS_LEFT_OUT(why="a blank form, with no settlements", sheets=names)
+            )
         if _is_scratch(sheet) and not layout.sheets:
-            table.findings.append(_may_be_scratch(sheet))
+            option = quote(f"skip_sheets={sheet}")
+            table.findings.append(said.SCRATCH_SHEET(sheet=quote(sheet), option=option))
     return [table for _, table in kept]
 
 
@@ -72,26 +75,11 @@ def _readings(table: Table) -> bytes:
 
 def _copied(sheet: str, table: Table, copies: list[tuple[str, Table]]) -> Finding:
     names = sheets_named(list(dict.fromkeys(name for name, _ in copies)))
-    text = f"The readings of sheet {quote(sheet)} are repeated in {names}, and count once."
-    if all(_sizes(copy) <= _sizes(table) for _, copy in copies):
-        return Finding("same-readings", text)
-    advice = (
-        "But these sheets state different sizes or units. Leave the wrong one out with "
-        "skip_sheets under [layout]."
-    )
-    return Finding("same-readings", f"{text} {advice}", "doubtful")
+    is_alike = all(_sizes(copy) <= _sizes(table) for _, copy in copies)
+    kind = said.SAME_READINGS if is_alike else said.SAME_READINGS_OTHER_SIZES
+    return kind(sheet=quote(sheet), others=names)
 
 
 def _sizes(table: Table) -> set[tuple[str, str]]:
     facts = {(f.key, f.text) for f in table.facts if f.key.startswith(("plate_", "pile_", "ram_"))}
     return facts | {(c.role, c.unit) for c in table.channels if c.role not in _LABELS}
-
-
-def _may_be_scratch(sheet: str) -> Finding:
-    return Finding(
-        "scratch-sheet",
-        f"By its name, sheet {quote(sheet)} may not be a test. To leave it out, write "
-        f"skip_sheets = [{quote(sheet)}] under [layout] in the config, or pass --layout "
-        f"{quote(f'skip_sheets={sheet}')}. If it is a test, list it under `sheets`.",
-        "doubtful",
-    )

@@ -7,6 +7,7 @@ from fnmatch import fnmatchcase
 
 from groundfit.errors import InputError, listing, quote
 from groundfit.findings import Finding
+from groundfit.findings import files as said
 from groundfit.numerals import plain
 from groundfit.readers.layout.across import tables_across
 from groundfit.readers.layout.covers import add_cover_facts
@@ -48,7 +49,7 @@ def sheet_tables(
     if others := [grid for grid in taken if grid.sheet not in in_use]:
         add_cover_facts(others, with_readings)
     findings += [
-        Finding("set-aside", f"Left out ({reason}): {sheets_named(names)}.")
+        said.SHEETS_LEFT_OUT(why=reason, sheets=sheets_named(names))
         for reason, names in left_out.items()
     ]
     return tables

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from groundfit.errors import counted, listing, quote
 from groundfit.findings import Finding
+from groundfit.findings import files as said
 from groundfit.numerals import parse_number
 from groundfit.readers import vocabulary
 from groundfit.readers.layout.facts import (
@@ -159,13 +160,13 @@ def _looks_lost(row: Row, draft: GrowingTable) -> bool:
 def skipped_notes(skipped: list[Row]) -> list[Finding]:
     whole = (row.uncropped for row in skipped)
     rows = sorted((row for row in whole if row.text.strip("-=_+*| ")), key=lambda row: row.line)
-    findings = []
-    for row in rows[:_QUOTED_ROWS]:
-        text = f"Line {row.line} was not taken as readings: {quote(row.text)}."
-        findings.append(Finding("set-aside", text, lines=(row.line,)))
-    if rest := tuple(row.line for row in rows[_QUOTED_ROWS:]):
-        text = f"{counted(len(rest), 'more line')} not taken as readings: {listing(rest)}."
-        findings.append(Finding("set-aside", text, lines=rest))
+    findings = [
+        said.LINE_SKIPPED(cells=quote(row.text), lines=[row.line]) for row in rows[:_QUOTED_ROWS]
+    ]
+    if rest := [row.line for row in rows[_QUOTED_ROWS:]]:
+        findings.append(
+            said.MORE_LINES_SKIPPED(count=counted(len(rest), "more line"), where=rest, lines=rest)
+        )
     return findings
 
 
@@ -202,11 +203,7 @@ def _pushed_out(rows: list[Row]) -> list[Finding]:
         for row in rows
         if len(row.uncropped.cells) > usual and row.uncropped.cell(len(row.cells)).isdigit()
     )
-    text = (
-        f"There are more cells on line {listing(lines, 5)} than on the others. Look for a decimal "
-        "comma between commas, which would put the readings in the wrong columns."
-    )
-    return [Finding("extra-cells", text, "doubtful", lines=lines)] if lines else []
+    return [said.EXTRA_CELLS(where=listing(lines, 5), lines=lines)] if lines else []
 
 
 def _misshapen(rows: list[Row], draft: GrowingTable, delimiter: str) -> dict[int, str]:

@@ -4,6 +4,7 @@ import re
 
 from groundfit.errors import quote
 from groundfit.findings import Finding
+from groundfit.findings import files as said
 from groundfit.readers.layout.grid import Row
 
 _LOGGED = 50
@@ -26,21 +27,15 @@ def whole_rows(rows: list[Row], is_timed: bool) -> tuple[list[Row], list[Finding
     is_fixed_format = len(set(others)) == 1 and others[0][0]
     is_log = is_timed and (len(rows) >= _LOGGED or any(row.followers for row in rows))
     is_short = own < max(others)
-    where = f"The last line, {last.line}, has no line end and"
     if (
         not usual <= last.values
         or (is_short and is_fixed_format)
         or (is_log and (is_short or not is_fixed_format))
     ):
-        text = (
-            f"{where} seems cut short, so it is not read: {quote(last.text)}. Is the file still "
-            "being written?"
-        )
-        return rows[:-1], [Finding("last-line-cut", text, lines=(last.line,))]
+        return rows[:-1], [said.LAST_LINE_CUT(cells=quote(last.text), lines=[last.line])]
     if not is_short:
         return rows, []
-    text = f"{where} its last number is short. Check that {quote(last.cells[column])} is whole."
-    return rows, [Finding("last-number-short", text, lines=(last.line,))]
+    return rows, [said.LAST_NUMBER_SHORT(cell=quote(last.cells[column]), lines=[last.line])]
 
 
 def _length(cell: str) -> tuple[bool, int]:

@@ -6,7 +6,8 @@ import numpy as np
 
 from groundfit import units
 from groundfit.errors import listing, quote
-from groundfit.findings import Finding, Level
+from groundfit.findings import Finding
+from groundfit.findings import columns as said
 from groundfit.models.base.reductions import ACTION_ROLES
 from groundfit.models.base.roles import LEVER_RATIO
 from groundfit.record import Column, Lines, Record
@@ -36,23 +37,21 @@ def with_lever_settled(record: Record, given: Given) -> Record:
         return record
     has_dials = any(gauge.is_dial for gauge in gauges)
     # The file overrides a campaign's setting, unless that only answers the doubt below.
-    said = given.specific if has_dials else {**given.general, **given.specific}
+    chosen = given.specific if has_dials else {**given.general, **given.specific}
     findings = []
-    if LEVER_RATIO.name in said:
-        if LEVER_RATIO.parse(said[LEVER_RATIO.name]) != 1:
+    if LEVER_RATIO.name in chosen:
+        if LEVER_RATIO.parse(chosen[LEVER_RATIO.name]) != 1:
             return record
-        text = f"{stated[0].quoted} is not applied, because lever_ratio is set to 1."
-        findings.append(Finding("set-aside", text, lines=(stated[0].line,)))
+        findings.append(said.LEVER_OVERRULED(fact=stated[0].quoted, lines=[stated[0].line]))
     elif has_dials:
         return record
     else:
-        text = (
-            f"{stated[0].quoted} on line {stated[0].line} gives a lever, but "
-            f"{quote(gauges[0].header)} is used as it stands. If that column holds the readings "
-            "of the gauge, set lever_ratio = "
-            f"{LEVER_RATIO.parse(stated[0].text):g}. If it includes the lever, set lever_ratio = 1."
+        fact, ratio = stated[0], LEVER_RATIO.parse(stated[0].text)
+        findings.append(
+            said.LEVER_NOT_APPLIED(
+                fact=fact.quoted, column=quote(gauges[0].header), ratio=ratio, lines=[fact.line]
+            )
         )
-        findings.append(Finding("lever-not-applied", text, "doubtful", (stated[0].line,)))
     facts = [f._replace(key="lever", kind="explained") if f in stated else f for f in record.facts]
     return replace(record, facts=facts).changed({}, *findings)
 
@@ -129,17 +128,9 @@ def _misfit(moves: Array, passes: Lines, most: Array) -> float:
 
 
 def _passed_zero(gauge: Column, turn: float, lines: Lines, is_certain: bool) -> Finding:
+    kind = said.DIAL_PASSES_ZERO if is_certain else said.DIAL_PASSES_ZERO_UNSURE
     length = units.show(turn, "m")
-    text = (
-        f"The gauge {quote(gauge.header)} passes zero at line {listing(lines, 5)}. It is counted "
-        f"on, with a full scale of {length}."
-    )
-    if not is_certain:
-        text += (
-            " But the readings around it do not confirm that, so check them. To confirm it, or if "
-            "the gauge was reset, declare a reset under [sensors] in the config."
-        )
-    return Finding("dial-passes-zero", text, "note" if is_certain else "doubtful", tuple(lines))
+    return kind(column=quote(gauge.header), where=listing(lines, 5), length=length, lines=lines)
 
 
 def zeroed_once(record: Record, settings: Values) -> Record:
@@ -164,18 +155,9 @@ def zeroed_once(record: Record, settings: Values) -> Record:
         return record
     rows = np.array(sorted(starts))
     lines = record.lines[rows]
-    text = (
-        f"The gauges were zeroed again before line {listing(lines, 5)}. From there on, the "
-        "settlement that remained after the unloading is added to their readings."
-    )
     is_certain = any(_changes_at(column.values, rows) for column in record.with_role("cycle"))
-    if not is_certain:
-        text += (
-            " If this is a reloading, confirm it with a column headed cycle. If it is another "
-            "test, tell the two apart with a column headed test."
-        )
-    level: Level = "note" if is_certain else "doubtful"
-    return record.changed(shifted, Finding("zeroed-again", text, level, tuple(lines)))
+    kind = said.ZEROED_AGAIN if is_certain else said.ZEROED_AGAIN_UNSURE
+    return record.changed(shifted, kind(where=listing(lines, 5), lines=lines))
 
 
 def _changes_at(cycle: Array, rows: Lines) -> bool:

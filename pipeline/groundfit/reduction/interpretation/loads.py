@@ -8,7 +8,7 @@ import numpy as np
 
 from groundfit import units
 from groundfit.errors import listing, quote
-from groundfit.findings import Finding
+from groundfit.findings import columns as said
 from groundfit.models.base.reductions import ACTION_ROLES
 from groundfit.models.base.roles import plate_area
 from groundfit.record import Column, Record
@@ -58,7 +58,7 @@ def one_load(record: Record, settings: Values) -> Record:
     values = _sum(cells) / (len(cells) if rule == "mean" else 1)
     whole = replace(cells[0], values=values, header=f"{rule} of {names}", numbered=False)
     columns = {name: c for name, c in record.columns.items() if c not in cells[1:]}
-    finding = Finding("load-cells", f"The load is the {rule} of {names}.")
+    finding = said.LOAD_CELLS(rule=rule, columns=names)
     return replace(record, columns=columns).changed({cells[0]: whole}, finding)
 
 
@@ -92,9 +92,9 @@ def ground_pressure(record: Record, settings: Values) -> Record:
     describes_jack = any(fact.key == "ram_area" for fact in record.facts)
     for column in _unclear_pressures(record):
         if evidence := _shows_oil(column, record, settings):
-            text = f"{quote(column.header)} is taken as the oil pressure of the jack: {evidence}."
+            finding = said.OIL_PRESSURE(column=quote(column.header), evidence=evidence)
             oil = replace(column, role="oil_pressure")
-            record = record.changed({column: oil}, Finding("oil-pressure", text))
+            record = record.changed({column: oil}, finding)
         elif describes_jack and column.peak < _LEAST_OIL / 2 and not _in_gauge_unit(column):
             # Forms list the jack among the equipment, whatever their columns hold.
             record = record.changed({column: replace(column, tags=(*column.tags, "ground"))})
@@ -110,13 +110,8 @@ def _in_gauge_unit(column: Column) -> bool:
 def with_doubts_on_oil(record: Record, settings: Values) -> Record:
     for column in _unclear_pressures(record):
         if sign := _suggests_oil(column, record, settings):
-            name = quote(column.header)
-            text = (
-                f"{name} is taken as the pressure on the ground, but it may be the oil pressure of "
-                f"the jack: {sign}. If so, set oil_pressure = {name} under [columns] in the "
-                f"config, and set ram_area. If not, set pressure = {name} there."
-            )
-            record = record.changed({}, Finding("oil-or-ground", text, "doubtful"))
+            doubt = said.OIL_OR_GROUND(column=quote(column.header), evidence=sign)
+            record = record.changed({}, doubt)
     return record
 
 
@@ -149,7 +144,7 @@ def _shows_oil(column: Column, record: Record, settings: Values) -> str:
             return f"it is {units.digits(column.peak / other.peak, 2)} times {quote(other.header)}"
     is_alone = sum(len(record.with_role(role)) for role in ACTION_ROLES) == 1
     if is_high and ram and is_alone:
-        return f"ram_area is set, and the column reaches {units.show(column.peak, 'kPa')}"
+        return f"the ram's area is given, and the column reaches {units.show(column.peak, 'kPa')}"
     return ""
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from groundfit import units
 from groundfit.errors import InputError, listing, quote
 from groundfit.findings import Finding
+from groundfit.findings import columns as said
 from groundfit.models.base.reductions import ACTION_ROLES
 from groundfit.models.base.roles import SPECIMEN_DIAMETER, SPECIMEN_HEIGHT
 from groundfit.record import Column, Fact, Record
@@ -92,18 +93,13 @@ def settlement_from_strain(record: Record, settings: Values) -> Record:
         return record
     height = _size(SPECIMEN_HEIGHT, settings)
     names = listing(quote(strain.header) for strain in strains)
-    text = f"The settlement is {names} times the specimen's height, {units.show(height, 'm')}."
     is_unclear = any(not strain.source_unit and strain.peak > _MOST_FRACTION for strain in strains)
-    if is_unclear:
-        text += (
-            ' The strain has no unit, and is taken as a fraction. Head the column "strain (%)" or '
-            '"strain (mm/mm)", or give that unit under [columns] in the config.'
-        )
+    kind = said.FROM_BARE_STRAIN if is_unclear else said.FROM_STRAIN
     new = {
         strain: replace(strain, values=strain.values * height, unit="m", role="settlement")
         for strain in strains
     }
-    return record.changed(new, Finding("from-strain", text, "doubtful" if is_unclear else "note"))
+    return record.changed(new, kind(columns=names, height=units.show(height, "m")))
 
 
 def surcharge_as_pressure(record: Record, settings: Values) -> Record:
@@ -127,14 +123,9 @@ def settlement_from_levels(record: Record, settings: Values) -> Record:
                 rows = np.flatnonzero(np.isfinite(level.values))
                 plate = np.interp(np.arange(level.values.size), rows, read)
                 new[fill] = replace(fill, values=fill.values - plate, tags=())
-        text = f"The settlement is the fall of {quote(level.header)} from its first reading."
         rises = np.median(np.diff(read)) > 0 if read.size > 1 else False
-        if rises:
-            text += (
-                " But this level rises, as heave, the top of the fill or a staff reading does. "
-                "Check that it is the level of the plate."
-            )
-        record = record.changed(new, Finding("from-levels", text, "doubtful" if rises else "note"))
+        kind = said.FROM_RISING_LEVELS if rises else said.FROM_LEVELS
+        record = record.changed(new, kind(column=quote(level.header)))
     return record
 
 
@@ -151,12 +142,9 @@ def stress_and_strain(record: Record, settings: Values) -> Record:
     force = load.values if np.nanmax(load.values, initial=0) == load.peak else -load.values
     # The specimen keeps its volume, so its area grows as it shortens.
     stress = force * (1 - np.abs(strain.values)) / area
-    text = (
-        f"The stress is {quote(load.header)} over an area that grows from "
-        f"{units.show(area, 'm²')} as 1 / (1 - strain)."
-    )
+    finding = said.FROM_LOAD(column=quote(load.header), area=units.show(area, "m²"))
     new = replace(load, values=stress, unit="kPa", role="pressure")
-    return record.changed({load: new}, Finding("from-load", text))
+    return record.changed({load: new}, finding)
 
 
 def _with_strain(record: Record, settings: Values) -> Record:
@@ -169,9 +157,9 @@ def _with_strain(record: Record, settings: Values) -> Record:
     rows = np.arange(record.lines.size)[:: 1 + record.lines.size // gauges.MOST_CHECKED]
     shortening = gauges.settlement(record, rows, has_zero, settings, findings)
     names = listing(quote(gauge.header) for gauge in used)
-    text = f"The strain is {names} over the specimen's height, {units.show(height, 'm')}."
+    findings.append(said.FROM_SHORTENING(columns=names, height=units.show(height, "m")))
     header = used[0].header if len(used) == 1 else f"mean of {names}"
     strain = Column(shortening / height, "1", header, used[0].source_unit, "strain", "strain")
     others = {name: column for name, column in record.columns.items() if column not in used}
     record = replace(record, columns=others | {"strain from shortening": strain})
-    return record.changed({}, *findings, Finding("from-shortening", text))
+    return record.changed({}, *findings)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groundfit.errors import quote
-from groundfit.findings import Finding
+from groundfit.findings import columns as said
 from groundfit.models.base.reductions import ACTION_ROLES
 from groundfit.record import Column, Lines, Record
 from groundfit.settings import Values
@@ -14,10 +14,6 @@ from groundfit.theory import Array
 
 _CLEARLY = 1.3
 """A new load moves a gauge at least this many times as far as a reading under a held load does."""
-_ONLY_FALLS = (
-    "The load only falls, and the settlement follows it as in an unloading. Add the loading above "
-    "it. If this is the loading, put its least load first."
-)
 
 
 def _falls(values: Array) -> bool:
@@ -29,7 +25,7 @@ def _falls(values: Array) -> bool:
 
 
 def _reversed(record: Record, why: str) -> Record:
-    finding = Finding("reversed", f"The table is read from the bottom up, because {why}.")
+    finding = said.REVERSED(why=why)
     return record.part(record.test, np.arange(record.lines.size)[::-1]).changed({}, finding)
 
 
@@ -63,7 +59,7 @@ def in_order_of_loading(record: Record, settings: Values) -> Record:
     is_backward = not is_forward and _falls(load[read])
     if is_backward and _is_loading(load[read], moved[read], gauges[0].is_dial):
         return _reversed(record, "the greatest load stands first")
-    return record.changed({}, Finding("load-only-falls", _ONLY_FALLS, "doubtful"))
+    return record.changed({}, said.LOAD_ONLY_FALLS())
 
 
 def _is_loading(load: Array, moved: Array, is_dial: bool) -> bool:
@@ -91,13 +87,8 @@ def load_on_every_row(record: Record, settings: Values) -> Record:
         values = np.where(rows >= 0, column.values[rows], np.nan)
         if rows[0] < 0 and not any(np.nan_to_num(gauge.values[0]) for gauge in gauges):
             values[0] = 0.0
-        text = f"{quote(column.header)} is written once a step, and holds for each of its readings."
-        if not is_certain:
-            text += (
-                " But the gauges do not show that each load was applied on its own row, "
-                "and then held. Check this, and write the load on every row."
-            )
-        finding = Finding("load-once-a-step", text, "note" if is_certain else "doubtful")
+        kind = said.LOAD_ONCE_A_STEP if is_certain else said.LOAD_ONCE_A_STEP_UNSURE
+        finding = kind(column=quote(column.header))
         record = record.changed({column: replace(column, values=values)}, finding)
     return record
 

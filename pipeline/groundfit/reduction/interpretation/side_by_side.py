@@ -9,7 +9,7 @@ import numpy as np
 
 from groundfit import units
 from groundfit.errors import listing, quote
-from groundfit.findings import Finding, Level
+from groundfit.findings import columns as said
 from groundfit.models.base.reductions import ACTION_ROLES
 from groundfit.record import Column, Lines, Record
 from groundfit.reduction.signals.gauges import settlement_columns
@@ -26,11 +26,6 @@ _ALIKE = 0.1
 """Columns whose travels differ by less than this share may be averaged, whatever they are."""
 _STIFFER = 0.8
 """A second loading settles less than this share of the first."""
-_REMEDY = (
-    'If they are gauges on one body, set settlement_columns = "mean". If each is a test of its '
-    'own, set settlement_columns = "separate". Or choose the columns with settlement = "HEADER" '
-    "under [columns] in the config."
-)
 
 
 def _grouped(columns: Sequence[Column], label: Callable[[Column], str]) -> dict[str, list[Column]]:
@@ -70,7 +65,7 @@ def separate_tests(record: Record, settings: Values, is_timed: bool) -> list[Rec
         if all("test" in group[0].tags for group in bodies.values()):
             raise record.header_error(
                 f"the settlement columns belong to {len(bodies)} different tests.",
-                _REMEDY,
+                said.MEAN_OR_SEPARATE,
             )
     totals = [gauge for gauge in gauges if not running_total(gauge, gauges)]
     headings = _grouped(totals, lambda gauge: gauge.heading)
@@ -125,8 +120,7 @@ def _split(record: Record, groups: list[list[Column]]) -> list[Record]:
             for index, column in enumerate(own):
                 if column.body in bodies or in_order:
                     owners[column] = bodies.get(column.body, index)
-    text = f"These columns are taken as separate tests, and are not averaged: {listing(titles)}."
-    findings = [*record.findings, Finding("separate-tests", text)]
+    findings = [*record.findings, said.SEPARATE_TESTS(columns=titles)]
     tests = []
     for index, (title, group) in enumerate(zip(titles, groups, strict=True)):
         columns = {
@@ -182,22 +176,14 @@ def stacked_cycles(record: Record, settings: Values) -> Record:
         cycle, "1", "cycle", "", "", "cycle", tags=["explained"]
     )
     titles = listing(quote(own[0].heading or own[0].header) for own in branches.values())
-    text = f"These columns are taken as parts of one test, one after the other: {titles}."
     record = replace(record, lines=record.lines[order], columns=columns)
     # Only the first loading starts from no settlement.
     starts = [part["settlement"][0].values[own[:1]] for part, own in zip(parts, rows, strict=True)]
     is_unclear = not is_loading[0] or (
         starts[0].any() and not gauges[0].is_dial and not np.concatenate(starts).all()
     )
-    if is_unclear:
-        text += (
-            " But the first of them does not look like a first loading. Check their order, or "
-            'choose one with settlement = "HEADER" under [columns] in the config.'
-        )
-    if is_inferred:
-        text += f" Only their readings show that, and their headings do not. {_REMEDY}"
-    level: Level = "doubtful" if is_unclear or is_inferred else "note"
-    return record.changed({}, Finding("cycles-side-by-side", text, level))
+    kind = said.CYCLES_OUT_OF_ORDER if is_unclear else said.CYCLES_SIDE_BY_SIDE
+    return record.changed({}, (said.CYCLES_BY_READINGS if is_inferred else kind)(columns=titles))
 
 
 def _look_like_cycles(gauges: Sequence[Column]) -> bool:
@@ -248,17 +234,12 @@ def with_doubts_on_the_mean(record: Record, settings: Values) -> Record:
         column.unit == "m" and not column.role and "elsewhere" not in column.tags
         for column in record.columns.values()
     ):
-        text = (
-            f"The settlement is taken from {names}, under the heading {quote(gauges[0].heading)}. "
-            "If that is not the plate or pile that is tested, choose the columns with "
-            'settlement = "HEADER" under [columns] in the config.'
-        )
-        return record.changed({}, Finding("gauges-elsewhere", text, "doubtful"))
+        doubt = said.GAUGES_ELSEWHERE(columns=names, heading=quote(gauges[0].heading))
+        return record.changed({}, doubt)
     has_no_load = not any(record.with_role(role) for role in ACTION_ROLES)
     if len(gauges) < 2 or not (reason := _against_the_mean(gauges, has_no_load)):
         return record
-    text = f"The settlement is the mean of {names}, but {reason}. {_REMEDY}"
-    return record.changed({}, Finding("mean-in-doubt", text, "doubtful"))
+    return record.changed({}, said.MEAN_IN_DOUBT(columns=names, why=reason))
 
 
 def _against_the_mean(gauges: Sequence[Column], has_no_load: bool) -> str:

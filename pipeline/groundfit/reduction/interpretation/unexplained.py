@@ -7,6 +7,7 @@ import numpy as np
 
 from groundfit.errors import listing, quote
 from groundfit.findings import Finding
+from groundfit.findings import columns as said
 from groundfit.models.base.declaration import Model
 from groundfit.models.base.reductions import ACTION_ROLES
 from groundfit.models.base.roles import plate_area
@@ -30,8 +31,8 @@ def unexplained(record: Record, model: Model, settings: Values) -> list[Finding]
     rivals = [column for column in unused if load and _could_be_load(column, load, record)]
     return [
         *(_rival_load(column, load) for column in rivals if load),
-        *(_not_applied(f"Line {f.line} says {f.quoted}", f.line) for f in factors),
-        *(_not_applied(f"The column {_named(c)} gives a factor") for c in multipliers),
+        *(said.FACTOR_NOT_APPLIED(fact=fact.quoted, lines=[fact.line]) for fact in factors),
+        *(said.FACTOR_COLUMN_NOT_APPLIED(column=_named(column)) for column in multipliers),
         *_columns_set_aside({c: why for c, why in unused.items() if c not in rivals + multipliers}),
         *_headings_set_aside(used),
         *_facts_set_aside([fact for fact in facts if fact not in factors]),
@@ -52,7 +53,7 @@ def _unused_columns(record: Record, model: Model, settings: Values) -> Iterator[
         elif column.role in roles or column.key in settings or column.values.dtype != float:
             continue
         elif column.role:
-            yield column, f"the model {model.name} takes no {column.role.replace('_', ' ')}"
+            yield column, f"this method takes no {column.role.replace('_', ' ')}"
         elif np.isfinite(column.values).any():
             yield column, column.set_aside or "the header names nothing that this model uses"
 
@@ -87,14 +88,10 @@ def _could_be_load(column: Column, load: Column, record: Record) -> bool:
 
 
 def _rival_load(column: Column, load: Column) -> Finding:
-    problem = "its unit" if "unknown unit" in column.tags else "its header"
-    text = (
-        f"{quote(column.header)} rises in step with {quote(load.header)}, but {problem} is not "
-        "known, so it is not used. It may be the real load or a part of it, and a pressure may be "
-        "that of the jack's oil. Name the right columns under [columns] in the config, as in "
-        f"{load.role} = {quote(load.header)}."
+    part = "unit" if "unknown unit" in column.tags else "header"
+    return said.COLUMN_IN_DOUBT(
+        column=quote(column.header), load=quote(load.header), part=part, role=load.role
     )
-    return Finding("column-in-doubt", text, "doubtful")
 
 
 def _is_unused(fact: Fact, model: Model, settings: Values) -> bool:
@@ -123,15 +120,6 @@ def _is_open(used: Sequence[Column], load: Column | None) -> bool:
     return not all(c.mapped or c.sensor for c in used if c is load or c.role == "settlement")
 
 
-def _not_applied(statement: str, *lines: int) -> Finding:
-    text = (
-        f"{statement}, and this is not applied to the readings. If it should be, set lever_ratio "
-        "for a lever at the gauge, or a factor under [sensors] in the config. To confirm the "
-        "readings as they stand, name the columns of the load and the settlement under [columns]."
-    )
-    return Finding("factor-not-applied", text, "doubtful", lines)
-
-
 def _columns_set_aside(unused: dict[Column, str]) -> Iterator[Finding]:
     by_reason = defaultdict(list)
     for column, reason in unused.items():
@@ -139,8 +127,7 @@ def _columns_set_aside(unused: dict[Column, str]) -> Iterator[Finding]:
             by_reason[reason].append(_named(column))
     for reason, names in by_reason.items():
         subject = "This column is" if len(names) == 1 else "These columns are"
-        text = f"{subject} not used, as {reason}: {listing(names, _MOST_NAMED)}."
-        yield Finding("set-aside", text)
+        yield said.COLUMNS_ASIDE(subject=subject, why=reason, columns=listing(names, _MOST_NAMED))
 
 
 def _named(column: Column) -> str:
@@ -153,12 +140,11 @@ def _headings_set_aside(used: Sequence[Column]) -> Iterator[Finding]:
     differ = len({column.heading for column in used if column.role == "settlement"}) > 1
     headed = [c for c in used if c.heading and not (differ and c.role == "settlement")]
     if headings := dict.fromkeys(quote(column.heading) for column in headed):
-        names = listing(headings, _MOST_NAMED)
-        yield Finding("set-aside", f"These headings do not change how a column is read: {names}.")
+        yield said.HEADINGS_ASIDE(headings=listing(headings, _MOST_NAMED))
 
 
 def _facts_set_aside(facts: Sequence[Fact]) -> Iterator[Finding]:
     if facts:
-        said = (f"{fact.quoted} (line {fact.line})" for fact in facts)
-        text = f"These lines are not used, as they name no setting: {listing(said, _MOST_NAMED)}."
-        yield Finding("set-aside", text, lines=tuple(dict.fromkeys(fact.line for fact in facts)))
+        quoted = (f"{fact.quoted} (line {fact.line})" for fact in facts)
+        lines = dict.fromkeys(fact.line for fact in facts)
+        yield said.FACTS_ASIDE(facts=listing(quoted, _MOST_NAMED), lines=lines)

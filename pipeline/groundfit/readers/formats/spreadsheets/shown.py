@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from groundfit.errors import counted, listing, quote
 from groundfit.findings import Finding
+from groundfit.findings import files as said
 from groundfit.languages import fold
 from groundfit.numerals import parse_number
 from groundfit.readers import vocabulary
@@ -25,7 +26,6 @@ from groundfit.readers.options import ReadOptions
 _HEADER_ROWS = 200
 """How far down a column its header is looked for."""
 _NAMED = 5
-_WAY_OUT = 'Set hidden_cells = "read" to read hidden cells, or "skip" to confirm this.'
 
 
 def show(sheet: Sheet, view: View, options: ReadOptions) -> list[Finding]:
@@ -41,12 +41,8 @@ def show(sheet: Sheet, view: View, options: ReadOptions) -> list[Finding]:
     merged.fill(sheet, view.merged)
     unsaved = [cell for cell in _within(sheet, view.unsaved) if sheet[cell[0]][cell[1]] == UNSAVED]
     if unsaved:
-        text = (
-            f"The workbook has no saved value for {counted(len(unsaved), 'formula')}: "
-            f"{listing(map(address, unsaved), _NAMED)}. Open it in a spreadsheet program, and "
-            "save it again."
-        )
-        findings.append(Finding("formula-not-saved", text))
+        count, cells = counted(len(unsaved), "formula"), listing(map(address, unsaved), _NAMED)
+        findings.append(said.FORMULA_NOT_SAVED(count=count, cells=cells))
     return findings
 
 
@@ -99,11 +95,7 @@ def _show_timers(sheet: Sheet, view: View, options: ReadOptions) -> list[Finding
                 minutes, rest = divmod(round(time.total_seconds() / unit, 3), 60)
                 sheet[row][column] = f"{minutes:.0f}:{rest:06.3f}"
             if unit == 60 and seconds:
-                text = (
-                    f"Column {column_letters(column)} is stored as hours and minutes. It is read "
-                    "as minutes and seconds, as its header says mm:ss."
-                )
-                findings.append(Finding("minutes-stored-as-hours", text))
+                findings.append(said.MINUTES_STORED_AS_HOURS(column=column_letters(column)))
     return findings
 
 
@@ -133,10 +125,9 @@ def _hide_column(sheet: Sheet, column: int, is_confirmed: bool) -> list[Finding]
         values[column] = ""
     with_role = [text for text in texts if vocabulary.meaning(split_header(text).name)]
     header = f" ({quote((with_role or texts)[0])})" if texts else ""
-    text = f"Column {column_letters(column)}{header} is hidden, so it is not read."
-    if with_role and has_numbers and not is_confirmed:
-        return [Finding("hidden-column", f"{text} {_WAY_OUT}", "doubtful")]
-    return [Finding("set-aside", text)] if is_filled else []
+    is_doubt = with_role and has_numbers and not is_confirmed
+    kind = said.HIDDEN_COLUMN if is_doubt else said.HIDDEN_COLUMN_ASIDE
+    return [kind(column=column_letters(column) + header)] if is_filled else []
 
 
 def _hide_rows(sheet: Sheet, rows: list[int], is_confirmed: bool) -> list[Finding]:
@@ -145,7 +136,5 @@ def _hide_rows(sheet: Sheet, rows: list[int], is_confirmed: bool) -> list[Findin
     for row in filled:
         sheet[row] = [""] * len(sheet[row])
     lines = tuple(row + 1 for row in filled)
-    text = f"Hidden rows are not read: line {listing(lines, _NAMED)}."
-    if has_numbers and not is_confirmed:
-        return [Finding("hidden-rows", f"{text} They hold numbers. {_WAY_OUT}", "doubtful", lines)]
-    return [Finding("set-aside", text, lines=lines)] if filled else []
+    kind = said.HIDDEN_ROWS if has_numbers and not is_confirmed else said.HIDDEN_ROWS_ASIDE
+    return [kind(where=listing(lines, _NAMED), lines=lines)] if filled else []
