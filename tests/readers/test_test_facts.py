@@ -5,9 +5,9 @@ import datetime as dt
 import pytest
 
 from groundfit import languages
-from groundfit.readers.calendar import date_of
 from groundfit.readers.files import read_records
 from groundfit.readers.options import ReadOptions
+from groundfit.readers.particulars import date_of
 from groundfit.record import TEST_FACTS, Source
 from one_plate import lines
 

@@ -1,6 +1,5 @@
 """How dates and times of day are written, and the calendar that turns them into seconds."""
 
-import datetime as dt
 import re
 
 import numpy as np
@@ -51,28 +50,6 @@ def is_date(text: str) -> bool:
     parts = match.group("first", "middle", "last")
     has_year = len(parts[0]) == 4 or len(parts[2]) > 1
     return has_year and all(p.isdigit() or vocabulary.fold(p) in vocabulary.MONTHS for p in parts)
-
-
-def date_of(text: str, order: str | None = None) -> dt.date | None:
-    """The day that a fact such as "4 March 2025" names. None if it names none, or may name two.
-
-    `order` is "dmy", "mdy" or "ymd". It decides only what the text leaves open, as in 03/04/2025.
-    """
-    if not is_date(text) or not (match := _DATE.fullmatch(respelt(text))):
-        return None
-    first, middle, _ = parts = match.group("first", "middle", "last")
-    if not first.isdigit():
-        orders = ["mdy"]
-    elif len(first) > 2 or match["gap"] == "年":
-        orders = ["ymd"]
-    elif not middle.isdigit():
-        orders = ["dmy"]
-    else:  # Nobody who writes dots puts the month first.
-        orders = [order] if order else ["dmy"] if match["gap"] == "." else ["dmy", "mdy"]
-    numbers = np.array([vocabulary.MONTHS.get(vocabulary.fold(p)) or int(p) for p in parts], float)
-    seconds = epoch_seconds(*(numbers[[each.index(part) for each in orders]] for part in "ymd"))
-    days = set(seconds[np.isfinite(seconds)] / DAY)
-    return dt.date(1970, 1, 1) + dt.timedelta(days.pop()) if len(days) == 1 else None
 
 
 def first_days(cells: list[str]) -> list[str]:
