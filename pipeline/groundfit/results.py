@@ -10,7 +10,7 @@ from groundfit.models import find_model
 from groundfit.models.base.controls import without_controls
 from groundfit.models.base.declaration import Model
 from groundfit.models.base.failure import Failure
-from groundfit.models.base.solution import Estimate
+from groundfit.models.base.solution import Estimate, Shift
 from groundfit.version import __version__
 
 BY_DEFAULT = "the default"
@@ -39,6 +39,8 @@ class Covariance(_Stored):
     names: list[str] = []
     matrix: list[list[float]] = []
     degrees_of_freedom: list[int] = []
+    shifts: list[Shift] = []
+    """How each error that all readings share changes the constants. The matrix lacks these."""
     profiled: list[str] = []
     """The constants whose intervals come from a profile and not from the matrix."""
 

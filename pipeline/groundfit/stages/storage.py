@@ -25,6 +25,8 @@ _TABLES: dict[str, pa.Table] = {}
 """Small tables by their file's hash. Four stages read each curve, and Parquet opens slowly."""
 Store = Workspace | Memory
 """Where a task keeps its outputs: in files for a project, and in memory for loose files."""
+_ARRAYS = ("values", "written")
+_AS_WRITTEN = " as written"
 _Output = TypeVar("_Output")
 _CURVE_LISTS = {"sources": SourceFile, "overruled": Overruled, "calibrations": UsedCalibration}
 
@@ -113,15 +115,19 @@ def _repeated(text: str, count: int) -> pa.Array:
 
 def record_table(record: Record) -> pa.Table:
     count = record.lines.size
+    written = {
+        n: w for n, c in record.columns.items() if (w := getattr(c, "written", None)) is not None
+    }
     columns = {
         "test": _repeated(record.test, count),
         **{name: column.values for name, column in record.columns.items()},
+        **{name + _AS_WRITTEN: values for name, values in written.items()},
         "source_file": _repeated(record.source.file, count),
         "source_row": record.lines,
         "source_sha256": _repeated(record.source.sha256, count),
     }
     described = {
-        name: {f.name: getattr(column, f.name) for f in fields(column) if f.name != "values"}
+        name: {f.name: getattr(column, f.name) for f in fields(column) if f.name not in _ARRAYS}
         for name, column in record.columns.items()
     }
     about = {
