@@ -1,18 +1,20 @@
-"""Sorts a fit's findings by where a reader needs them, and words them without program names."""
+"""Sorts a fit's findings by where a reader needs them."""
 
-import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from groundfit.findings import VERDICTS, Finding
-from groundfit.models.base.declaration import Model
+from groundfit.findings import VERDICTS, Finding, limits
+from groundfit.findings.shared import SET_ASIDE, SETTING_IGNORED
+from groundfit.report.outcomes import State, why_not_assessed
 from groundfit.results import Fit
 
-LIMIT_OUTCOMES = {"limit-failed": "fail", "limit-marginal": "marginal", "limit-waived": "pass"}
-"""The codes of the findings on limits, each with the outcome that it reports."""
-_NAME = re.compile(r'"[^"]*"|\b(?:(?:accept|fix|min|max)\.)?([A-Za-z]\w*)\b', re.ASCII)
-"""A word that may be a program's name. What stands in quotes is the user's text."""
-_LONGEST_ABBREVIATION = 3
+LIMIT_STATES: dict[str, State] = {
+    limits.LIMIT_FAILED.code: "fail",
+    limits.NOT_ASSESSED.code: "not assessed",
+    limits.LIMIT_MARGINAL.code: "marginal",
+    limits.LIMIT_WAIVED.code: "pass",
+}
+"""The codes of the findings on limits, each with the state that it reports."""
 
 
 @dataclass
@@ -21,6 +23,7 @@ class Remarks:
 
     readings: list[Finding] = field(default_factory=list)
     limits: list[Finding] = field(default_factory=list)
+    """A limit that is not assessed is followed by the cause."""
     beside: dict[str, list[Finding]] = field(default_factory=dict)
     general: list[Finding] = field(default_factory=list)
     set_aside: list[Finding] = field(default_factory=list)
@@ -29,41 +32,68 @@ class Remarks:
 def remarks_of(fit: Fit, shown: Collection[str]) -> Remarks:
     """`shown` names the results in the table. A finding stands beside the last that it concerns."""
     remarks = Remarks()
+    causes = [
+        finding
+        for check in fit.acceptance
+        if not check.assessed
+        for finding in why_not_assessed(fit, check.result)
+        if finding.readings == "sound"
+    ]
     worst_first = sorted(fit.findings, key=lambda each: -VERDICTS.index(each.verdict))
-    for finding in worst_first:
+    for finding in (each for each in worst_first if each not in causes):
         concerned = [name for name in shown if name in finding.results]
         tells_of_failure = fit.failure and fit.failure.line in finding.lines and not finding.results
         if finding.readings != "sound" or tells_of_failure:
             remarks.readings.append(finding)
-        elif finding.code in LIMIT_OUTCOMES:
+        elif finding.code in LIMIT_STATES:
             remarks.limits.append(finding)
-        elif finding.code == "set-aside":
+        elif finding.code == SET_ASIDE.code:
             remarks.set_aside.append(finding)
-        elif concerned and finding.level != "unusable":
+        elif concerned and not finding.level == fit.verdict == "unusable":
             remarks.beside.setdefault(concerned[-1], []).append(finding)
         else:
             remarks.general.append(finding)
+    remarks.limits += dict.fromkeys(causes)
     return remarks
 
 
-def in_trade_words(text: str, model: Model, settings_too: bool = False) -> str:
-    """The text with each result's name, such as `k30`, replaced by its label.
+def for_a_client(fit: Fit, shown: Collection[str]) -> list[Finding]:
+    """All that was found of the readings and of the results `shown`, the most serious first."""
+    remarks = remarks_of(fit, shown)
+    confirmed = confirmed_doubts(fit)
+    beside = [finding for findings in remarks.beside.values() for finding in findings]
+    general = [
+        finding
+        for finding in remarks.general
+        if not finding.results
+        or finding in confirmed
+        or (finding.level != "note" and finding.text in fit.reasons)
+    ]
+    others = sorted([*general, *beside], key=lambda each: each.level == "note")
+    # A row that is set aside changes the readings. A spare column or sheet does not.
+    rows = [finding for finding in remarks.set_aside if finding.lines]
+    findings = [*remarks.readings, *remarks.limits, *others, *rows]
+    return [finding for finding in findings if not _is_of_the_program(finding)]
 
-    A setting keeps its name where the reader may have to type it.
-    """
 
-    def reworded(match: re.Match[str]) -> str:
-        name = match[1]
-        if name is None or not (settings_too or (name in model.results and name == match[0])):
-            return match[0]
-        declared = model.variables.get(name)
-        is_code = "_" in name or not name.isalpha() or len(name) <= _LONGEST_ABBREVIATION
-        has_value = text.startswith(" = ", match.end())
-        if declared and declared.label and (has_value or (is_code and len(name) > 1)):
-            first, rest = declared.label[0], declared.label[1:]
-            starts_sentence = text[: match.start()].rstrip()[-1:] in ("", ".")
-            is_name = rest[:1].isupper() or "'s" in declared.label.partition(" ")[0]
-            return declared.label if starts_sentence or is_name else first.lower() + rest
-        return name.replace("_", " ")
+def _is_of_the_program(finding: Finding) -> bool:
+    """A note that a setting had no effect says nothing of the test."""
+    is_idle = finding.code.endswith("-unused") or finding.code == SETTING_IGNORED.code
+    return is_idle and finding.level == "note"
 
-    return _NAME.sub(reworded, text)
+
+def confirmed_doubts(fit: Fit) -> list[Finding]:
+    """The doubts that someone has checked. Each states the reason."""
+    confirmed = {(each.code, tuple(each.lines)) for each in fit.confirmations}
+    return [finding for finding in fit.findings if (finding.code, finding.lines) in confirmed]
+
+
+def history_of(fit: Fit) -> list[str]:
+    """Which test this one repeats, and which takes its place."""
+    links = {"Superseded by": fit.superseded_by, "Repeat of": fit.retest_of}
+    return [f"{words} {test}." for words, test in links.items() if test]
+
+
+def with_remedy(finding: Finding) -> str:
+    """A finding for the laboratory: what was found, and what to do."""
+    return f"{finding.statement} {finding.remedy}".strip()

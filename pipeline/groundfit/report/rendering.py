@@ -11,8 +11,9 @@ from markupsafe import Markup
 from groundfit import units
 from groundfit.errors import listing, shorten
 from groundfit.report.mathml import mathml
-from groundfit.report.remarks import in_trade_words
-from groundfit.report.text import design_value, setting_summary, shown
+from groundfit.report.outcomes import WORDS, outcome_of, state_of
+from groundfit.report.remarks import with_remedy
+from groundfit.report.text import design_value, group_text, setting_summary, shown
 from groundfit.version import __version__
 
 
@@ -28,7 +29,12 @@ def _environment() -> Environment:
     )
     environment.globals |= {"version": __version__, "show": units.show}
     environment.filters |= {
-        "in_trade_words": in_trade_words,
+        "with_remedy": with_remedy,
+        "state": state_of,
+        "outcome": outcome_of,
+        "outcome_words": lambda state: WORDS.get(state, ""),
+        "css_class": lambda state: (state or "").replace(" ", "-"),
+        "group": group_text,
         "design_value": design_value,
         "file_name": lambda path: path.replace("\\", "/").rpartition("/")[2],
         "symbol": symbol_markup,

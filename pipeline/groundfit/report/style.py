@@ -24,6 +24,7 @@ _WIDTHS = (
     | dict.fromkeys("MWmw@%", 1.0)
     | dict.fromkeys(" .,:;'()[]/-fijlrtI", 0.37)
 )
+_NOT_IN_XML = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 class Look(NamedTuple):
@@ -61,8 +62,14 @@ def text_width(text: str) -> float:
     return sum(_WIDTHS.get(letter, 0.64 if letter < "\u1100" else 1.0) for letter in text)
 
 
+def drawable(text: str) -> str:
+    """Text without control characters, which would make an SVG file ill-formed."""
+    return _NOT_IN_XML.sub(lambda match: " " if match[0].isspace() else "\ufffd", text)
+
+
 def abridged(text: str, ems: float) -> str:
     """Text cut to a width in its middle, because the names of tests mostly differ at the end."""
+    text = drawable(text)
     short, kept = text, min(len(text) // 2, int(2 * ems))
     while kept and text_width(short) > ems:
         short, kept = f"{text[:kept]}…{text[-kept:]}", kept - 1
@@ -93,7 +100,7 @@ def scaled(panel: Panel, system: str) -> Scaled:
         trace._replace(x=own_x, y=own_y, label=abridged(trace.label, 28))
         for trace, own_x, own_y in zip(panel.traces, across, upright, strict=True)
     ]
-    return Scaled(panel.title, x, y, traces, panel.to_scale)
+    return Scaled(drawable(panel.title), x, y, traces, panel.to_scale)
 
 
 def _scale(
@@ -116,7 +123,7 @@ def _scale(
             [abridged(name, 12) for name in axis.names],
         )
         limits = (-0.6, len(ticks) - 0.4)
-    label = axis.label if unit in ("", "1") else f"{axis.label} ({unit})"
+    label = drawable(axis.label if unit in ("", "1") else f"{axis.label} ({unit})")
     return Scale(label, axis.log, limits[::-1] if axis.downward else limits, ticks, labels), [
         a * factor for a in arrays
     ]

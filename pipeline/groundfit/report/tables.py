@@ -70,15 +70,15 @@ def _magnitude(number: float) -> int:
     return int(np.floor(np.log10(number or 1)))
 
 
-def column_cells(values: Any, unit: str, system: str) -> tuple[str, list[str]]:
+def column_cells(values: Any, unit: str, system: str, figures: int = 4) -> tuple[str, list[str]]:
     """The unit for people, and the numbers in it, all with the same decimal places."""
     size = float(np.abs(values[np.isfinite(values)]).max(initial=0))
     scaled, unit = values * units.scale_shown(unit, system, size), units.shown(unit, system, size)
     top = float(np.abs(scaled[np.isfinite(scaled)]).max(initial=0))
     known = scaled[np.isfinite(scaled)]
     least = float(np.abs(known[np.abs(known) > _SMALLEST_SHARE * top]).min(initial=top))
-    # Four figures of the greatest value, and two of the least, as in times from 0.25 to 1440 min.
-    decimals = int(np.clip(max(3 - _magnitude(top), 1 - _magnitude(least)), 0, 9))
+    # `figures` of the greatest value, and two fewer of the least, as in 0.25 to 1440 min.
+    decimals = int(np.clip(figures - min(1 + _magnitude(top), 3 + _magnitude(least)), 0, 9))
     while decimals and np.abs(known.round(decimals - 1) - known).max(initial=0) <= 1e-9 * top:
         decimals -= 1
     cells = [

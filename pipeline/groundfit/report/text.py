@@ -2,26 +2,32 @@
 
 import math
 import unicodedata
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple, TypeVar
 
 from groundfit import units
 from groundfit.errors import listing
 from groundfit.models.base.controls import LIMIT_WORDS
 from groundfit.models.base.solution import Estimate, has_interval, has_value_or_bound
-from groundfit.report.remarks import remarks_of
-from groundfit.results import CampaignValue, Fit, UsedSetting, doubtful_tests, model_of
+from groundfit.report.remarks import LIMIT_STATES, history_of, remarks_of
+from groundfit.results import CampaignValue, Fit, NotPooled, UsedSetting, main_results
 
 BASIS_WORDS: dict[str | None, str] = {
     "measured": "measured",
     "fitted": "fitted",
     "extrapolated": "extrapolated",
     "correlated": "estimate, by an empirical rule",
+    "fixed": "fixed",
 }
 _ROUND_OFF = 1e-5
 """A value below this share of its interval's reach is shown as zero."""
 _LONGEST_LIST = 200
 """In characters."""
+_POOLED_HEADERS = (
+    "", "tests", "mean", "95 % interval", "design value (cautious mean)", "5 % fractile",
+    "stands apart",
+)  # fmt: skip
+_Said = TypeVar("_Said")
 
 
 class Shown(NamedTuple):
@@ -49,6 +55,18 @@ class Shown(NamedTuple):
 
 def system_of(fit: Fit) -> str:
     return str(fit.settings["display_units"].value) if "display_units" in fit.settings else "si"
+
+
+def basis_of(fit: Fit, name: str) -> str:
+    """What a result rests on. A constant that was held at a given value is "fixed"."""
+    held, result = fit.settings.get(f"fix.{name}"), fit[name]
+    is_held = held and result.value is not None and math.isclose(held.value, result.value)
+    return "fixed" if is_held else result.basis or ""
+
+
+def group_text(group: Mapping[str, str]) -> str:
+    """The facts that a group's tests share, as "layer Capping"."""
+    return ", ".join(f"{name.replace('_', ' ')} {text}" for name, text in group.items())
 
 
 def shown(
@@ -164,59 +182,78 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
     return "\n".join(("  " + "  ".join(row)).rstrip() for row in padded)
 
 
-def estimate_lines(estimates: Mapping[str, Estimate], system: str) -> list[str]:
+def estimate_lines(
+    estimates: Mapping[str, Estimate], system: str, fit: Fit | None = None
+) -> list[str]:
     rows = []
     for name, estimate in estimates.items():
         text = shown(estimate, system)
         spread = f"95 %: {text.spread}" if text.spread else ""
-        rows.append([name, text.in_words, spread, BASIS_WORDS.get(estimate.basis, "")])
+        basis = basis_of(fit, name) if fit else estimate.basis
+        rows.append([name, text.in_words, spread, BASIS_WORDS.get(basis, "")])
     return aligned(rows).splitlines()
 
 
 def fit_text(fit: Fit) -> str:
     """The readings and the limits first, and then the results, each with its own findings."""
-    order = dict.fromkeys([*model_of(fit).headline, *fit.derived, *fit.parameters])
+    order = dict.fromkeys([*main_results(fit), *fit.derived, *fit.parameters])
     given = {
         name: fit[name] for name in order if name in fit.results and has_value_or_bound(fit[name])
     }
     given = given or fit.results
     remarks = remarks_of(fit, given)
     lines = [f"{fit.test}: {fit.model}, {fit.verdict}   {fit.equation}".rstrip()]
+    lines += [f"  {text}" for text in history_of(fit)]
     if fit.readings:
         lines.append(f"  Readings: {fit.readings}")
     lines += [f"  ! {finding.text}" for finding in remarks.readings + remarks.limits]
-    judged = {name for finding in remarks.limits for name in finding.results}
+    judged = {name for each in fit.findings if each.code in LIMIT_STATES for name in each.results}
     lines += [
         f"  {check.result} passes its limit."
         for check in fit.acceptance
         if check.outcome == "pass" and check.result not in judged
     ]
-    for name, line in zip(given, estimate_lines(given, system_of(fit)), strict=True):
+    for name, line in zip(given, estimate_lines(given, system_of(fit), fit), strict=True):
         lines += [line, *(f"      - {finding.text}" for finding in remarks.beside.get(name, ()))]
     lines += [f"  - {finding.text}" for finding in remarks.general + remarks.set_aside]
     return "\n".join(lines)
 
 
-def pooled_text(values: Sequence[CampaignValue], fits: Sequence[Fit]) -> str:
-    system = system_of(fits[0])
-    rows = [["", "tests", "mean", "95 % interval", "cautious mean", "5 % fractile", "stands apart"]]
-    for value in values:
-        mean, unit, interval = shown(value.mean, system)
-        design = (
-            f"{design_value(number, value.mean, system).value} {unit}"
-            for number in (value.design_mean, value.design_fractile)
-        )
-        rows.append(
-            [
-                value.result,
-                str(value.tests),
-                f"{mean} {unit}",
-                interval,
-                *design,
-                ", ".join(value.apart),
-            ]
-        )
-    lines = ["Pooled, if these tests are repeats on one soil:", aligned(rows)]
-    if doubted := doubtful_tests(fits):
-        lines.append(f"  ! These values include doubtful readings: {listing(doubted)}.")
+def pooled_text(
+    values: Sequence[CampaignValue], fits: Sequence[Fit], not_pooled: Sequence[NotPooled] = ()
+) -> str:
+    """The design values of each group, with their warnings, and why other results have none."""
+    lines = []
+    for group in dict.fromkeys(group_text(value.group) for value in values):
+        own = [value for value in values if group_text(value.group) == group]
+        rows = [_pooled_row(value, system_of(fits[0])) for value in own]
+        lines += [
+            f"Pooled{group and f' for {group}'}, if these tests are repeats on one soil:",
+            aligned([_POOLED_HEADERS, *rows]),
+        ]
+        warned = by_sentence((text, value.result) for value in own for text in value.warnings)
+        lines += [f"  ! {listing(names)}: {text}" for text, names in warned.items()]
+    reasons = by_sentence(((group_text(n.group), n.reason), n.result) for n in not_pooled)
+    lines += [
+        f"No design value of {listing(names)}{group and f' for {group}'}. {reason}"
+        for (group, reason), names in reasons.items()
+    ]
     return "\n".join(lines)
+
+
+def by_sentence(pairs: Iterable[tuple[_Said, str]]) -> dict[_Said, list[str]]:
+    """Each sentence once, with the results that it is said of."""
+    names: dict[_Said, list[str]] = {}
+    for sentence, name in dict.fromkeys(pairs):
+        names.setdefault(sentence, []).append(name)
+    return names
+
+
+def _pooled_row(value: CampaignValue, system: str) -> list[str]:
+    mean, unit, interval = shown(value.mean, system)
+    design = (
+        f"{design_value(number, value.mean, system).value} {unit}"
+        for number in (value.design_mean, value.design_fractile)
+    )
+    apart = ", ".join(value.apart)
+    return [value.result, str(value.tests), f"{mean} {unit}", interval, *design, apart]

@@ -1,0 +1,114 @@
+"""What a test answers: its main results and those with a limit, as a client reads them."""
+
+import datetime as dt
+from typing import Literal, NamedTuple
+
+from groundfit import units
+from groundfit.models.base.controls import LIMIT_WORDS
+from groundfit.models.base.declaration import Output
+from groundfit.models.base.solution import Estimate, has_value_or_bound
+from groundfit.report.outcomes import WORDS, State, state_of
+from groundfit.report.text import Shown, basis_of, setting_text, shown, system_of
+from groundfit.results import Check, Fit, main_results, model_of
+
+_FIGURES, _MOST_FIGURES = 3, 6
+
+
+class Answer(NamedTuple):
+    """One row of a table of results. It `is_void` if its number belongs to an unusable fit."""
+
+    name: str
+    label: str
+    symbol: str
+    estimate: Estimate
+    text: Shown
+    basis: str
+    check: Check | None
+    limit: str
+    outcome: State | Literal[""]
+    is_void: bool
+
+    @property
+    def outcome_words(self) -> str:
+        return WORDS[self.outcome] if self.outcome else ""
+
+    @property
+    def in_words(self) -> str:
+        """The value or the bound with its unit, or why there is neither."""
+        if self.is_void:
+            return "not usable"
+        return self.text.in_words if has_value_or_bound(self.estimate) else "no value"
+
+
+def answer_names(fit: Fit) -> list[str]:
+    """The results with a limit, and then the main results that the test gives."""
+    main = [name for name in main_results(fit) if name in fit.results]
+    given = [name for name in main if has_value_or_bound(fit[name])] or main[:1]
+    return list(dict.fromkeys([*(check.result for check in fit.acceptance), *given]))
+
+
+def answers_of(fit: Fit) -> list[Answer]:
+    return [answer(fit, name) for name in answer_names(fit)]
+
+
+def answer(fit: Fit, name: str) -> Answer:
+    output, estimate, system = model_of(fit).results[name], fit[name], system_of(fit)
+    check = next((check for check in fit.acceptance if check.result == name), None)
+    return Answer(
+        name,
+        label_of(fit, output),
+        output.symbol,
+        estimate,
+        _rounded(estimate, check, system),
+        basis_of(fit, name),
+        check,
+        limit_text(check, system) if check else "",
+        state_of(check) if check else "",
+        fit.verdict == "unusable" and has_value_or_bound(estimate),
+    )
+
+
+def label_of(fit: Fit, output: Output) -> str:
+    """The result's title, with the load or the time at which it is read."""
+    given = (fit.settings[name] for name in output.read_at if name in fit.settings)
+    if (setting := next(given, None)) is None:
+        return output.title
+    return f"{output.title} at {setting_text(setting, system_of(fit))}"
+
+
+def limit_text(check: Check, system: str) -> str:
+    return " and ".join(
+        f"{words} {units.show(limit, check.unit, system)}"
+        for side, words in LIMIT_WORDS.items()
+        if (limit := getattr(check, side)) is not None
+    )
+
+
+def moment_of(fit: Fit, seconds: float) -> dt.datetime | None:
+    """When a reading was taken, if the test's times were read from dates."""
+    if "clock_start" not in fit.settings:
+        return None
+    start = dt.datetime.fromisoformat(fit.settings["clock_start"].value)
+    return start + dt.timedelta(seconds=round(seconds))
+
+
+def _rounded(estimate: Estimate, check: Check | None, system: str) -> Shown:
+    """Three figures, or more if rounding would put the number on the wrong side of its limit."""
+    text = shown(estimate, system, most_figures=_FIGURES)
+    ends = (estimate.value, estimate.low, estimate.high)
+    number = next((end for end in ends if end is not None), None)
+    if number is None or check is None:
+        return text
+    scale = units.scale_shown(estimate.unit, system, number)
+    limits = [limit * scale for limit in (check.min, check.max) if limit is not None]
+    number *= scale
+    field = "interval" if estimate.value is None else "value"
+    words, _, digits = getattr(text, field).rpartition(" ")
+    for figures in range(_FIGURES, _MOST_FIGURES + 2):
+        if all(
+            (float(digits) - limit) * (number - limit) > 0 or float(digits) == round(number, 9)
+            for limit in limits
+        ):
+            break
+        digits = units.digits(number, figures)
+    return text._replace(**{field: f"{words} {digits}".strip()})

@@ -1,0 +1,110 @@
+"""A certificate's tables of readings: the load steps or the survey, and each load cycle."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from groundfit.curve import Curve
+from groundfit.models.base.controls import OUTSIDE_RANGE
+from groundfit.models.base.roles import SETTLEMENT, TIME
+from groundfit.models.base.solution import rows_of, sample_rows
+from groundfit.report.answers import moment_of
+from groundfit.report.tables import column_cells
+from groundfit.report.text import system_of
+from groundfit.results import Fit
+from groundfit.settings import Quantity
+
+_ROWS_IN_A_BLOCK, _MOST_ROLES, _MOST_BLOCKS, _MOST_COLUMNS_ACROSS = 22, 4, 3, 10
+_OF_A_HELD_STEP = (
+    Quantity("duration", "how long the load was held", "s", label="Held for"),
+    Quantity("last_rate", "rate of settlement at the end of the step", "m/s"),
+)
+Rows = NDArray[np.intp]
+
+
+class Column(NamedTuple):
+    title: str
+    unit: str
+    cells: list[str]
+
+
+def steps_table(curve: Curve, fit: Fit) -> dict[str, Any]:
+    """The readings in blocks side by side. A long record is thinned, but keeps its exclusions."""
+    excluded, count = _excluded(curve), curve.points["used"].size
+    width = len(list(_columns(curve, fit, np.arange(1))))
+    most = _ROWS_IN_A_BLOCK * min(_MOST_COLUMNS_ACROSS // width, _MOST_BLOCKS)
+    rows = np.arange(count)
+    if count > most:
+        kept = np.flatnonzero(excluded)[: most // 2]
+        rows = np.union1d(sample_rows(count, most - kept.size), kept)
+    columns = list(_columns(curve, fit, rows))
+    cells = zip(*(column.cells for column in columns), strict=True)
+    table = list(zip(excluded[rows].tolist(), cells, strict=True))
+    size = math.ceil(len(table) / math.ceil(len(table) / _ROWS_IN_A_BLOCK))
+    return {
+        "columns": columns,
+        "blocks": [table[start : start + size] for start in range(0, len(table), size)],
+        "shown": len(table),
+        "count": count,
+    }
+
+
+def cycles_table(curve: Curve, fit: Fit) -> list[Column]:
+    """For each cycle with an unloading: its greatest load, and the settlement that remained."""
+    if not curve.points.keys() >= {"cycle", "branch", SETTLEMENT.name}:
+        return []
+    points = rows_of(curve.points, ~_excluded(curve))
+    action, system = curve.model.roles[0], system_of(fit)
+    if action.name == "cycle":
+        return []
+    load, settlement, cycle = points[action.name], points[SETTLEMENT.name], points["cycle"]
+    unloading = np.flatnonzero(points["branch"] == "unloading")
+    ends = list(dict(zip(cycle[unloading].tolist(), unloading.tolist(), strict=True)).values())
+    if not ends:
+        return []
+    own = [cycle == cycle[end] for end in ends]
+    columns = {
+        f"Greatest {action.words}": (np.array([load[rows].max() for rows in own]), action.unit),
+        "Greatest settlement": (np.array([settlement[rows].max() for rows in own]), "m"),
+        "Unloaded to": (load[ends], action.unit),
+        "Residual settlement": (settlement[ends], "m"),
+    }
+    return [
+        Column("Cycle", "", [f"{number:g}" for number in cycle[ends]]),
+        *(Column(title, *column_cells(*column, system)) for title, column in columns.items()),
+    ]
+
+
+def _excluded(curve: Curve) -> NDArray[np.bool_]:
+    """A reading outside the fitted range is not struck out, because nothing is wrong with it."""
+    reasons = curve.points.get("excluded", np.full(curve.points["used"].size, ""))
+    return np.asarray((reasons != "") & (reasons != OUTSIDE_RANGE))
+
+
+def _columns(curve: Curve, fit: Fit, rows: Rows) -> Iterator[Column]:
+    points, model, system = curve.points, curve.model, system_of(fit)
+
+    def given(quantities: tuple[Quantity, ...]) -> list[Quantity]:
+        return [each for each in quantities if np.isfinite(points.get(each.name, np.nan)).any()]
+
+    roles = [*model.roles[:-1], *given(model.optional_roles)][: _MOST_ROLES - 1]
+    if TIME.name in points and moment_of(fit, 0.0):
+        yield Column("Date", "", _dates(fit, points[TIME.name][rows]))
+    timed = given(_OF_A_HELD_STEP) if "branch" in points else []
+    for role in (*roles, model.roles[-1], *timed):
+        values = points[role.name][rows]
+        if role.in_percent:
+            yield Column(role.title, "%", column_cells(100 * values, role.unit, system)[1])
+        else:
+            figures = 2 if role in timed else 4
+            yield Column(role.title, *column_cells(values, role.unit, system, figures))
+
+
+def _dates(fit: Fit, times: NDArray[Any]) -> list[str]:
+    """With the time of day only where a day has several readings."""
+    moments = [f"{moment_of(fit, time):%Y-%m-%d %H:%M}" for time in times.tolist()]
+    days = [moment[:10] for moment in moments]
+    return days if len(set(days)) == len(set(moments)) else moments
