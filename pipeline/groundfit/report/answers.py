@@ -5,10 +5,9 @@ from typing import Literal, NamedTuple
 
 from groundfit import units
 from groundfit.models.base.controls import LIMIT_WORDS
-from groundfit.models.base.declaration import Output
 from groundfit.models.base.solution import Estimate, has_value_or_bound
 from groundfit.report.outcomes import WORDS, State, state_of
-from groundfit.report.text import Shown, basis_of, setting_text, shown, system_of
+from groundfit.report.text import Shown, setting_text, shown, system_of
 from groundfit.results import Check, Fit, main_results, model_of
 
 _FIGURES, _MOST_FIGURES = 3, 6
@@ -18,7 +17,9 @@ class Answer(NamedTuple):
     """One row of a table of results. It `is_void` if its number belongs to an unusable fit."""
 
     name: str
-    label: str
+    title: str
+    read_at: str
+    """The load or the time at which it is read, if it depends on one."""
     symbol: str
     estimate: Estimate
     text: Shown
@@ -27,6 +28,10 @@ class Answer(NamedTuple):
     limit: str
     outcome: State | Literal[""]
     is_void: bool
+
+    @property
+    def label(self) -> str:
+        return f"{self.title} at {self.read_at}" if self.read_at else self.title
 
     @property
     def outcome_words(self) -> str:
@@ -42,7 +47,7 @@ class Answer(NamedTuple):
 
 def answer_names(fit: Fit) -> list[str]:
     """The results with a limit, and then the main results that the test gives."""
-    main = [name for name in main_results(fit) if name in fit.results]
+    main = main_results(fit)
     given = [name for name in main if has_value_or_bound(fit[name])] or main[:1]
     return list(dict.fromkeys([*(check.result for check in fit.acceptance), *given]))
 
@@ -54,26 +59,20 @@ def answers_of(fit: Fit) -> list[Answer]:
 def answer(fit: Fit, name: str) -> Answer:
     output, estimate, system = model_of(fit).results[name], fit[name], system_of(fit)
     check = next((check for check in fit.acceptance if check.result == name), None)
+    read_at = (setting_text(fit.settings[s], system) for s in output.read_at if s in fit.settings)
     return Answer(
         name,
-        label_of(fit, output),
+        output.title,
+        next(read_at, ""),
         output.symbol,
         estimate,
         _rounded(estimate, check, system),
-        basis_of(fit, name),
+        estimate.basis or "",
         check,
         limit_text(check, system) if check else "",
         state_of(check) if check else "",
         fit.verdict == "unusable" and has_value_or_bound(estimate),
     )
-
-
-def label_of(fit: Fit, output: Output) -> str:
-    """The result's title, with the load or the time at which it is read."""
-    given = (fit.settings[name] for name in output.read_at if name in fit.settings)
-    if (setting := next(given, None)) is None:
-        return output.title
-    return f"{output.title} at {setting_text(setting, system_of(fit))}"
 
 
 def limit_text(check: Check, system: str) -> str:

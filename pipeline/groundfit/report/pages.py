@@ -8,13 +8,21 @@ from markupsafe import Markup
 from groundfit.models.base.fit_settings import fit_settings
 from groundfit.models.base.solution import PARTS, Estimate, has_value_or_bound
 from groundfit.report.analysis import Analysis
+from groundfit.report.answers import answer
+from groundfit.report.details import calibration
 from groundfit.report.remarks import LIMIT_STATES, history_of, remarks_of, with_remedy
 from groundfit.report.rendering import render
 from groundfit.report.tables import readings_tables
 from groundfit.report.text import setting_summary, system_of
-from groundfit.report.answers import answer
-from groundfit.report.details import calibration
-from groundfit.results import main_results, BY_DEFAULT, FROM_READINGS, About, facts_of, sources_of, worst_readings
+from groundfit.results import (
+    BY_DEFAULT,
+    FROM_READINGS,
+    About,
+    facts_of,
+    main_results,
+    sources_of,
+    worst_readings,
+)
 
 _SHEET_FACTS = ("date", "location", "layer", "chainage", "depth", "equipment")
 
@@ -73,7 +81,7 @@ def _section(analysis: Analysis) -> dict[str, Any]:
     curve, fit, comparison = analysis
     system, model = system_of(fit), curve.model
     checks = {check.result: check for check in fit.acceptance}
-    leading = [name for name in (*checks, *main_results(fit)) if name in fit.results]
+    leading = [*checks, *main_results(fit)]
     explained = {name for finding in fit.findings for name in finding.results}
     given = [
         name

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from groundfit.calibration.comparison import FITTED_LAW, Comparison
+from groundfit.calibration.comparison import FITTED_LAW, Comparison, law_name
 from groundfit.calibration.predictions import half_widths, predicted_along
 from groundfit.curve import Curve
 from groundfit.models.base.figures import Axis, Panel, Style, Trace
@@ -34,14 +34,16 @@ _BRANCH_STYLES: dict[str, tuple[Style, int]] = {
 def panels_of(analysis: Analysis) -> list[Panel]:
     curve, fit, comparison = analysis
     model, values = curve.model, model_values(fit)
-    law = model.law(values) if model.law and FITTED_LAW in comparison.computed else None
-    main = _against_theory(comparison) if len(model.roles) > 2 else _main(curve, fit, law)
+    name = law_name(curve, fit)
+    name = name if name in comparison.computed else FITTED_LAW
+    law = model.law(values) if model.law and name in comparison.computed else None
+    main = _against_theory(comparison, name) if len(model.roles) > 2 else _main(curve, fit, law)
     own = [_with_prediction(panel, curve, fit) for panel in model.draw(main, curve.points, values)]
     if not law or law.is_secant:
         return own
     across = model.roles[0]
     axis = main.x if len(model.roles) == 2 else Axis.of(across)
-    residuals = comparison.measured - comparison.computed[FITTED_LAW]
+    residuals = comparison.measured - comparison.computed[name]
     x = curve.used[across.name]
     residual_panel = Panel(
         "Residuals: measured minus computed",
@@ -136,15 +138,23 @@ def _law_traces(curve: Curve, fit: Fit, law: Law, is_log: bool) -> Iterator[Trac
         yield Trace(
             *oriented(np.append(grid, grid[::-1]), np.append(low, high[::-1])), style, label
         )
-    yield Trace(*oriented(grid, computed), "line", "secant" if law.is_secant else "fitted")
+    yield Trace(
+        *oriented(grid, computed), "line", "secant" if law.is_secant else _law_label(curve, fit)
+    )
 
 
-def _against_theory(comparison: Comparison) -> Panel:
+def _law_label(curve: Curve, fit: Fit) -> str:
+    name = law_name(curve, fit)
+    is_fixed = all(constant.basis == "fixed" for constant in fit.parameters.values())
+    return "with the fixed constants" if is_fixed and name == FITTED_LAW else name
+
+
+def _against_theory(comparison: Comparison, law: str) -> Panel:
     pairs = {name: (comparison.measured, values) for name, values in comparison.computed.items()}
     return agreement_panel(
         comparison.response,
         comparison.unit,
-        {FITTED_LAW: pairs[FITTED_LAW]} if FITTED_LAW in pairs else pairs,
+        {law: pairs[law]} if law in pairs else pairs,
     )
 
 

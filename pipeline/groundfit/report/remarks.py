@@ -15,6 +15,7 @@ LIMIT_STATES: dict[str, State] = {
     limits.LIMIT_WAIVED.code: "pass",
 }
 """The codes of the findings on limits, each with the state that it reports."""
+_OF_THE_CONFIG = (SETTING_IGNORED.code, "mark-moved")
 
 
 @dataclass
@@ -77,8 +78,8 @@ def for_a_client(fit: Fit, shown: Collection[str]) -> list[Finding]:
 
 
 def _is_of_the_program(finding: Finding) -> bool:
-    """A note that a setting had no effect says nothing of the test."""
-    is_idle = finding.code.endswith("-unused") or finding.code == SETTING_IGNORED.code
+    """A note that a setting had no effect, or on which line it holds, says nothing of the test."""
+    is_idle = finding.code.endswith("-unused") or finding.code in _OF_THE_CONFIG
     return is_idle and finding.level == "note"
 
 

@@ -13,7 +13,7 @@ from groundfit.errors import listing, shorten
 from groundfit.report.mathml import mathml
 from groundfit.report.outcomes import WORDS, outcome_of, state_of
 from groundfit.report.remarks import with_remedy
-from groundfit.report.text import design_value, group_text, setting_summary, shown
+from groundfit.report.text import design_value, setting_summary, shown
 from groundfit.version import __version__
 
 
@@ -34,7 +34,6 @@ def _environment() -> Environment:
         "outcome": outcome_of,
         "outcome_words": lambda state: WORDS.get(state, ""),
         "css_class": lambda state: (state or "").replace(" ", "-"),
-        "group": group_text,
         "design_value": design_value,
         "file_name": lambda path: path.replace("\\", "/").rpartition("/")[2],
         "symbol": symbol_markup,

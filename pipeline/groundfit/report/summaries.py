@@ -1,50 +1,29 @@
 """The pages that sum up: one for each campaign, and the index of the project."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import Any, NamedTuple, TypedDict
-
-import numpy as np
+from typing import Any, TypedDict
 
 from groundfit import units
 from groundfit.calibration.comparison import Score, combined
 from groundfit.findings import VERDICTS
-from groundfit.models.base.declaration import Model, Output
-from groundfit.models.base.figures import Axis, Panel, Trace
-from groundfit.models.base.solution import Estimate, has_interval
-from groundfit.report.panels import agreement_panel, spans_decades
-from groundfit.report.remarks import remarks_of
+from groundfit.models.base.figures import Panel
+from groundfit.report.campaign_figures import Listed, ListedFit, is_scored, main_of, panels_across
+from groundfit.report.client_summary import natural_order, summary
+from groundfit.report.outcomes import state_of
+from groundfit.report.remarks import remarks_of, with_remedy
 from groundfit.report.rendering import render
+from groundfit.report.standing import CampaignStanding
 from groundfit.report.svg import svg
-from groundfit.report.text import shown, system_of
-from groundfit.results import (
-    About,
-    CampaignValue,
-    Fit,
-    Overview,
-    ParameterSet,
-    doubtful_tests,
-    model_of,
-)
+from groundfit.report.text import by_sentence, group_text, shown, system_of
+from groundfit.results import About, CampaignValue, Fit, Overview, ParameterSet, model_of
 
-_MOST_NAMED = 10
-"""Beyond this many tests, a figure's legend would be larger than the figure."""
-_MOST_ROWS = 30
 _MOST_RESULTS = 6
-"""Of a model with more results than this, the table of tests shows only the headline."""
-_WORST_FIRST = ("faulty", "unusable", "doubtful", "fail", "marginal", "caution")
+"""Of a model with more results than this, the table of tests shows only the main ones."""
+_WORST_FIRST = ("faulty", "unusable", "doubtful", "fail", "not assessed", "marginal", "caution")
 _IMPLIED: dict[str | None, str] = {"faulty": "unusable", "doubtful": "caution"}
 """The verdict that follows from the state of the readings, and so need not be shown beside it."""
-
-
-class ListedFit(NamedTuple):
-    fit: Fit
-    overview: Overview
-    page: str
-
-
-Listed = Sequence[ListedFit]
+_NEVER_ISSUED = CampaignStanding()
 
 
 class Attention(TypedDict):
@@ -72,11 +51,6 @@ class IndexEntry(TypedDict):
     pages: list[tuple[str, str]]
 
 
-def _natural_order(fit: Fit) -> str:
-    """Sorts "PLT 2" before "PLT 10"."""
-    return re.sub(r"\d+", lambda number: number[0].zfill(12), fit.test)
-
-
 def listed_fits(
     parameters: ParameterSet, overviews: Sequence[Overview], pages: Sequence[str]
 ) -> list[ListedFit]:
@@ -85,39 +59,44 @@ def listed_fits(
         (each["test"], each["model"], each["is_joint"]): (each, page)
         for each, page in zip(overviews, pages, strict=True)
     }
+    in_order = sorted(parameters.fits, key=lambda fit: natural_order(fit.test))
     return [
         ListedFit(fit, *found[key])
-        for fit in sorted(parameters.fits, key=_natural_order) + parameters.joint_fits
+        for fit in in_order + parameters.joint_fits
         if (key := (fit.test, fit.model, bool(fit.members))) in found
     ]
 
 
+def _states(fit: Fit) -> list[str]:
+    """What needs attention in a fit, the most serious first."""
+    states = {fit.readings, fit.verdict, *map(state_of, fit.acceptance)}
+    return [state for state in _WORST_FIRST if state in states - {_IMPLIED.get(fit.readings)}]
+
+
+def _reasons(fit: Fit) -> list[str]:
+    remarks = remarks_of(fit, ())
+    lowering = [each for each in fit.findings if each.text in fit.reasons]
+    doubts = [each for each in remarks.readings if each.verdict != "good"]
+    grave = [each for each in lowering if each.level == "unusable"]
+    found = map(with_remedy, (*doubts, *grave, *remarks.limits, *lowering))
+    return list(dict.fromkeys(found)) or fit.reasons
+
+
 def index_entry(parameters: ParameterSet, listed: Listed) -> IndexEntry:
-    attention: list[Attention] = []
-    for fit, _, page in listed:
-        limits = {check.outcome for check in fit.acceptance} - {"pass"}
-        states: list[str] = [
-            state
-            for state in _WORST_FIRST
-            if state in {fit.readings, fit.verdict, *limits} - {_IMPLIED.get(fit.readings)}
-        ]
-        remarks = remarks_of(fit, ())
-        lowering = [each for each in remarks.general if each.verdict != "good"]
-        grave = [each for each in lowering if each.level == "unusable"]
-        doubts = [each for each in remarks.readings if each.verdict != "good"]
-        leading = [*doubts, *grave, *remarks.limits, *lowering]
-        reasons = list(dict.fromkeys([*(each.text for each in leading), *fit.reasons]))
-        if states:
-            attention.append(
-                {
-                    "campaign": parameters.campaign,
-                    "test": fit.test,
-                    "model": fit.model,
-                    "page": page,
-                    "states": states,
-                    "reasons": reasons,
-                }
-            )
+    """A superseded test keeps its page, but needs no attention and is not counted."""
+    current = [each for each in listed if not each.fit.superseded_by]
+    attention: list[Attention] = [
+        {
+            "campaign": parameters.campaign,
+            "test": fit.test,
+            "model": fit.model,
+            "page": page,
+            "states": states,
+            "reasons": _reasons(fit),
+        }
+        for fit, _, page in current
+        if (states := _states(fit))
+    ]
     return {
         "campaign": parameters.campaign,
         "title": parameters.title,
@@ -125,7 +104,7 @@ def index_entry(parameters: ParameterSet, listed: Listed) -> IndexEntry:
         "tests": len({fit.test for fit in parameters.fits}),
         "models": list(dict.fromkeys(fit.model for fit in parameters.fits)),
         "verdicts": {
-            verdict: sum(fit.verdict == verdict for fit, _, _ in listed) for verdict in VERDICTS
+            verdict: sum(fit.verdict == verdict for fit, _, _ in current) for verdict in VERDICTS
         },
         "refused": len(parameters.refused),
         "attention": attention,
@@ -154,46 +133,64 @@ def campaign_page(
     about: About,
     listed: Listed,
     exports: Sequence[str],
+    standing: CampaignStanding = _NEVER_ISSUED,
 ) -> str:
-    groups = defaultdict(list)
-    for each in listed:
-        fit = each.fit
-        groups[
-            fit.model, bool(fit.members), tuple(limits.unit for limits in fit.valid_range.values())
-        ].append(each)
-    sections = [_section(own, parameters.campaign_values) for own in groups.values()]
     return render(
-        "campaign.html", parameters=parameters, about=about, sections=sections, exports=exports
+        "campaign.html",
+        parameters=parameters,
+        about=about,
+        standing=standing,
+        summary=summary(parameters, about, standing),
+        pages={fit.test: page.rpartition("/")[2] for fit, _, page in listed},
+        sections=[_section(own, parameters) for own in _by_model(listed)],
+        exports=exports,
     )
 
 
-def _section(listed: Listed, values: Sequence[CampaignValue]) -> dict[str, Any]:
-    first = listed[0].fit
-    system = system_of(first)
-    model = model_of(first)
+def campaign_panels(parameters: ParameterSet, listed: Listed) -> list[tuple[str, Panel, str]]:
+    """The figures of a campaign's page, each with its model's name and its system of units."""
+    return [
+        (own[0].fit.model, panel, system_of(own[0].fit))
+        for own in _by_model(listed)
+        for panel in panels_across(own, _pooled(own, parameters))
+    ]
+
+
+def _by_model(listed: Listed) -> list[Listed]:
+    """The fits that share a table: those of one model, in the same units."""
+    tables = defaultdict(list)
+    for each in listed:
+        tested = tuple(limits.unit for limits in each.fit.valid_range.values())
+        tables[each.fit.model, bool(each.fit.members), tested].append(each)
+    return list(tables.values())
+
+
+def _pooled(listed: Listed, parameters: ParameterSet) -> list[CampaignValue]:
+    first, tests = listed[0].fit, {fit.test for fit, _, _ in listed}
+    return [
+        value
+        for value in parameters.campaign_values
+        if value.model == first.model and not first.members and tests.issuperset(value.members)
+    ]
+
+
+def _section(listed: Listed, parameters: ParameterSet) -> dict[str, Any]:
+    fits = [fit for fit, _, _ in listed]
+    system, model = system_of(fits[0]), model_of(fits[0])
     sizes = {
-        name: max(abs(fit[name].value or fit[name].low or 0) for fit, _, _ in listed)
+        name: max(abs(fit[name].value or fit[name].low or fit[name].high or 0) for fit in fits)
         for name in model.results
     }
-    names = [
-        name
-        for name in dict.fromkeys([*model.headline, *model.results])
-        if sizes[name] and (name in model.headline or len(model.results) <= _MOST_RESULTS)
-    ]
-    pooled = {
-        value.result: value for value in values if value.model == model.name and not first.members
-    }
-    agreement = _agreement(listed)
-    panels = [_curves(model, listed)] if len(model.roles) == 2 else []
-    panels += [
-        _across_tests(model.results[name], listed, pooled.get(name))
-        for name in names
-        if name in model.headline and len(listed) > 1
-    ]
-    panels += [agreement_panel(*key, theories) for key, theories in agreement.items()]
+    limited = [check.result for fit in fits for check in fit.acceptance]
+    others = model.results if len(model.results) <= _MOST_RESULTS else ()
+    names = [name for name in dict.fromkeys([*main_of(listed), *limited, *others]) if sizes[name]]
+    pooled = _pooled(listed, parameters)
+    groups = defaultdict(list)
+    for value in pooled:
+        groups[group_text(value.group)].append(value)
     return {
         "model": model,
-        "joint": bool(first.members),
+        "joint": bool(fits[0].members),
         "system": system,
         "headers": [
             (model.results[name], units.shown(model.unit(name), system, sizes[name]))
@@ -203,113 +200,40 @@ def _section(listed: Listed, values: Sequence[CampaignValue]) -> dict[str, Any]:
             (
                 fit,
                 page.rpartition("/")[2],
-                [
-                    (
-                        fit[name].value,
-                        shown(fit[name], system, sizes[name]),
-                        name in fit.extrapolated,
-                    )
-                    for name in names
-                ],
+                [_cell(fit, name, system, sizes[name]) for name in names],
             )
             for fit, _, page in listed
         ],
-        "has_limits": any(fit.acceptance for fit, _, _ in listed),
-        "doubtful": doubtful_tests([fit for fit, _, _ in listed]),
-        "pooled": list(pooled.values()),
-        "figures": [svg(panel, system) for panel in panels],
+        "has_limits": bool(limited),
+        "groups": [
+            (group, own, by_sentence((text, v.result) for v in own for text in v.warnings))
+            for group, own in groups.items()
+        ],
+        "not_pooled": by_sentence(
+            ((group_text(each.group), each.reason), each.result)
+            for each in parameters.not_pooled
+            if each.model == model.name and not fits[0].members
+        ),
+        "figures": [svg(panel, system) for panel in panels_across(listed, pooled)],
         "scores": _scores(listed),
     }
 
 
-def _is_scored(fit: Fit, overview: Overview) -> bool:
-    return fit.verdict != "unusable" and not overview["is_secant"]
+def _cell(fit: Fit, name: str, system: str, size: float) -> dict[str, Any]:
+    """A result in the table of tests, with the cautions that the verdict's column does not show."""
+    cautions = [each for each in fit.cautions(name) if each.text not in fit.reasons]
+    return {
+        "value": fit[name].value,
+        "text": shown(fit[name], system, size),
+        "basis": fit[name].basis,
+        "cautions": " ".join(map(with_remedy, cautions)),
+    }
 
 
 def _scores(listed: Listed) -> list[tuple[str, str, str, Score]]:
     """Each theory's score over the usable tests, with what it computes and its unit."""
     scores = defaultdict(list)
     for fit, item, _ in listed:
-        for theory, score in item["scores"].items() if _is_scored(fit, item) else ():
+        for theory, score in item["scores"].items() if is_scored(fit, item) else ():
             scores[item["response"], item["unit"], theory].append(Score(**score))
     return [(*key, combined(own)) for key, own in scores.items()]
-
-
-def _curves(model: Model, listed: Listed) -> Panel:
-    curves = [(fit.test, item["across"], item["upright"]) for fit, item, _ in listed]
-    across = np.concatenate([[*x, np.nan] for _, x, _ in curves])
-    if len(curves) <= _MOST_NAMED:
-        style: Any = "points" if model.reduction.is_table else "joined"
-        traces = [Trace(x, y, style, name, series) for series, (name, x, y) in enumerate(curves)]
-    else:
-        traces = [Trace(across, np.concatenate([[*y, np.nan] for _, _, y in curves]), "thin")]
-    is_log = model.roles[0].name in ("time", "cycle") and spans_decades(across)
-    return Panel(
-        "Measured curves of all tests",
-        Axis.of(model.roles[0], is_log),
-        Axis.of(model.roles[-1]),
-        tuple(traces),
-    )
-
-
-def _shows_interval(result: Estimate) -> bool:
-    return result.value is not None and result.basis != "correlated" and has_interval(result)
-
-
-def _across_tests(output: Output, listed: Listed, pooled: CampaignValue | None) -> Panel:
-    name = output.name
-    fits = [fit for fit, _, _ in listed if fit.verdict != "unusable"]
-    values, lows, highs = (
-        np.array([getattr(fit[name], end) for fit in fits], float)
-        for end in ("value", "low", "high")
-    )
-    is_drawn = np.array([_shows_interval(fit[name]) for fit in fits], bool)
-    known = values[np.isfinite(values)]
-    reach = 1.5 * max(float(np.ptp(known)), 0.3 * float(np.abs(known).max())) if known.size else 1.0
-    floor, ceiling = (known.min() - reach, known.max() + reach) if known.size else (0.0, 1.0)
-    floor = max(floor, 0.0) if np.all(known > 0) else floor
-    # An open or very long interval runs off the edge.
-    lows = np.where(is_drawn, np.fmax(lows, floor), np.nan)
-    highs = np.where(is_drawn, np.fmin(highs, ceiling), np.nan)
-    rows, gaps = np.arange(len(fits), dtype=float), np.full(len(fits), np.nan)
-    traces = [
-        Trace(
-            np.ravel([lows, highs, gaps], "F"),
-            np.ravel([rows, rows, gaps], "F"),
-            "line" if len(fits) <= _MOST_ROWS else "thin",
-            "95 % interval" if is_drawn.any() else "",
-        ),
-        Trace(values, rows, "points"),
-    ]
-    if pooled:
-        ends = [-0.5, len(fits) - 0.5]
-        traces.append(Trace([pooled.mean.value or 0.0] * 2, ends, "guide", "mean"))
-        traces.append(
-            Trace(
-                [min(max(pooled.design_mean, floor), ceiling)] * 2,
-                ends,
-                "dashed",
-                "cautious mean",
-                1,
-            )
-        )
-    labels = tuple(fit.test for fit in fits) if len(fits) <= _MOST_ROWS else ()
-    tests = Axis("" if labels else "Test, in the table's order", downward=True, names=labels)
-    return Panel("Across the tests", Axis(output.title, output.unit), tests, tuple(traces))
-
-
-def _agreement(listed: Listed) -> dict[tuple[str, str], dict[str, tuple[Any, Any]]]:
-    """Measured and computed values over all usable tests, for each response and theory."""
-    pairs: dict[tuple[str, str], dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
-    for fit, item, _ in listed:
-        for theory, computed in item["computed"].items():
-            if _is_scored(fit, item) and np.isfinite(computed).any():
-                pairs[item["response"], item["unit"]][theory].append([item["measured"], computed])
-    joined = {
-        key: {name: np.hstack(parts) for name, parts in theories.items()}
-        for key, theories in pairs.items()
-    }
-    return {
-        key: {name: (both[0], both[1]) for name, both in theories.items()}
-        for key, theories in joined.items()
-    }

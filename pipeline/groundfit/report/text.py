@@ -17,7 +17,7 @@ BASIS_WORDS: dict[str | None, str] = {
     "fitted": "fitted",
     "extrapolated": "extrapolated",
     "correlated": "estimate, by an empirical rule",
-    "fixed": "fixed",
+    "fixed": "fixed, not measured",
 }
 _ROUND_OFF = 1e-5
 """A value below this share of its interval's reach is shown as zero."""
@@ -55,13 +55,6 @@ class Shown(NamedTuple):
 
 def system_of(fit: Fit) -> str:
     return str(fit.settings["display_units"].value) if "display_units" in fit.settings else "si"
-
-
-def basis_of(fit: Fit, name: str) -> str:
-    """What a result rests on. A constant that was held at a given value is "fixed"."""
-    held, result = fit.settings.get(f"fix.{name}"), fit[name]
-    is_held = held and result.value is not None and math.isclose(held.value, result.value)
-    return "fixed" if is_held else result.basis or ""
 
 
 def group_text(group: Mapping[str, str]) -> str:
@@ -182,15 +175,12 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
     return "\n".join(("  " + "  ".join(row)).rstrip() for row in padded)
 
 
-def estimate_lines(
-    estimates: Mapping[str, Estimate], system: str, fit: Fit | None = None
-) -> list[str]:
+def estimate_lines(estimates: Mapping[str, Estimate], system: str) -> list[str]:
     rows = []
     for name, estimate in estimates.items():
         text = shown(estimate, system)
         spread = f"95 %: {text.spread}" if text.spread else ""
-        basis = basis_of(fit, name) if fit else estimate.basis
-        rows.append([name, text.in_words, spread, BASIS_WORDS.get(basis, "")])
+        rows.append([name, text.in_words, spread, BASIS_WORDS.get(estimate.basis, "")])
     return aligned(rows).splitlines()
 
 
@@ -213,7 +203,7 @@ def fit_text(fit: Fit) -> str:
         for check in fit.acceptance
         if check.outcome == "pass" and check.result not in judged
     ]
-    for name, line in zip(given, estimate_lines(given, system_of(fit), fit), strict=True):
+    for name, line in zip(given, estimate_lines(given, system_of(fit)), strict=True):
         lines += [line, *(f"      - {finding.text}" for finding in remarks.beside.get(name, ()))]
     lines += [f"  - {finding.text}" for finding in remarks.general + remarks.set_aside]
     return "\n".join(lines)
