@@ -14,9 +14,9 @@ from groundfit.errors import MissingSetting, quote
 from groundfit.models.base.declaration import Model
 from groundfit.models.base.figures import Panel
 from groundfit.readers.columns.roles import ACTIONS, ANY_UNIT, ROLE_UNITS
-from groundfit.report.answers import answers_of
+from groundfit.report.certificate import answers_of
 from groundfit.report.panels import panels_of
-from groundfit.report.remarks import remarks_of, with_remedy
+from groundfit.report.remarks import in_trade_words, remarks_of
 from groundfit.report.svg import Target, svg
 from groundfit.report.text import system_of
 from groundfit.serve.draft import Draft, spans_files
@@ -146,11 +146,11 @@ def _problems(results: Results, questions: Questions, hints: list[str]) -> list[
 def _shown(result: Result, names_test: bool) -> dict[str, Any]:
     """One fit, with the certificate's own rows of results."""
     fit, analysis = result.fit, result._analysis
-    model, rows = analysis.curve.model, answers_of(fit)
+    model, rows = analysis.curve.model, list(answers_of(analysis))
     remarks = remarks_of(fit, model.headline)
     beside = [finding for findings in remarks.beside.values() for finding in findings]
     findings = [*remarks.readings, *remarks.limits, *beside, *remarks.general, *remarks.set_aside]
-    worded = [(finding, with_remedy(finding)) for finding in findings]
+    worded = [(finding, in_trade_words(finding.text, model)) for finding in findings]
     return {
         "fit": fit,
         "title": model.title,
