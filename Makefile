@@ -4,6 +4,7 @@ READY := .venv/.installed
 RUN := $(BIN)/python -m groundfit run $(if $(JOBS),--jobs $(JOBS))
 STAGES := ingest reduce fit compare export report
 
+.NOTPARALLEL:
 .PHONY: all $(STAGES) check open serve test lint validate bench examples remove-examples clean help
 
 all: $(READY) ## Bring every result up to date. JOBS=N sets the number of workers
@@ -43,8 +44,8 @@ examples: $(READY) ## Write the made-up examples again
 remove-examples: $(READY) ## Remove the examples that are still as shipped
 	@$(BIN)/python -m groundfit remove-examples
 
-clean: ## Empty processed/
-	$(PYTHON) -c "import pathlib, shutil; [shutil.rmtree(p) if p.is_dir() and not p.is_symlink() else p.unlink() for p in pathlib.Path('processed').glob('*') if p.name != 'README.md']"
+clean: $(READY) ## Delete what groundfit wrote under processed/
+	@$(BIN)/python -m groundfit clean
 
 help: ## List these targets
 	@sed -n 's/^$$(STAGES)/$(STAGES)/; s/^\([a-z -]*\):.*## /\1:\n    /p' Makefile

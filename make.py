@@ -23,6 +23,7 @@ INSTALLS = {
 TARGETS = {
     "all": ([".installed"], ["groundfit", "run"]),
     "check": ([".installed"], ["groundfit", "check"]),
+    "clean": ([".installed"], ["groundfit", "clean"]),
     "serve": ([".installed"], ["groundfit", "serve"]),
     "remove-examples": ([".installed"], ["groundfit", "remove-examples"]),
     "test": ([".installed", ".installed-dev"], ["pytest", "-n", "auto"]),

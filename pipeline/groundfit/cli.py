@@ -157,7 +157,7 @@ def _summarise(summary: "Summary", *lines: str) -> None:
     try:
         _conclude(summary.remarks, summary.refused, _others(summary.processed))
     finally:
-        _say("\n".join([str(summary), *filter(None, lines)]))
+        _say("\n".join([*filter(None, lines), str(summary)]))
 
 
 def _print_version(asked: bool) -> None:
@@ -224,6 +224,15 @@ def check(directory: Directory = Path()) -> None:
 
     summary = runner.check(directory, progress=_progress)
     _summarise(summary, "" if summary.refused else "Nothing is refused.")
+
+
+@app.command()
+def clean(directory: Directory = Path()) -> None:
+    """Delete what groundfit wrote under processed/. Other files there, and archive/, stay."""
+    from groundfit.stages import runner
+
+    sweep = runner.clean(directory)
+    _conclude(sweep.remarks, sweep.refusals)
 
 
 @app.command()

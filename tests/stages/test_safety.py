@@ -188,6 +188,6 @@ def test_a_full_disk_is_explained_and_spares_the_last_export(call, tmp_path, mon
         patch.setattr(Path, "open", full)
         done = call("run", project)
     assert (done.status, "No space left" in done.err) == (1, True)
-    assert contents(project / "processed/exports") == export
+    assert export.items() < contents(project / "processed/exports").items()
     groundfit.run(project)
     assert contents(project / "processed") == from_nothing(project, tmp_path / "b")

@@ -168,6 +168,8 @@ def save(
     """
     with locked(root) as project:
         campaign, added = campaign_named(project, campaign), Added()
+        if campaign in project.unreadable:
+            raise project.unreadable[campaign]
         stored, content_hash = stored_config(project, campaign)
         if base not in (None, content_hash):
             raise InputError(

@@ -11,9 +11,9 @@ from groundfit.errors import InputError
 _MODULES = ("basic", "plates", "footing", "theories", "matsuo")
 _SKELETON = {
     "Makefile": b"all:\n\tgroundfit run\n\ncheck:\n\tgroundfit check\n\n"
-    b"serve:\n\tgroundfit serve\n\n.PHONY: all check serve\n",
-    ".gitignore": b"/processed/\n",
-    ".gitattributes": b"raw_data/** -text\n",
+    b"serve:\n\tgroundfit serve\n\nclean:\n\tgroundfit clean\n\n.PHONY: all check serve clean\n",
+    ".gitignore": b"/processed/\n/.saving/\n",
+    ".gitattributes": b"raw_data/** -text\narchive/** -text\n",
 }
 
 

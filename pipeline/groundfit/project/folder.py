@@ -5,19 +5,36 @@ import hashlib
 import os
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from groundfit.errors import UsageError, quote
+from groundfit.errors import InputError, UsageError, quote
 from groundfit.readers.options import ReadOptions, is_clutter
 
 
 def file_hash(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def hash_or_blank(path: Path) -> str:
+    """Empty if the file cannot be opened, which its reader will then explain."""
+    try:
+        return file_hash(path) if path.is_file() else ""
+    except OSError:
+        return ""
+
+
+def stamp(path: Path) -> tuple[int, ...]:
+    """What changes with any edit of a file, even with one that is taken back."""
+    try:
+        status = path.stat()
+    except OSError:
+        return ()
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 @contextmanager
@@ -83,11 +100,7 @@ class RawFile:
 
     @cached_property
     def sha256(self) -> str:
-        """Empty if the file cannot be opened, which its reader will then explain."""
-        try:
-            return file_hash(self.path) if self.path.is_file() else ""
-        except OSError:
-            return ""
+        return hash_or_blank(self.path)
 
 
 @dataclass(frozen=True)
@@ -103,7 +116,12 @@ class Project:
 
     @cached_property
     def configs(self) -> dict[str, Path]:
-        found = sorted((self.root / "configs").glob("*"))
+        try:
+            found = sorted((self.root / "configs").iterdir())
+        except FileNotFoundError:
+            found = []
+        except OSError as error:
+            raise self._refusal(error) from None
         return {
             readable(path.stem): path
             for path in found
@@ -125,9 +143,52 @@ class Project:
         alike = (p for p in sorted(own.parent.glob("*")) if caseless(p.name) == caseless(campaign))
         return own if own.is_dir() else next(alike, own)
 
-    @cached_property
+    def issues_of(self, campaign: str) -> list[Path]:
+        """The record of each of a campaign's issues, in order. Its folder holds what was issued."""
+        archive = self.archive_of(campaign)
+        try:
+            found = [path for path in archive.iterdir() if re.fullmatch(r"issue-\d+", path.name)]
+        except FileNotFoundError:
+            return []
+        except OSError as error:
+            raise self._refusal(error) from None
+        return [path / "issue.json" for path in sorted(found, key=lambda p: int(p.name[6:]))]
+
+    @property
     def files(self) -> list[RawFile]:
-        return sorted(self._walk(), key=lambda file: file.label)
+        return self._listing[0]
+
+    @property
+    def unreadable(self) -> dict[str, InputError]:
+        """The campaigns with a folder that cannot be listed. Their results stay as they are."""
+        return self._listing[1]
+
+    @cached_property
+    def _listing(self) -> tuple[list[RawFile], dict[str, InputError]]:
+        errors: list[OSError] = []
+        files = sorted(self._walk(errors.append), key=lambda file: file.label)
+        top, unreadable = self.root / "raw_data", {}
+        # A link to a share that is not connected is no folder to os.walk, and raises nothing there.
+        errors += [
+            FileNotFoundError(errno.ENOENT, "it is a link that leads nowhere", str(path))
+            for path in map(self.folder_of, self.configs)
+            if os.path.islink(path) and not os.path.exists(path)  # noqa: PTH110, PTH114
+        ]
+        for error in errors:
+            if parts := Path(error.filename).relative_to(top).parts:
+                first = readable(parts[0])
+                unreadable[self._campaigns.get(first, first)] = self._refusal(error)
+            elif os.path.lexists(top):
+                raise self._refusal(error)
+        return [file for file in files if file.campaign not in unreadable], unreadable
+
+    def _refusal(self, error: OSError) -> InputError:
+        return InputError(
+            f"this folder cannot be read: {error.strerror or error}. The results that rest on it "
+            "are left as they were, and may be out of date.",
+            "Check that you may read it, and that its disk or network share is connected.",
+            file=readable(Path(error.filename).relative_to(self.root).as_posix()),
+        )
 
     def file_named(self, campaign: str, name: str) -> RawFile | None:
         """The campaign's file with this path inside its folder, in any letter case."""
@@ -146,9 +207,9 @@ class Project:
             if caseless(folder) in unpaired
         }
 
-    def _walk(self) -> Iterator[RawFile]:
+    def _walk(self, on_error: Callable[[OSError], None]) -> Iterator[RawFile]:
         top, seen = self.root / "raw_data", set()
-        for folder, folders, names in os.walk(top, followlinks=True):
+        for folder, folders, names in os.walk(top, onerror=on_error, followlinks=True):
             real = os.path.realpath(folder)
             folders[:] = [] if real in seen else sorted(f for f in folders if not is_clutter(f))
             first, *inner = map(readable, Path(folder).relative_to(top).parts or ("",))

@@ -9,8 +9,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from groundfit.project.folder import file_hash
-from groundfit.project.outputs import Sweep, Workspace, Written
+from groundfit.project.outputs import LEDGER, Sweep, Workspace, Written
+from groundfit.project.unfinished import output_hash
 
 STAGES = {
     "ingest": "records",
@@ -21,7 +21,7 @@ STAGES = {
     "report": "report",
 }
 """Each stage, in order, and the folder that it writes."""
-_FILE = "ledger.json"
+_BESIDE_FOLDERS = {"compare": ["results.parquet"]}
 _SCHEMA = 1
 _NUMERICAL_LIBRARIES = ("lmfit", "matplotlib", "numpy", "pyarrow", "scipy")
 
@@ -62,7 +62,7 @@ class Ledger:
 
     def _load(self) -> dict[str, Any]:
         with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
-            stored = (self.processed / _FILE).read_text(encoding="utf-8")
+            stored = (self.processed / LEDGER).read_text(encoding="utf-8")
             content = stored.partition('"content": ')[2][:-1]
             loaded = dict(json.loads(content))
             # Another version's outcomes are not used, but they show which files it wrote.
@@ -74,7 +74,7 @@ class Ledger:
     def _is_intact(self, outcome: dict[str, Any]) -> bool:
         for name, expected in outcome["outputs"].items():
             try:
-                if file_hash(self.processed / name) != expected:
+                if output_hash(self.processed / name) != expected:
                     return False
             except PermissionError:
                 continue  # a program that has it open may forbid even reading
@@ -90,10 +90,15 @@ class Ledger:
         outcome: dict[str, Any] | None = self._old["tasks"].get(key)
         return outcome if outcome and not outcome["failed"] and self._is_intact(outcome) else None
 
+    def is_whole(self, inputs: str) -> bool:
+        """Whether the last run had these inputs, and all that it wrote is as it left it."""
+        tasks = self._old["tasks"].values()
+        return bool(inputs) and inputs == self._old["inputs"] and all(map(self._is_intact, tasks))
+
     def last_summary(self, inputs: str) -> Any:
-        """The last run's summary, if it had these inputs and all that it wrote is as it left it."""
+        """The last run's summary, if there is nothing to compute or to try again."""
         tasks = self._old["tasks"]
-        if inputs != self._old["inputs"] or not all(map(self.recall, tasks)):
+        if any(task["failed"] for task in tasks.values()) or not self.is_whole(inputs):
             return None
         self.live = tasks
         return self._old["summary"]
@@ -106,12 +111,17 @@ class Ledger:
             "summary": summary,
             "tasks": dict(sorted((kept | self.live).items())),
         }
-        Workspace(self.processed, self.processed).write(_FILE, _sealed(json.dumps(content)))
+        Workspace(self.processed, self.processed).write(LEDGER, _sealed(json.dumps(content)))
 
-    def sweep(self, stages: Collection[str]) -> Sweep:
+    def forget(self, stage: str) -> None:
+        """Drop what this run has computed in a stage."""
+        self.live = {key: task for key, task in self.live.items() if task["stage"] != stage}
+
+    def sweep(self, stages: Collection[str], spared: Collection[str] = ()) -> Sweep:
         """Delete what groundfit wrote before in these stages, and no task of this run produced."""
         sweep = Sweep(self.processed, dict(_outputs(self.live)), self._written)
-        sweep.run([STAGES[stage] for stage in stages])
+        places = ([STAGES[stage], *_BESIDE_FOLDERS.get(stage, ())] for stage in stages)
+        sweep.run([name for names in places for name in names], spared)
         return sweep
 
 

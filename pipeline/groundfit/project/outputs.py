@@ -8,7 +8,7 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,6 +16,7 @@ from typing import BinaryIO
 
 from groundfit.errors import InputError, listing
 from groundfit.project.folder import caseless, file_hash, readable
+from groundfit.project.unfinished import MARKER, is_unfinished, output_hash
 from groundfit.readers.options import is_clutter
 
 Stored = list[str]
@@ -23,7 +24,7 @@ Stored = list[str]
 Written = set[tuple[str, str]]
 """Paths under processed/, each with a hash that groundfit wrote there."""
 
-_LIST = ".written"
+LEDGER, _LIST = "ledger.json", ".written"
 _JOURNALS = ".written-*"
 _PARTIAL = re.compile(r"\.\d+-\d+\.partial")
 _FOR_PEOPLE = ("exports/", "report/")
@@ -41,12 +42,13 @@ def _is_in_use(error: OSError) -> bool:
 
 def is_current(path: Path) -> bool:
     """Whether an output is there, and is not marked as out of date."""
-    return path.is_file() and not path.with_name(path.name + _MARKER).exists()
+    is_marked = is_unfinished(path.parent) or path.with_name(path.name + _MARKER).exists()
+    return path.is_file() and not is_marked
 
 
 def has_hash(path: Path, expected: str) -> bool:
     try:
-        return file_hash(path) == expected
+        return output_hash(path) == expected
     except OSError:
         return False
 
@@ -60,7 +62,7 @@ class Workspace:
     outputs: dict[str, str] = field(default_factory=dict)
     refusals: list[str] = field(default_factory=list)
     is_blocked: bool = False
-    """Whether a file is out of date because another program holds it."""
+    """Whether another program held or changed a file, so that the task must run again."""
 
     def path(self, stored: Stored) -> Path:
         return self.processed / stored[0]
@@ -78,6 +80,15 @@ class Workspace:
             partial.unlink(missing_ok=True)
 
     @contextmanager
+    def scratch(self) -> Iterator[Path]:
+        """A place for a file that no later task needs."""
+        path = self.processed / f".{os.getpid()}-scratch.partial"
+        try:
+            yield path
+        finally:
+            path.unlink(missing_ok=True)
+
+    @contextmanager
     def writing(self, name: str) -> Iterator[BinaryIO]:
         """For an output that is too large to hold in memory."""
         with self._partial(name) as partial:
@@ -89,7 +100,7 @@ class Workspace:
 
     def _replace(self, partial: Path, name: str) -> None:
         target = self.processed / name
-        if "/" in name:
+        if name not in (LEDGER, _LIST):
             # Noted first, so that the outputs of a run that is killed are known to the next.
             journal = self.processed / _JOURNALS.replace("*", str(os.getpid()))
             with journal.open("ab") as file:
@@ -169,16 +180,24 @@ class Sweep:
         names = listing(f"processed/{readable(name)}" for name in sorted(self._foreign))
         return [f"Not among groundfit's current results, and left as they are: {names}."]
 
-    def run(self, folders: Collection[str]) -> None:
+    def run(self, folders: Collection[str], spared: Collection[str] = ()) -> None:
+        """Sweep these folders or files, but leave the results of the `spared` campaigns."""
+
+        def is_swept(name: str) -> bool:
+            top, _, rest = name.replace("report/campaigns/", "report/", 1).partition("/")
+            return top in folders and rest.partition("/")[0] not in spared
+
         others = [name for folder in folders for name in self._files(folder)]
-        others = [name for name in others if name not in self._current]
+        others = [name for name in others if name not in self._current and is_swept(name)]
         if others:
             self._remove(others)
         for partial in self._processed.glob(".*.partial"):
             partial.unlink(missing_ok=True)
-        self._save_list(folders)
+        self._save_list(is_swept)
 
     def _files(self, folder: str) -> Iterator[str]:
+        if (self._processed / folder).is_file():
+            yield folder
         for parent, _, names in os.walk(self._processed / folder):
             inside = Path(parent).relative_to(self._processed).as_posix()
             yield from (f"{inside}/{name}" for name in names)
@@ -200,7 +219,7 @@ class Sweep:
                     self._delete(path)
                 elif key in our_names:
                     self._remove_if_unchanged(name, ours)
-                elif not is_clutter(path.name):
+                elif not is_clutter(path.name) and path.name != MARKER:
                     self._foreign.append(name)
         # Where letter case is ignored, a renamed campaign's folders still have their old names.
         for old, new in respelled.items():
@@ -210,7 +229,7 @@ class Sweep:
     def _remove_if_unchanged(self, name: str, ours: Written) -> None:
         path = self._processed / name
         try:
-            if (caseless(name), file_hash(path)) in ours:
+            if (caseless(name), output_hash(path)) in ours:
                 self._delete(path)
             else:
                 self._foreign.append(name)
@@ -225,15 +244,18 @@ class Sweep:
             for folder in path.relative_to(self._processed).parents[:-1]:
                 (self._processed / folder).rmdir()
 
-    def _save_list(self, folders: Collection[str]) -> None:
+    def _save_list(self, is_swept: Callable[[str], bool]) -> None:
         current = {**self._current, **self._workspace.outputs}
         earlier = {
             (name, content_hash)
             for name, content_hash in self._written
-            if name.partition("/")[0] not in folders or name + _MARKER in current
+            if not is_swept(name) or name + _MARKER in current
         }
         content = b"".join(_line(*each) for each in sorted({*current.items(), *earlier}))
-        Workspace(self._processed, self._processed).write(_LIST, content)
+        if content:
+            Workspace(self._processed, self._processed).write(_LIST, content)
+        else:
+            (self._processed / _LIST).unlink(missing_ok=True)
         for journal in self._processed.glob(_JOURNALS):
             journal.unlink(missing_ok=True)
 

@@ -1,12 +1,15 @@
 """Raw files to records."""
 
-from collections.abc import Iterable
+import hashlib
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import pyarrow.parquet as pq
 
+from groundfit.errors import InputError
 from groundfit.project.folder import safe_name
 from groundfit.project.outputs import Workspace
 from groundfit.readers.files import read_records
@@ -16,6 +19,9 @@ from groundfit.readers.records import Refused
 from groundfit.record import Record, Source
 from groundfit.stages.messages import Ingested
 from groundfit.stages.storage import record_table, write_table
+
+_LARGEST_COPY = 16_000_000
+"""A larger file is read in place, since a copy would be slow. The runner sees if it was edited."""
 
 
 def ingest_file(
@@ -27,7 +33,34 @@ def ingest_file(
     needed: list[str],
 ) -> list[Ingested]:
     """One record for each test of a file."""
-    file = workspace.root / path, Source(*source), ReadOptions(**options), needed
+    with _as_hashed(workspace, workspace.root / path, source[1]) as own:
+        return _ingest(workspace, campaign, own, Source(*source), ReadOptions(**options), needed)
+
+
+@contextmanager
+def _as_hashed(workspace: Workspace, path: Path, expected: str) -> Iterator[Path]:
+    """A copy of a raw file that has the expected hash, and that nobody edits while it is read."""
+    if len(expected) != 64 or path.stat().st_size > _LARGEST_COPY:
+        yield path
+        return
+    content = path.read_bytes()
+    if hashlib.sha256(content).hexdigest() != expected:
+        workspace.is_blocked = True
+        raise InputError("this file changed while it was being read.", "Run again.")
+    with workspace.scratch() as copy:
+        copy.write_bytes(content)
+        yield copy
+
+
+def _ingest(
+    workspace: Workspace,
+    campaign: str,
+    path: Path,
+    source: Source,
+    options: ReadOptions,
+    needed: list[str],
+) -> list[Ingested]:
+    file = path, source, options, needed
     with suppress(Irregular):
         return [_store_pieces(workspace, campaign, record_pieces(*file))]
     tests = []

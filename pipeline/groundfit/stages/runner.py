@@ -6,12 +6,13 @@ from dataclasses import asdict, dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 
-from groundfit.errors import UsageError, counted, quote, suggestion
+from groundfit.errors import InputError, UsageError, counted, listing, quote, suggestion
 from groundfit.findings import SOUNDNESS, VERDICTS
-from groundfit.project.folder import Project, file_hash
+from groundfit.project import unfinished
+from groundfit.project.folder import Project, hash_or_blank, readable, stamp
 from groundfit.project.ledger import STAGES, Ledger, key_of
 from groundfit.project.logo import logos
-from groundfit.project.outputs import Sweep
+from groundfit.project.outputs import LEDGER, Sweep
 from groundfit.stages.workers import Progress, Workers
 
 
@@ -30,6 +31,8 @@ class Summary:
     report: Path | None = None
     readings: dict[str, int] = field(default_factory=dict)
     """How many tests have sound, doubtful and faulty readings."""
+    not_assessed: int = 0
+    """The tests with a limit that could not be assessed. They are not among `failed_limits`."""
 
     def __str__(self) -> str:
         parts = [f"{counted(self.tests, 'test')} read"]
@@ -39,7 +42,9 @@ class Summary:
             if soundness in self.readings
         ]
         if self.failed_limits:
-            parts.append(f"{self.failed_limits} outside a limit")
+            parts.append(f"{self.failed_limits} outside a limit (failed)")
+        if self.not_assessed:
+            parts.append(f"{self.not_assessed} not assessed")
         if self.verdicts:
             each = ", ".join(f"{self.verdicts[v]} {v}" for v in VERDICTS if v in self.verdicts)
             parts.append(f"{counted(sum(self.verdicts.values()), 'fit')} ({each})")
@@ -131,46 +136,107 @@ def check(directory: str | PathLike[str] = ".", *, progress: Progress = lambda *
         return _bring_up_to_date(project, Path(scratch), "fit", None, progress)
 
 
+def clean(root: Path) -> Sweep:
+    """Delete what groundfit wrote under `processed/`. The sweep names what it left there."""
+    from groundfit.project.lock import locked
+
+    processed = root / "processed"
+    with locked(root):
+        unfinished.mark(processed, STAGES.values())
+        sweep = Ledger(processed).sweep(STAGES)
+        (processed / LEDGER).unlink(missing_ok=True)
+        unfinished.unmark(processed, STAGES.values())
+    return sweep
+
+
 def is_up_to_date(root: Path) -> bool:
-    """Whether a whole run would find nothing to do."""
-    inputs = _inputs(Project(root), "report")
-    return bool(inputs and Ledger(root / "processed").last_summary(inputs))
+    """Whether a whole run would find that no input and no output has changed."""
+    processed = root / "processed"
+    return not unfinished.is_unfinished(processed) and Ledger(processed).is_whole(
+        _inputs(Project(root), "report")
+    )
 
 
 def _inputs(project: Project, until: str) -> str:
     """One hash of all that a run depends on. Empty if that would mean reading a huge file."""
     if any(file.is_huge for file in project.files):
         return ""
-    configs = {name: file_hash(path) for name, path in project.configs.items()}
+    configs = {name: hash_or_blank(path) for name, path in project.configs.items()}
     raw = {file.label: file.sha256 for file in project.files}
-    return key_of(until, configs, raw, logos(project.root))
+    issues = {name: list(map(hash_or_blank, project.issues_of(name))) for name in project.configs}
+    return key_of(until, configs, raw, logos(project.root), issues, project.unreadable)
 
 
 def _bring_up_to_date(
-    project: Project, processed: Path, until: str, jobs: int | None, progress: Progress
+    project: Project,
+    processed: Path,
+    until: str,
+    jobs: int | None,
+    progress: Progress,
+    tries: int = 2,
 ) -> Summary:
     stages = list(STAGES)[: list(STAGES).index(until) + 1]
-    ledger, inputs = Ledger(processed), _inputs(project, until)
-    if inputs and (last := ledger.last_summary(inputs)):
-        return _with_sweep(Summary(**last), ledger.sweep(stages))
+    folders = [STAGES[stage] for stage in stages]
+    ledger = Ledger(processed)
+    try:
+        # Taken before any hash, so that an edit at any later moment of the run is seen.
+        paths = [*project.configs.values(), *(file.path for file in project.files)]
+        stamps = {path: stamp(path) for path in paths}
+        inputs = _inputs(project, until)
+    except InputError:
+        unfinished.mark(processed, folders)
+        raise
+    if last := ledger.last_summary(inputs):
+        sweep = ledger.sweep(stages, project.unreadable)
+        unfinished.unmark(processed, folders, project.unreadable)
+        return _with_sweep(Summary(**last), sweep)
 
+    unfinished.mark(processed, folders)
     workers = Workers(project.root, ledger, jobs, progress)
+    try:
+        summary = _build(project, workers, stages)
+    except KeyboardInterrupt:
+        if not _edited(stamps):
+            ledger.save(done=())
+        raise
+    if edited := _edited(stamps):
+        ledger.forget("ingest")
+        ledger.save(done=())
+        if tries > 1:
+            again = Project(project.root)
+            return _bring_up_to_date(again, processed, until, jobs, progress, tries - 1)
+        unfinished.mark(processed, folders)
+        error = InputError(
+            "this kept changing during the run, so the results are marked as unfinished.",
+            "Run again when nothing writes to it.",
+            file=listing(readable(path.relative_to(project.root).as_posix()) for path in edited),
+        )
+        return replace(summary, refused=[*summary.refused, str(error)])
+    sweep = ledger.sweep(stages, project.unreadable)
+    ledger.save(stages, inputs, asdict(summary))
+    unfinished.unmark(processed, folders, project.unreadable)
+    return _with_sweep(replace(summary, computed=dict(workers.computed)), sweep)
+
+
+def _edited(stamps: dict[Path, tuple[int, ...]]) -> list[Path]:
+    return [path for path, before in stamps.items() if stamp(path) != before]
+
+
+def _build(project: Project, workers: Workers, stages: list[str]) -> Summary:
     try:
         workers.warm_up(len(project.files))
         from groundfit.stages.plan import Build
 
         build = Build(project, workers, stages)
         build.run()
-    except KeyboardInterrupt:
-        ledger.save(done=())
-        raise
     finally:
         workers.close()
     # The worst come last, so each test keeps the worst that any of its fits found.
-    singles = (item for item in build.fits if not item["is_joint"])
+    singles = [item for item in build.fits if not item["is_joint"]]
     by_soundness = sorted(singles, key=lambda item: SOUNDNESS.index(item["readings"] or "sound"))
     readings = {item["place"]: item["readings"] or "sound" for item in by_soundness}
-    summary = Summary(
+    failed = {item["place"] for item in build.fits if item["fails_limit"]}
+    return Summary(
         build.tests,
         len(readings),
         dict(Counter(item["verdict"] for item in build.fits)),
@@ -178,10 +244,8 @@ def _bring_up_to_date(
         build.refused,
         build.remarks,
         readings=dict(Counter(readings.values())),
+        not_assessed=len({item["place"] for item in build.fits if item["unassessed"]} - failed),
     )
-    sweep = ledger.sweep(stages)
-    ledger.save(stages, inputs, asdict(summary))
-    return _with_sweep(replace(summary, computed=dict(workers.computed)), sweep)
 
 
 def _with_sweep(summary: Summary, sweep: Sweep) -> Summary:

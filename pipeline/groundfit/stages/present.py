@@ -1,0 +1,90 @@
+"""The tasks that compare, export and report one campaign, once it is fitted."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from typing import TYPE_CHECKING, Any
+
+from groundfit.errors import InputError
+from groundfit.project.folder import Project, safe_name
+from groundfit.project.logo import find_logo
+from groundfit.project.survey import config_label
+from groundfit.results import About
+from groundfit.stages.messages import Compared, Fitted, FittedCampaign
+from groundfit.stages.workers import Task, Workers
+
+if TYPE_CHECKING:
+    from groundfit.report.summaries import IndexEntry
+
+
+def present(
+    workers: Workers,
+    project: Project,
+    name: str,
+    about: About,
+    fitted: FittedCampaign,
+    stages: Collection[str],
+) -> list["IndexEntry"]:
+    """Run those of the last three stages that are in `stages`. Gives the campaign's index entry."""
+    if "compare" not in stages:
+        return []
+    compared: list[Compared] = workers.each(
+        "compare", [Task("compare_test", item["place"], {"item": item}) for item in fitted["fits"]]
+    )
+    overviews = [item["overview"] for item in compared]
+    workers.run(
+        "compare", [Task("score_campaign", name, {"campaign": name, "overviews": overviews})]
+    )
+    if "export" not in stages:
+        return []
+    curves = defaultdict(list)
+    for item in fitted["fits"]:
+        if not item["is_joint"]:
+            curves[item["test"]].append(item["curve"])
+    plates = workers.each(
+        "export", [Task("export_plate", test, {"curves": own}) for test, own in curves.items()]
+    )
+    whole: dict[str, Any] = {"campaign": name, "about": about}
+    parameters = {"parameters": fitted["parameters"]}
+    exports = workers.each(
+        "export", [Task("export_campaign", name, whole | parameters | {"plates": plates})]
+    )
+    if "report" not in stages:
+        return []
+    pages = defaultdict(list)
+    for each in compared:
+        pages[_page(name, each["fitted"])].append((each["fitted"], each["comparison"]))
+    whole["about"] = {**about, "logo": _logo(workers, name, about["logo"])}
+    certificates = workers.each(
+        "report",
+        [
+            Task("report_test", own[0][0]["place"], whole | {"page": page, "items": own})
+            for page, own in pages.items()
+        ],
+    )
+    listed = {
+        "overviews": overviews,
+        "pages": [_page(name, each["fitted"]) for each in compared],
+        "exports": [path for path, _ in exports],
+        "certificates": dict(certificates),
+    }
+    return workers.each("report", [Task("report_campaign", name, whole | parameters | listed)])
+
+
+def _logo(workers: Workers, campaign: str, given: str) -> str:
+    """Copy the campaign's logo into its report, and give the copy's name."""
+    if not given:
+        return ""
+    try:
+        logo = find_logo(workers.root, given)
+    except InputError as error:
+        workers.refusals.append(str(error.at(config_label(campaign))))
+        return ""
+    name = f"logo.{logo[0].rpartition('.')[2].casefold()}"
+    arguments = {"campaign": campaign, "logo": logo, "name": name}
+    workers.run("report", [Task("report_logo", logo[0], arguments)])
+    return name
+
+
+def _page(campaign: str, item: Fitted) -> str:
+    name = safe_name(item["test"], "joint") if item["is_joint"] else safe_name(item["test"])
+    return f"campaigns/{campaign}/{name}.html"
