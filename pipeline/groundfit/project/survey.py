@@ -25,7 +25,7 @@ class Survey:
 
     def __init__(self, project: Project) -> None:
         self._project = project
-        self.refused: list[InputError] = []
+        self.refused = list(project.unreadable.values())
         self.remarks: list[str] = []
         self.configs = dict(self._sound_configs())
         self.files: dict[str, list[RawFile]] = defaultdict(list)
@@ -35,6 +35,8 @@ class Survey:
 
     def _sound_configs(self) -> Iterator[tuple[str, Config]]:
         for name, path in self._project.configs.items():
+            if name in self._project.unreadable:
+                continue
             loaded = load_config(path, config_label(name))
             if isinstance(loaded, Config):
                 yield name, loaded

@@ -13,6 +13,13 @@ class Ingested(TypedDict):
     record: Stored
 
 
+class Unread(TypedDict):
+    """A test that its reader refused. If it is withdrawn, its refusals are taken back."""
+
+    test: str
+    refusals: list[str]
+
+
 class ReducedTest(TypedDict):
     test: str
     place: str

@@ -1,6 +1,5 @@
 """Turns a project into tasks, campaign by campaign and stage by stage."""
 
-from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cache
@@ -9,16 +8,16 @@ from typing import TYPE_CHECKING
 from groundfit.errors import InputError, merged_refusals, quote, suggestion
 from groundfit.models import MODELS
 from groundfit.project.config import Config, FilePlan
-from groundfit.project.folder import Project, RawFile, safe_name
-from groundfit.project.logo import find_logo
+from groundfit.project.folder import Project, RawFile
 from groundfit.project.outputs import Stored
 from groundfit.project.survey import Survey, config_label, is_example
 from groundfit.readers.options import ReadOptions
 from groundfit.reduction.grouping import Entry, needed_roles
-from groundfit.results import About, ParameterSet
+from groundfit.results import ParameterSet
 from groundfit.stages.campaign import fit_all, reduce_all
 from groundfit.stages.links import with_links_resolved
-from groundfit.stages.messages import Compared, Fitted, FittedCampaign
+from groundfit.stages.messages import Fitted
+from groundfit.stages.present import present
 from groundfit.stages.workers import Task, Workers
 
 if TYPE_CHECKING:
@@ -50,6 +49,9 @@ class Build:
                 *(("ingest", "reduce", "fit") if name in needed_by_others else ()),
             }
             self._campaign(name, survey.configs[name], survey.files[name], stages)
+        if "compare" in self.stages:
+            sets = {"parameter_sets": list(self._parameters.values())}
+            self.workers.run("compare", [Task("tabulate_results", "the table of results", sets)])
         if "report" in self.stages:
             campaigns = sorted(
                 self._index, key=lambda entry: (is_example(entry["campaign"]), entry["campaign"])
@@ -89,6 +91,7 @@ class Build:
         ingested = workers.run(
             "ingest", [self._ingest_task(file, plan) for file, plan in plans.items()]
         )
+        ingested = [[test for test in tests if "record" in test] for tests in ingested]
         self.tests += sum(map(len, ingested))
         if "reduce" not in stages:
             return
@@ -111,7 +114,7 @@ class Build:
         if fitted := fit_all(workers, name, config.about, curves, first_refusal):
             self._parameters[name] = fitted["parameters"]
             self.fits += fitted["fits"]
-            self._present(name, config.about, fitted, stages)
+            self._index += present(workers, self.project, name, config.about, fitted, stages)
 
     def _ingest_task(self, file: RawFile, plan: FilePlan) -> Task:
         options = {
@@ -129,73 +132,3 @@ class Build:
             "needed": sorted(needed_roles([MODELS[name] for name in plan.models])),
         }
         return Task("ingest_file", file.label, arguments)
-
-    def _present(
-        self, name: str, about: About, fitted: FittedCampaign, stages: Collection[str]
-    ) -> None:
-        """Compare, export and report one campaign."""
-        if "compare" not in stages:
-            return
-        workers, whole = self.workers, {"campaign": name, "about": about}
-        compared: list[Compared] = workers.each(
-            "compare",
-            [Task("compare_test", item["place"], {"item": item}) for item in fitted["fits"]],
-        )
-        overviews = [item["overview"] for item in compared]
-        workers.run(
-            "compare", [Task("score_campaign", name, {"campaign": name, "overviews": overviews})]
-        )
-        if "export" not in stages:
-            return
-        curves = defaultdict(list)
-        for item in fitted["fits"]:
-            if not item["is_joint"]:
-                curves[item["test"]].append(item["curve"])
-        plates = workers.each(
-            "export", [Task("export_plate", test, {"curves": own}) for test, own in curves.items()]
-        )
-        parameters = {"parameters": fitted["parameters"]}
-        exports = workers.each(
-            "export", [Task("export_campaign", name, whole | parameters | {"plates": plates})]
-        )
-        if "report" not in stages:
-            return
-        pages = defaultdict(list)
-        for each in compared:
-            pages[_page(name, each["fitted"])].append((each["fitted"], each["comparison"]))
-        whole = {"campaign": name, "about": {**about, "logo": self._logo(name, about["logo"])}}
-        certificates = workers.each(
-            "report",
-            [
-                Task("report_test", own[0][0]["place"], whole | {"page": page, "items": own})
-                for page, own in pages.items()
-            ],
-        )
-        listed = {
-            "overviews": overviews,
-            "pages": [_page(name, each["fitted"]) for each in compared],
-            "exports": [path for path, _ in exports],
-            "certificates": dict(certificates),
-        }
-        self._index += workers.each(
-            "report", [Task("report_campaign", name, whole | parameters | listed)]
-        )
-
-    def _logo(self, campaign: str, given: str) -> str:
-        """Copy the campaign's logo into its report, and give the copy's name."""
-        if not given:
-            return ""
-        try:
-            logo = find_logo(self.project.root, given)
-        except InputError as error:
-            self.workers.refusals.append(str(error.at(config_label(campaign))))
-            return ""
-        name = f"logo.{logo[0].rpartition('.')[2].casefold()}"
-        arguments = {"campaign": campaign, "logo": logo, "name": name}
-        self.workers.run("report", [Task("report_logo", logo[0], arguments)])
-        return name
-
-
-def _page(campaign: str, item: Fitted) -> str:
-    name = safe_name(item["test"], "joint") if item["is_joint"] else safe_name(item["test"])
-    return f"campaigns/{campaign}/{name}.html"
