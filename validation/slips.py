@@ -40,7 +40,7 @@ def _knock(sign: int, rng: Random, values: np.ndarray, row: int, decimals: int) 
     values[row:] += sign * rng.uniform(0.15, 0.4) * np.ptp(values)
 
 
-def _wrong_sign(rng: Random, values: np.ndarray, row: int, decimals: int) -> None:
+def _lost_sign(rng: Random, values: np.ndarray, row: int, decimals: int) -> None:
     values[row] *= -1
 
 
@@ -54,17 +54,41 @@ def _exchanged_rows(rng: Random, values: np.ndarray, row: int, decimals: int) ->
     values[[row, other]] = values[[other, row]]
 
 
+def _skipped_row(rng: Random, values: np.ndarray, row: int, decimals: int) -> None:
+    """One cell was not copied, so the rest of its column stands a row too high."""
+    values[row:] = np.append(values[row + 1 :], np.nan)
+
+
+def _misread_turn(rng: Random, values: np.ndarray, row: int, decimals: int) -> None:
+    """One turn of a dial gauge's needle is a millimetre."""
+    values[row] += rng.choice([-1, 1]) if values[row] >= 1 else 1
+
+
+def _zeroed_again(rng: Random, values: np.ndarray, row: int, decimals: int) -> None:
+    values[row:] -= values[abs(row - 1)]
+
+
+def _dropped_digit(rng: Random, values: np.ndarray, row: int, decimals: int) -> None:
+    typed = f"{values[row]:.{decimals}f}"
+    place = rng.choice([index for index, sign in enumerate(typed) if sign.isdigit()])
+    values[row] = float((typed[:place] + typed[place + 1 :]).rstrip("-") or 0)
+
+
 KINDS: dict[str, Callable[[Random, np.ndarray, int, int], None]] = {
     "spike": _spike,
     "lost decimal point": _decimal_point,
     "exchanged digits": _exchanged_digits,
     "gauge knocked back": partial(_knock, -1),
     "gauge knocked forward": partial(_knock, 1),
-    "wrong sign": _wrong_sign,
+    "lost sign": _lost_sign,
     "repeated reading": _repeated,
     "exchanged rows": _exchanged_rows,
+    "skipped row": _skipped_row,
+    "dial misread by a turn": _misread_turn,
+    "gauge zeroed again": _zeroed_again,
+    "dropped digit": _dropped_digit,
 }
-_GAUGES = ("settlement", "displacement", "tilt", "strain", "reading")
+_GAUGES = ("settlement", "displacement", "tilt", "strain", "reading", "dial")
 
 
 class Trial(NamedTuple):
@@ -103,13 +127,15 @@ def fitted(model: str, frame: pd.DataFrame, settings: dict[str, Any]) -> Fit | N
 def slipped(rng: Random, sheet: Sheet, kind: str) -> tuple[pd.DataFrame, tuple[int, str]] | None:
     """The sheet with one slip, in any column and any row but a zero. None if it has no gauge."""
     headers = [h for h in sheet.columns if "gauge" not in kind or h.startswith(_GAUGES)]
+    if "dial" in kind:
+        headers = [header for header in headers if header.endswith("(mm)")]
     if not headers:
         return None
     frame, header = sheet.frame(), str(rng.choice(headers))
-    values, decimals = frame[header].to_numpy(copy=True), sheet.columns[header][1]
+    values, decimals = frame[header].to_numpy(float, copy=True), sheet.columns[header][1]
     row = int(rng.choice(np.flatnonzero(values)))
     KINDS[kind](rng, values, row, decimals)
-    return frame.assign(**{header: values.round(decimals + 1)}), (row, header)
+    return frame.assign(**{header: values.round(decimals + 1)}).dropna(), (row, header)
 
 
 def trials(model: str, tests: int, seed: int = 0) -> Iterator[Trial]:

@@ -69,6 +69,35 @@ def _pile(rng: Random, **settings: Any) -> Sheet:
     return Sheet(columns, settings)
 
 
+def _pile_unloaded(rng: Random, **settings: Any) -> Sheet:
+    """The load comes off in three to five steps, of which the later ones rebound more."""
+    sheet = _pile(rng, **settings)
+    load, settlement = (values for values, _ in sheet.columns.values())
+    removed = np.linspace(0, 1, rng.integers(4, 7))[1:]
+    rebound = rng.uniform(0.2, 0.7) * settlement[-1] * _read(rng, removed ** rng.uniform(1.1, 1.9))
+    columns = {
+        "load (kN)": (np.append(load, load[-1] * (1 - removed)), 0),
+        "settlement (mm)": (np.append(settlement, settlement[-1] - rebound), 2),
+    }
+    return Sheet(columns, settings)
+
+
+def _timed_dials(rng: Random) -> Sheet:
+    """Three dials on a plate that tilts, each read four times in a step while it creeps."""
+    sheet = _plate(rng)
+    pressure, settlement = (values for values, _ in sheet.columns.values())
+    to_come = rng.uniform(0.05, 0.2) * np.outer(np.diff(settlement), [1, 0.45, 0.1, 0])
+    moved = np.append(0, settlement[1:, None] - to_come)
+    columns = {
+        "time (min)": (np.append(0, np.tile([1, 2, 4, 8], pressure.size - 1)), 0),
+        "pressure (kPa)": (np.append(0, np.repeat(pressure[1:], 4)), 0),
+    }
+    for number, share in enumerate(1 + rng.normal(0, 0.08, 3), start=1):
+        dial = rng.uniform(0.5, 4) + share * moved + rng.normal(0, 0.003, moved.size)
+        columns[f"dial {number} (mm)"] = (dial, 2)
+    return Sheet(columns, sheet.settings)
+
+
 def _two_loadings(rng: Random) -> Sheet:
     """The steps of DIN 18134."""
     first, second = (
@@ -202,11 +231,14 @@ def _calibration(rng: Random) -> Sheet:
 
 _FOOTING = {"soil": "sand", "footing_width": "2 m"}
 SOUND_TESTS: dict[str, tuple[Callable[[Random], Sheet], ...]] = {
-    "subgrade": (_plate,),
+    "subgrade": (_plate, _timed_dials),
     "strain-modulus": (_two_loadings,),
     "hyperbola": (_plate, _pile),
     "forecast": (_forecast,),
-    "failure-load": (partial(_pile, pile_diameter="300 mm"),),
+    "failure-load": (
+        partial(_pile, pile_diameter="300 mm"),
+        partial(_pile_unloaded, pile_diameter="300 mm"),
+    ),
     "allowable": (partial(_plate, **_FOOTING),),
     "settlement-time": (_embankment,),
     "consolidation": (_oedometer,),
