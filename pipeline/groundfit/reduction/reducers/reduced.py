@@ -16,3 +16,5 @@ class Reduced:
     units: dict[str, str]
     findings: list[Finding]
     found: dict[str, Any] = field(default_factory=dict)
+    zero_line: int = 0
+    """The line of the reading that was taken as the gauges' zero, if one was."""
