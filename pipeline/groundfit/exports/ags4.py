@@ -1,6 +1,5 @@
 """Plate tests as AGS4: the load steps in PLTT, and the fitted values in PLTG."""
 
-import datetime
 import math
 import re
 from collections import Counter, defaultdict
@@ -17,6 +16,7 @@ from groundfit.exports.wording import MADE_UP, doubts, left_out, utf16_escape
 from groundfit.models.base.roles import plate_area
 from groundfit.models.base.solution import Points
 from groundfit.models.plate.ags4 import FIELDS, explanations, is_buried, is_pile
+from groundfit.readers.particulars import date_of, particulars
 from groundfit.reduction.signals.columns import seating
 from groundfit.results import Fit, ParameterSet, facts_of
 from groundfit.settings import Quantity
@@ -30,7 +30,7 @@ _GROUPS = {
     "TRAN_AGS::X TRAN_RECV::X TRAN_DLIM::X TRAN_RCON::X TRAN_REM::X",
     "TYPE": "TYPE_TYPE::X TYPE_DESC::X",
     "UNIT": "UNIT_UNIT::X UNIT_DESC::X",
-    "LOCA": "LOCA_ID::ID",
+    "LOCA": "LOCA_ID::ID LOCA_NATE:m:2DP LOCA_NATN:m:2DP LOCA_CNGE::X",
     "PLTG": f"{_KEYS} PLTG_PDIA:mm:3DP PLTG_SEAT:kN:3DP PLTG_FA0::3DP PLTG_FA1::3DP "
     "PLTG_FA2::3DP PLTG_SMOD:MPa:1DP PLTG_EV2:MPa:1DP "
     "PLTG_MOSR:MPa/m:1DP PLTG_DATE:yyyy-mm-dd:DT PLTG_REM::X PLTG_METH::X PLTG_CONT::X",
@@ -47,7 +47,8 @@ _REMARK = (
     "PLTT holds the last reading of each load step, and PLTT_SET1 is the mean of the gauges. "
     "A character outside ASCII is written as a backslash, u and four hexadecimal digits (UTF-16)."
 )
-_UNDATED = "TRAN_DATE is the date of the last test, or 1970-01-01 if none is dated."
+_NO_DATE = "Not stated"
+"""TRAN_DATE must not be empty, and no date is made up. So it is then typed as text."""
 _RESULTS = {
     "PLTG_FA0": 3,
     "PLTG_FA1": 3,
@@ -57,13 +58,14 @@ _RESULTS = {
     "PLTG_MOSR": 1,
 }
 """The fields of PLTG that hold results, in order, with their decimals."""
+_OF_PLACE = ("easting", "northing", "chainage")
 _NOT_PLAIN = re.compile(r"[^ -~]|\\(?=u[0-9a-f]{4})")
 _DEPTH = Quantity("depth", "depth of the test", "m", "not negative")
 
 
 def _iso_date(value: object) -> str:
     """A date of the config, which TOML gives as a date or as text."""
-    if value != "" and not _date(str(value)):
+    if value != "" and not (str(value)[:4].isdigit() and _date(str(value))):
         raise ValueError('write the date with its year first, such as "2026-03-31"')
     return _date(str(value))
 
@@ -175,7 +177,9 @@ def ags4_text(
     laboratory: str,
     job: str,
     transfer: Transfer | None = None,
+    issued: str = "",
 ) -> str:
+    """`issued` is the date of issue, for a file whose `transfer` gives none."""
     fits = defaultdict(list)
     for fit in parameters.fits:
         fits[fit.test].append(fit)
@@ -190,30 +194,39 @@ def ags4_text(
 
     made_up = MADE_UP if parameters.made_up else ""
     last = max(_date(facts[test].get("date", "")) for test in keys)
-    others = [test for test in fits if test not in keys]
+    transfer, remarks = transfer or Transfer(), [_REMARK]
+    day = transfer.date or _date(issued)
+    if last and not day:
+        remarks.append("TRAN_DATE is the date of the last test.")
+    if others := [test for test in fits if test not in keys]:
+        remarks.append(f"Left out, as they are not plate tests of known size: {listing(others)}.")
+    remarks += [f"{each.test} is withdrawn: {each.reason}" for each in parameters.withdrawn]
+    transfer = transfer.model_copy(update={"date": day or last or _NO_DATE})
+    headings = dict(_GROUPS)
+    if transfer.date == _NO_DATE:
+        headings["TRAN"] = headings["TRAN"].replace("yyyy-mm-dd:DT", ":X")
     rows: dict[str, Iterable[str]] = {
         "PROJ": [_fields(job.strip() or parameters.campaign, parameters.title, made_up)],
-        "TRAN": [_transfer_row(parameters, transfer or Transfer(), laboratory, last, others)],
+        "TRAN": [_transfer_row(parameters, transfer, laboratory, remarks)],
         "TYPE": [_fields(*pair) for pair in _TYPES.items()],
         "UNIT": [_fields(*pair) for pair in _UNITS.items()],
-        "LOCA": dict.fromkeys(_fields(key[0]) for key in keys.values()),
+        "LOCA": _locations(keys, facts),
         "PLTG": general,
         "PLTT": readings,
     }
-    return "\r\n".join(line for name, own in rows.items() for line in _group(name, own))
+    return "\r\n".join(
+        line for name, own in rows.items() for line in _group(name, headings[name], own)
+    )
 
 
 def _transfer_row(
-    parameters: ParameterSet, given: Transfer, laboratory: str, last_test: str, others: list[str]
+    parameters: ParameterSet, given: Transfer, laboratory: str, remarks: list[str]
 ) -> str:
     program = f"groundfit {parameters.version}"
     description = given.description.strip() or f"Plate-load tests, fitted by {program}."
-    remarks = [_REMARK] if given.date else [_REMARK, _UNDATED]
-    if others:
-        remarks.append(f"Left out, as they are not plate tests of known size: {listing(others)}.")
     return _fields(
         given.issue.strip() or "1",
-        given.date or last_test or "1970-01-01",
+        given.date,
         given.producer.strip() or laboratory.strip() or program,
         given.status.strip() or "Draft",
         f"{description} {MADE_UP}" if parameters.made_up else description,
@@ -225,13 +238,26 @@ def _transfer_row(
     )
 
 
-def _group(name: str, rows: Iterable[str]) -> Iterator[str]:
+def _group(name: str, headings: str, rows: Iterable[str]) -> Iterator[str]:
     yield _fields("GROUP", name)
-    described = zip(*(column.split(":") for column in _GROUPS[name].split()), strict=True)
+    described = zip(*(column.split(":") for column in headings.split()), strict=True)
     for descriptor, cells in zip(("HEADING", "UNIT", "TYPE"), described, strict=True):
         yield _fields(descriptor, *cells)
     yield from (f'"DATA",{row}' for row in rows)
     yield ""
+
+
+def _locations(
+    keys: Mapping[str, tuple[str, str, str]], facts: Mapping[str, Mapping[str, str]]
+) -> Iterator[str]:
+    """The LOCA rows. Tests that share a location give it their facts together."""
+    told: dict[str, dict[str, str]] = defaultdict(dict)
+    for test, (location, _, _) in keys.items():
+        told[location] |= {name: facts[test][name] for name in _OF_PLACE if name in facts[test]}
+    for location, own in told.items():
+        place = particulars(own)
+        coordinates = (_number(place.easting, 2), _number(place.northing, 2))
+        yield _fields(location, *coordinates, own.get("chainage", ""))
 
 
 def _keys(facts: Mapping[str, Mapping[str, str]]) -> dict[str, tuple[str, str, str]]:
@@ -255,7 +281,7 @@ def _cycles(
         if not (names := fit.results.keys() & FIELDS.keys()):
             continue
         if fit.verdict == "unusable":
-            remarks.append(f"{fit.model}: {left_out(fit)}")
+            remarks.append(f"{fit.model}: {left_out(fit, for_client=True)}")
             continue
         values = fit.values
         cells |= {
@@ -263,9 +289,17 @@ def _cycles(
             for name in names & values.keys()
             for field in FIELDS[name]
         }
-        remarks += [*explanations(values), *doubts(fit)]
+        remarks += [*explanations(values), *doubts(fit, for_client=True)]
     day = _date(facts.get("date", ""))
-    for name, understood in (("date", day), ("depth", _depth(facts.get("depth", "")))):
+    place = particulars({name: facts[name] for name in _OF_PLACE if name in facts})
+    in_fields = {
+        "date": day,
+        "depth": _depth(facts.get("depth", "")),
+        "easting": _number(place.easting, 2),
+        "northing": _number(place.northing, 2),
+        "layer": "",
+    }
+    for name, understood in in_fields.items():
         if name in facts and not understood:
             remarks.append(f"The {name} is given as {facts[name]}.")
     for cycle, cycle_name in enumerate(plate["cycles"], start=1):
@@ -289,13 +323,11 @@ def _depth(text: str) -> str:
         return ""
 
 
+@lru_cache(maxsize=1024)
 def _date(text: str) -> str:
-    """The date, if it is written year first. In any other order it might be guessed wrong."""
-    match = re.match(r"(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)(?!\d)", text)
-    try:
-        return datetime.date(*map(int, match.groups())).isoformat() if match else ""
-    except ValueError:
-        return ""
+    """Empty unless the text can mean only one day."""
+    day = date_of(text)
+    return day.isoformat() if day else ""
 
 
 def _number(value: float | None, decimals: int) -> str:

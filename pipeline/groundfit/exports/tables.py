@@ -4,8 +4,17 @@ import re
 from collections.abc import Iterable, Sequence
 
 from groundfit.exports.springs import Spring
-from groundfit.exports.wording import MADE_UP, doubts, estimated, finding_codes, left_out
+from groundfit.exports.wording import (
+    MADE_UP,
+    design_warnings,
+    doubts,
+    estimated,
+    finding_codes,
+    left_out,
+)
 from groundfit.models.base.solution import Estimate
+from groundfit.report.outcomes import outcome_of, state_of
+from groundfit.report.text import group_text
 from groundfit.results import Fit, ParameterSet
 
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
@@ -45,38 +54,37 @@ def parameters_csv(parameters: ParameterSet) -> bytes:
     """One row for each result of each fit."""
     rows = []
     for fit in parameters.fits + parameters.joint_fits:
-        lead, readings = _lead(fit), fit.readings or ""
+        lead, readings, successor = _lead(fit), fit.readings or "", _text(fit.superseded_by or "")
         if fit.verdict == "unusable":
-            note = _note(parameters, left_out(fit))
-            rows.append(f"{lead},,,,,,,{note},,{readings},{finding_codes(fit)}")
+            note, judged = _note(parameters, left_out(fit)), f"{readings},{finding_codes(fit)}"
+            rows.append(f"{lead},,,,,,,{note},,{judged},{outcome_of([fit])},{successor}")
             continue
-        sentences = doubts(fit)
-        shared = _note(parameters, *sentences)
+        outcomes = {check.result: state_of(check) for check in fit.acceptance}
+        warned = {name for each in fit.findings if each.level != "note" for name in each.results}
+        shared = doubts(fit, ())
         for name, result in fit.results.items():
+            sentences = doubts(fit, (name,)) if name in warned else shared
             is_estimate = result.basis == "correlated" and result.value is not None
-            note = _note(parameters, *sentences, estimated(name)) if is_estimate else shared
+            note = _note(parameters, *sentences, *([estimated(name)] if is_estimate else ()))
             judged = f"{result.basis or ''},{readings},{finding_codes(fit, name)}"
-            rows.append(f"{lead},{name},{_estimate(result)},{note},{judged}")
+            outcome = outcomes.get(name, "")
+            rows.append(f"{lead},{name},{_estimate(result)},{note},{judged},{outcome},{successor}")
     header = "test,model,verdict,result,value,unit,stderr,low,high,note,basis,readings,findings"
-    return _file(header, rows)
+    return _file(f"{header},outcome,superseded_by", rows)
 
 
 def campaign_csv(parameters: ParameterSet) -> bytes:
-    """One row for each result that is pooled over the tests."""
+    """One row for each result that is pooled over the tests of a group."""
     rows = []
     for value in parameters.campaign_values:
-        named = {"Left out": value.left_out, "Kept, but standing apart": value.apart}
-        remarks = [f"{words}: {', '.join(tests)}." for words, tests in named.items() if tests]
-        if value.mean.basis == "correlated":
-            remarks.append(estimated(value.result))
-        note = _note(parameters, "Holds only if the tests are repeats on one soil.", *remarks)
+        note = _note(parameters, "design_mean is the design value.", *design_warnings(value))
         rows.append(
             f"{value.model},{value.result},{value.tests},{_estimate(value.mean)},"
             f"{value.cautious_side},{_numbers(value.design_mean, value.design_fractile)},{note},"
-            f"{value.mean.basis or ''}"
+            f"{value.mean.basis or ''},{_text(group_text(value.group))}"
         )
     header = "model,result,tests,mean,unit,stderr,low,high,cautious_side,design_mean"
-    return _file(f"{header},design_fractile,note,basis", rows)
+    return _file(f"{header},design_fractile,note,basis,group", rows)
 
 
 def springs_csv(parameters: ParameterSet, springs: Sequence[Spring]) -> bytes:

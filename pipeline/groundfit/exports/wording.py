@@ -1,22 +1,68 @@
 """What every export says in the same words."""
 
-from groundfit.results import Fit
+from collections.abc import Collection, Iterator
+
+from groundfit.errors import listing
+from groundfit.findings import Finding
+from groundfit.report.outcomes import state_of, why_not_assessed
+from groundfit.report.remarks import confirmed_doubts, history_of
+from groundfit.results import CampaignValue, Fit
 
 MADE_UP = "MADE-UP DATA: no real ground was tested. Not for design."
+_LIMITS = {"fail": "fails its limit", "marginal": "passes, but its interval crosses its limit"}
 
 
-def left_out(fit: Fit) -> str:
-    return " ".join(["Left out, because the fit is unusable.", *fit.reasons])
+def left_out(fit: Fit, for_client: bool = False) -> str:
+    unassessed = ["Its limits are not assessed."] if fit.acceptance else []
+    reasons = _reasons(fit, for_client)
+    return " ".join(
+        ["Left out, because the fit is unusable.", *reasons, *unassessed, *history_of(fit)]
+    )
 
 
-def doubts(fit: Fit) -> list[str]:
-    """The cautions that every export puts beside a fit's numbers."""
-    outcomes = {"fail": "fails its limit", "marginal": "passes, but its interval crosses its limit"}
-    return [
-        *(f"Caution: {reason}" for reason in fit.reasons),
-        *(f"{c.result} {outcomes[c.outcome]}." for c in fit.acceptance if c.outcome != "pass"),
-        *(f"{name} is extrapolated." for name in fit.extrapolated),
+def doubts(fit: Fit, names: Collection[str] | None = None, for_client: bool = False) -> list[str]:
+    """What every export puts beside the results `names`, or beside all of a fit's results.
+
+    A client gets what was found, and not what to do about it.
+    """
+    beside = [
+        finding
+        for finding in fit.findings
+        if finding.level != "note" and finding.text not in fit.reasons
+        if names is None or any(name in names for name in finding.results)
     ]
+    return [
+        *history_of(fit),
+        *(f"Caution: {reason}" for reason in _reasons(fit, for_client)),
+        *(f"Caution on {listing(each.results)}: {_said(each, for_client)}" for each in beside),
+        *_limits(fit, for_client),
+        *(f"{name} is extrapolated." for name in fit.extrapolated),
+        *(finding.statement for finding in confirmed_doubts(fit)),
+        *(finding.statement for finding in fit.findings if finding.code == "overruled"),
+    ]
+
+
+def _said(finding: Finding, for_client: bool) -> str:
+    return finding.statement if for_client else finding.text
+
+
+def _reasons(fit: Fit, for_client: bool) -> list[str]:
+    said = {finding.text: _said(finding, for_client) for finding in fit.findings}
+    return [said.get(reason, reason) for reason in fit.reasons]
+
+
+def _limits(fit: Fit, for_client: bool) -> Iterator[str]:
+    for check in fit.acceptance:
+        if words := _LIMITS.get(state_of(check)):
+            yield f"{check.result} {words}."
+        elif not check.assessed:
+            yield from (_said(each, for_client) for each in why_not_assessed(fit, check.result))
+
+
+def design_warnings(value: CampaignValue) -> list[str]:
+    """What every export puts beside a design value."""
+    estimate = [estimated(value.result)] if value.mean.basis == "correlated" else []
+    return ["Holds only if the tests are repeats on one soil.", *value.warnings, *estimate]
 
 
 def estimated(*names: str) -> str:

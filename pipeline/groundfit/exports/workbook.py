@@ -1,52 +1,34 @@
-"""The xlsx workbook: a summary sheet and one sheet a model, in the units of the trade."""
+"""The xlsx workbook: design values, one sheet a model and the client's summary, in trade units."""
 
 import io
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
 
 from xlsxwriter import Workbook
 
 from groundfit import units
-from groundfit.exports.wording import MADE_UP, doubts, estimated, finding_codes, left_out
+from groundfit.errors import listing
+from groundfit.exports.sheets import LOOKS, Cell, Sheet, scaled
+from groundfit.exports.summary_sheet import client_summary
+from groundfit.exports.wording import (
+    MADE_UP,
+    design_warnings,
+    doubts,
+    estimated,
+    finding_codes,
+    left_out,
+)
 from groundfit.findings import VERDICTS
 from groundfit.models.base.solution import has_value_or_bound
-from groundfit.report.text import system_of
-from groundfit.results import Fit, ParameterSet
+from groundfit.report.outcomes import outcome_of
+from groundfit.report.text import by_sentence, group_text, system_of
+from groundfit.results import About, Fit, ParameterSet
 
-Cell = str | float | None
 _NO_CLOCK = datetime(1980, 1, 1)
-_LOOKS = {
-    "title": {"bold": True, "font_size": 14},
-    "warning": {"bold": True, "font_color": "#8a2c00"},
-    "header": {"bold": True, "bg_color": "#e8ecf0", "text_wrap": True, "valign": "top"},
-}
 
 
-class _Sheet:
-    """Writes row after row. Text is always written as text, and never as a formula or link."""
-
-    def __init__(self, book: Any, name: str, looks: dict[str, Any]) -> None:
-        self.cells, self.looks, self.row = book.add_worksheet(name[:31]), looks, 0
-        self.cells.set_landscape()
-        self.cells.set_paper(9)  # A4
-        self.cells.fit_to_pages(1, 0)
-
-    def add(self, *cells: Cell, look: str = "") -> None:
-        style = self.looks.get(look)
-        for column, cell in enumerate(cells):
-            if not isinstance(cell, str):
-                if cell is not None:
-                    self.cells.write_number(self.row, column, cell)
-            elif cell.startswith("<r>"):  # XlsxWriter would take this for its own markup
-                self.cells.write_rich_string(self.row, column, "<", "r", cell[2:])
-            elif cell:
-                self.cells.write_string(self.row, column, cell, style)
-        self.row += 1
-
-
-def workbook(parameters: ParameterSet) -> bytes:
+def workbook(parameters: ParameterSet, about: About | None = None) -> bytes:
     fits = parameters.fits + parameters.joint_fits
     by_model = defaultdict(list)
     for fit in fits:
@@ -55,22 +37,19 @@ def workbook(parameters: ParameterSet) -> bytes:
     content = io.BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"created": _NO_CLOCK})
-        looks = {name: book.add_format(look) for name, look in _LOOKS.items()}
-        _summary(_Sheet(book, "Summary", looks), parameters, by_model, system)
+        looks = {name: book.add_format(look) for name, look in LOOKS.items()}
+        _summary(Sheet(book, "Summary", looks), parameters, by_model, system)
         for model, own in by_model.items():
-            _results(_Sheet(book, model, looks), own, system, parameters.made_up)
+            _results(Sheet(book, model, looks), own, system, parameters.made_up)
+        client_summary(Sheet(book, "Client summary", looks), parameters, about, system)
     return content.getvalue()
 
 
-def _scaled(scale: float, *values: float | None) -> list[Cell]:
-    return [None if value is None else float(f"{value * scale:.6g}") for value in values]
-
-
 def _summary(
-    sheet: _Sheet, parameters: ParameterSet, by_model: dict[str, list[Fit]], system: str
+    sheet: Sheet, parameters: ParameterSet, by_model: dict[str, list[Fit]], system: str
 ) -> None:
     sheet.cells.set_column(0, 1, 20)
-    sheet.cells.set_column(2, 9, 14)
+    sheet.cells.set_column(2, 12, 14)
     sheet.add(parameters.title or parameters.campaign, look="title")
     sheet.add(f"Campaign {parameters.campaign}, from groundfit {parameters.version}")
     if parameters.made_up:
@@ -80,22 +59,37 @@ def _summary(
     sheet.add()
     sheet.add("Model", "Fits", *map(str.capitalize, VERDICTS), look="header")
     for model, fits in by_model.items():
-        counts = Counter(fit.verdict for fit in fits)
-        sheet.add(model, len(fits), *(counts[verdict] for verdict in VERDICTS))
+        counts = Counter(fit.verdict for fit in fits if not fit.superseded_by)
+        sheet.add(model, counts.total(), *(counts[verdict] for verdict in VERDICTS))
     if parameters.campaign_values:
         sheet.add()
         sheet.add("Campaign values hold only if the tests are repeats on one soil.")
-        headers = ("Model", "Result", "Unit", "Tests", "Mean", "Low", "High", "Cautious mean")
-        sheet.add(*headers, "5 % fractile", "Cautious side", "Basis", look="header")
+        sheet.add("The design value is the cautious mean: the mean's one-sided 95 % bound.")
+        headers = ["Model", "Result", "Unit", "Tests", "Mean", "Low", "High", "Cautious mean"]
+        headers += ("5 % fractile", "Cautious side", "Basis", "Group", "Design value", "Warnings")
+        sheet.add(*headers, look="header")
     for value in parameters.campaign_values:
         mean = value.mean
         scale = units.scale_shown(mean.unit, system, mean.value or 0)
         numbers = (mean.value, mean.low, mean.high, value.design_mean, value.design_fractile)
         unit = units.shown(mean.unit, system, mean.value or 0)
         lead = (value.model, value.result, "" if unit == "1" else unit, value.tests)
-        sheet.add(*lead, *_scaled(scale, *numbers), value.cautious_side, mean.basis)
+        design = (group_text(value.group), *scaled(scale, value.design_mean))
+        warnings = " ".join(design_warnings(value))
+        sheet.add(
+            *lead, *scaled(scale, *numbers), value.cautious_side, mean.basis, *design, warnings
+        )
+    not_pooled = by_sentence(
+        ((each.model, group_text(each.group), each.reason), each.result)
+        for each in parameters.not_pooled
+    )
     unusable = [fit for fits in by_model.values() for fit in fits if fit.verdict == "unusable"]
     lists = {
+        "Not pooled": [
+            f"{model}, {listing(names)}{group and f' ({group})'}: {reason}"
+            for (model, group, reason), names in not_pooled.items()
+        ],
+        "Withdrawn": [f"{each.test}: {each.reason}" for each in parameters.withdrawn],
         "Unusable fits": [f"{fit.test}, {fit.model}: {left_out(fit)}" for fit in unusable],
         "Refused": [" ".join(text.splitlines()) for text in parameters.refused],
     }
@@ -107,7 +101,7 @@ def _summary(
             sheet.add(text)
 
 
-def _results(sheet: _Sheet, fits: Sequence[Fit], system: str, made_up: bool) -> None:
+def _results(sheet: Sheet, fits: Sequence[Fit], system: str, made_up: bool) -> None:
     found = [
         {}
         if fit.verdict == "unusable"
@@ -139,6 +133,7 @@ def _results(sheet: _Sheet, fits: Sequence[Fit], system: str, made_up: bool) -> 
     sheet.cells.set_row(0, 48)
     sheet.cells.freeze_panes(1, 1)
     judged = ["Notes", "Readings", "Findings", *(f"{name} basis" for name, _ in sizes)]
+    judged += ["Outcome", "Superseded by"]
     sheet.cells.set_column(len(headers) + 1, len(headers) + len(judged) - 1, 16)
     sheet.cells.autofilter(0, 0, len(fits), len(headers) + len(judged) - 1)
     sheet.add(*headers, *judged, look="header")
@@ -146,7 +141,7 @@ def _results(sheet: _Sheet, fits: Sequence[Fit], system: str, made_up: bool) -> 
         cells: list[Cell] = [fit.test, fit.verdict]
         for key, scale in scales.items():
             own = results.get(key)
-            cells += _scaled(scale, own.value, own.low, own.high) if own else [None] * 3
+            cells += scaled(scale, own.value, own.low, own.high) if own else [None] * 3
         notes = [left_out(fit)] if fit.verdict == "unusable" else doubts(fit)
         if estimates := [
             name
@@ -160,4 +155,6 @@ def _results(sheet: _Sheet, fits: Sequence[Fit], system: str, made_up: bool) -> 
             fit.readings,
             finding_codes(fit),
             *(results[key].basis if key in results else None for key in sizes),
+            outcome_of([fit]),
+            fit.superseded_by,
         )
