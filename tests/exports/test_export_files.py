@@ -60,7 +60,7 @@ def test_every_export_says_that_the_data_are_made_up(exports, tmp_path):
         texts += [
             p.read_text("utf-8") for p in folder.iterdir() if p.suffix not in (".json", ".xlsx")
         ]
-        assert ["MADE-UP" in text for text in texts] == [is_made_up] * 9
+        assert ["MADE-UP" in text for text in texts] == [is_made_up] * 10
 
 
 def test_an_unusable_fit_has_numbers_only_in_the_parameter_set(exports):
@@ -95,7 +95,7 @@ def test_the_csv_holds_stored_units_and_no_formula(exports):
 
 def test_the_workbook_holds_trade_units_and_no_formula(exports):
     book = sheets(exports)
-    assert list(book) == ["Summary", "subgrade", "hyperbola"]
+    assert list(book) == ["Summary", "subgrade", "hyperbola", "Client summary"]
     header, *rows = book["hyperbola"]
     assert {row[0] for row in rows} == {*HOSTILE, "Broken"}
     first = dict(zip(header, next(row for row in rows if row[0] == "CON"), strict=True))

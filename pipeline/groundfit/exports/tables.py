@@ -13,7 +13,6 @@ from groundfit.exports.wording import (
     left_out,
 )
 from groundfit.models.base.solution import Estimate
-from groundfit.report.outcomes import outcome_of, state_of
 from groundfit.report.text import group_text
 from groundfit.results import Fit, ParameterSet
 
@@ -54,12 +53,11 @@ def parameters_csv(parameters: ParameterSet) -> bytes:
     """One row for each result of each fit."""
     rows = []
     for fit in parameters.fits + parameters.joint_fits:
-        lead, readings, successor = _lead(fit), fit.readings or "", _text(fit.superseded_by or "")
+        lead, readings = _lead(fit), fit.readings or ""
         if fit.verdict == "unusable":
-            note, judged = _note(parameters, left_out(fit)), f"{readings},{finding_codes(fit)}"
-            rows.append(f"{lead},,,,,,,{note},,{judged},{outcome_of([fit])},{successor}")
+            note = _note(parameters, left_out(fit))
+            rows.append(f"{lead},,,,,,,{note},,{readings},{finding_codes(fit)}")
             continue
-        outcomes = {check.result: state_of(check) for check in fit.acceptance}
         warned = {name for each in fit.findings if each.level != "note" for name in each.results}
         shared = doubts(fit, ())
         for name, result in fit.results.items():
@@ -67,10 +65,9 @@ def parameters_csv(parameters: ParameterSet) -> bytes:
             is_estimate = result.basis == "correlated" and result.value is not None
             note = _note(parameters, *sentences, *([estimated(name)] if is_estimate else ()))
             judged = f"{result.basis or ''},{readings},{finding_codes(fit, name)}"
-            outcome = outcomes.get(name, "")
-            rows.append(f"{lead},{name},{_estimate(result)},{note},{judged},{outcome},{successor}")
+            rows.append(f"{lead},{name},{_estimate(result)},{note},{judged}")
     header = "test,model,verdict,result,value,unit,stderr,low,high,note,basis,readings,findings"
-    return _file(f"{header},outcome,superseded_by", rows)
+    return _file(header, rows)
 
 
 def campaign_csv(parameters: ParameterSet) -> bytes:

@@ -21,7 +21,6 @@ from groundfit.exports.wording import (
 )
 from groundfit.findings import VERDICTS
 from groundfit.models.base.solution import has_value_or_bound
-from groundfit.report.outcomes import outcome_of
 from groundfit.report.text import by_sentence, group_text, system_of
 from groundfit.results import About, Fit, ParameterSet
 
@@ -133,7 +132,6 @@ def _results(sheet: Sheet, fits: Sequence[Fit], system: str, made_up: bool) -> N
     sheet.cells.set_row(0, 48)
     sheet.cells.freeze_panes(1, 1)
     judged = ["Notes", "Readings", "Findings", *(f"{name} basis" for name, _ in sizes)]
-    judged += ["Outcome", "Superseded by"]
     sheet.cells.set_column(len(headers) + 1, len(headers) + len(judged) - 1, 16)
     sheet.cells.autofilter(0, 0, len(fits), len(headers) + len(judged) - 1)
     sheet.add(*headers, *judged, look="header")
@@ -155,6 +153,4 @@ def _results(sheet: Sheet, fits: Sequence[Fit], system: str, made_up: bool) -> N
             fit.readings,
             finding_codes(fit),
             *(results[key].basis if key in results else None for key in sizes),
-            outcome_of([fit]),
-            fit.superseded_by,
         )
