@@ -31,7 +31,8 @@ class Answer(NamedTuple):
 
     @property
     def label(self) -> str:
-        return f"{self.title} at {self.read_at}" if self.read_at else self.title
+        joint = "of" if " at the " in self.title else "at"
+        return f"{self.title} {joint} {self.read_at}" if self.read_at else self.title
 
     @property
     def outcome_words(self) -> str:
@@ -82,6 +83,11 @@ def limit_text(check: Check, system: str) -> str:
         for side, words in LIMIT_WORDS.items()
         if (limit := getattr(check, side)) is not None
     )
+
+
+def last_time(fit: Fit) -> float | None:
+    """The time of a survey's last reading. Other tests are finished, and have none."""
+    return float(fit.settings["last_time"].value) if "last_time" in fit.settings else None
 
 
 def moment_of(fit: Fit, seconds: float) -> dt.datetime | None:

@@ -16,7 +16,7 @@ from groundfit.findings.limits import LIMIT_WAIVED
 from groundfit.models.base.fit_settings import fit_settings
 from groundfit.models.base.roles import TIME
 from groundfit.report.analysis import Analysis
-from groundfit.report.answers import Answer, answer_names, answers_of, moment_of
+from groundfit.report.answers import Answer, answer_names, answers_of, last_time, moment_of
 from groundfit.report.details import details_of
 from groundfit.report.outcomes import outcome_of
 from groundfit.report.remarks import for_a_client, history_of
@@ -131,8 +131,9 @@ def _decision_rule(answers: Sequence[Answer], codes: set[str]) -> Iterator[str]:
 
 
 def _equation(analysis: Analysis) -> str:
-    """A secant is no law, and the method describes it."""
-    return "" if analysis.comparison.is_secant else analysis.fit.equation
+    """A secant is no law, and a survey's forecast weighs several. Their methods describe them."""
+    has_no_law = analysis.comparison.is_secant or last_time(analysis.fit) is not None
+    return "" if has_no_law else analysis.fit.equation
 
 
 def _period(analysis: Analysis) -> str:

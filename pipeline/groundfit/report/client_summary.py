@@ -11,7 +11,7 @@ from groundfit.errors import counted
 from groundfit.models.base.figures import Axis, Panel, Style, Trace
 from groundfit.models.base.solution import has_value_or_bound
 from groundfit.readers.particulars import Particulars, particulars
-from groundfit.report.answers import Answer, answer, moment_of
+from groundfit.report.answers import Answer, answer, last_time, moment_of
 from groundfit.report.certificate import embedded_logo
 from groundfit.report.outcomes import State, outcome_of, why_not_assessed
 from groundfit.report.remarks import confirmed_doubts, history_of
@@ -75,15 +75,15 @@ def summary_rows(parameters: ParameterSet) -> list[SummaryRow]:
 def summary_row(fits: Sequence[Fit]) -> SummaryRow:
     """The row of one test, from its fits."""
     lead = next((fit for fit in fits if fit.verdict != "unusable"), fits[0])
-    main, last_time = main_results(lead), lead.settings.get("last_time")
+    main, latest = main_results(lead), last_time(lead)
     shown = [(fit, check.result) for fit in fits for check in fit.acceptance]
-    if last_time:
+    if latest is not None:
         shown = [(lead, name) for name in main[:_SURVEY_RESULTS]] + shown
     elif not shown:
         given = [name for name in main if has_value_or_bound(lead[name])]
         shown = [(lead, name) for name in (given or main)[:1]]
     shown = list({(fit.model, name): (fit, name) for fit, name in shown}.values())
-    facts, last_read = facts_of(fits), moment_of(lead, last_time.value) if last_time else None
+    facts, last_read = facts_of(fits), None if latest is None else moment_of(lead, latest)
     return SummaryRow(
         lead.test,
         "superseded" if lead.superseded_by else "current",
@@ -92,7 +92,7 @@ def summary_row(fits: Sequence[Fit]) -> SummaryRow:
         list(dict.fromkeys([*history_of(lead), *_remarks(fits, shown)])),
         [answer(fit, name) for fit, name in shown],
         outcome_of(fits),
-        last_time is not None,
+        latest is not None,
         last_read.date() if last_read else None,
     )
 
