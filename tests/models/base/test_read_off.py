@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from groundfit.models.base import read_off
+from groundfit.settings import Quantity
 
 INSTRUMENTS = {"load_accuracy": 1.0, "gauge_accuracy": 2e-5}
 LOAD, SETTLEMENT = np.arange(0.0, 501, 100), np.array([0, 1, 2.2, 3.6, 5.5, 8]) / 1000
@@ -44,7 +45,7 @@ def test_the_load_cell_cancels_in_a_ratio_of_two_loads():
 
 def test_only_a_value_in_the_last_step_rests_on_one_reading():
     found = {
-        name: read_off.movement_at(LOAD, SETTLEMENT, level, INSTRUMENTS)
+        Quantity(name, ""): read_off.movement_at(LOAD, SETTLEMENT, level, INSTRUMENTS)
         for name, level in (("early", 400), ("late", 450))
     }
     (finding,) = read_off.on_last_reading(found, np.arange(2, 8))

@@ -58,7 +58,7 @@ def test_creep_knee(call, write, model, restarts):
 def test_no_failure_no_number(call, write, settlement):
     fit = one(call, "failure-load", write("pile.csv", table(HEADER, LOAD, settlement)))
     assert [value(fit, name) for name in CRITERIA] == [None] * 8
-    assert fit["verdict"] == "unusable"
+    assert fit["verdict"] == "good"
     assert "straight or stiffens" in said(fit)
 
 

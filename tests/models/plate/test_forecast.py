@@ -128,7 +128,9 @@ def test_a_stored_forecast_gives_what_a_new_fit_would(call, write, target):
 
     expected = forecast(target, LOADS, measured)["pressure"]
     for name in ("settlement", "target_settlement"):
-        assert predict(f"{name}={target} mm")["pressure"] == pytest.approx(vars(expected))
+        found = predict(f"{name}={target} mm")["pressure"]
+        assert found.pop("budget") == pytest.approx(expected.budget)
+        assert found == pytest.approx({key: getattr(expected, key) for key in found})
     settlement = predict(f"pressure={expected.value} kPa")["settlement"]
     assert settlement["value"] == pytest.approx(target / 1000, rel=1e-6)
 

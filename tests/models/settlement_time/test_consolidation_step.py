@@ -49,7 +49,7 @@ def test_a_missing_drainage_path_withholds_only_cv(fit):
     (result,) = fit(MINUTES, step(MINUTES, 0.06))
     assert result["cv"].value is result["cv_casagrande"].value is None
     assert all(result[name].value for name in ("t50", "t90", "creep_rate"))
-    assert "set drainage_path" in str(result.warnings) and result.verdict == "good"
+    assert "Set drainage_path" in str(result.warnings) and result.verdict == "good"
 
 
 def test_a_step_that_ends_early_has_a_bound_and_no_creep(fit):
@@ -92,7 +92,7 @@ def test_the_last_of_several_steps_is_taken(write):
 def test_settlement_time_points_here_and_gives_no_creep_rate(fit):
     (result,) = fit(MINUTES, step(MINUTES, 0.06), "settlement-time")
     assert result["creep_rate"].value is None
-    assert "Fit the model consolidation" in str(result.fit.reasons)
+    assert "Fit the model consolidation" in str(result.fit.cautions("creep_rate"))
     (late,) = fit(MINUTES, step(MINUTES, 0.06), "settlement-time", creep_from="60 min")
     assert late["creep_rate"].value == approx(0.06e-3, rel=0.01)
 

@@ -71,7 +71,7 @@ def test_a_record_that_does_not_level_off_has_a_forecast_and_an_open_final_value
     assert forecast.low < law(420) / 1000 < forecast.high
     assert final.high is None and final.low >= law(DAYS[-1]) / 1000
     assert final.value is None or final.value >= forecast.value
-    assert result.verdict == "caution"
+    assert result.fit.verdict_on("expected_final_settlement") == "caution"
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -103,7 +103,7 @@ def test_cv_from_asaoka_needs_a_drainage_path(fit):
     assert fit(settlement, days, drainage_path="5 m")["cv"].value * YEAR == approx(12.99, rel=1e-3)
     assert "drainage_path" not in str(fit(settlement, days).warnings)
     asked = fit(settlement, days, **{"accept.cv": "at least 1 m2/yr"})
-    assert "set drainage_path" in str(asked.warnings)
+    assert "Set drainage_path" in str(asked.warnings)
 
 
 def test_cv_of_terzaghis_curve_is_right_from_its_second_half_and_doubted_before(fit):

@@ -17,6 +17,11 @@ DAYS = np.array([0.0, 3, 7, 14, 20, 35, 50, 80, 120, 200])
 MODEL = "settlement-time"
 
 
+def cautions(fit, result):
+    own = (each for each in fit["findings"] if result in each["results"])
+    return " ".join(each["text"] for each in own if each["level"] == "caution")
+
+
 def hyperbola(days):
     return days / (0.1 + days / 400)
 
@@ -55,7 +60,7 @@ def test_asaoka_on_an_exponential_that_began_before_the_record(call, write):
 def test_no_final_settlement(call, write, settlement, reason):
     fit = one(call, MODEL, write("rod.csv", table(HEADER, DAYS, settlement)))
     assert value(fit, "final_settlement") is value(fit, "final_settlement_asaoka") is None
-    assert reason in " ".join(fit["reasons"])
+    assert reason in cautions(fit, "final_settlement")
 
 
 def test_asaoka_below_a_reading_is_doubted(call, write):
@@ -63,7 +68,7 @@ def test_asaoka_below_a_reading_is_doubted(call, write):
     days, roots = np.arange(0.0, 200, 10), np.pi * (np.arange(200)[:, None] + 0.5)
     degree = 1 - np.sum(2 / roots**2 * np.exp(-(roots**2) * days / 200), axis=0)
     file = write("rod.csv", table(HEADER, days, 300 * degree))
-    assert "already exceeds" in " ".join(one(call, MODEL, file)["reasons"])
+    assert "already exceeds" in cautions(one(call, MODEL, file), "final_settlement_asaoka")
     late = one(call, MODEL, file, "stage_start=80 d")
     assert value(late, "final_settlement_asaoka") == approx(0.3, rel=1e-3)
 
@@ -195,9 +200,10 @@ def test_speeding_up_at_the_end_has_no_final_settlement_but_one_stray_reading_ha
     assert value(one(call, MODEL, stray), "final_settlement") == approx(0.4, rel=0.1)
 
 
-def test_a_hyperbola_through_an_exponential_is_not_good(call, write):
+def test_a_hyperbola_through_an_exponential_is_cautioned(call, write):
     """The true end is 400 mm, and the hyperbola's is a third more."""
     days = np.array([0.0, 3, 7, 14, 21, 35, 50, 70, 100, 130, 180])
     fit = one(call, MODEL, write("rod.csv", table(HEADER, days, -400 * np.expm1(-days / 60))))
     assert value(fit, "final_settlement_asaoka") == approx(0.4, rel=0.005)
-    assert "Prefer final_settlement_asaoka" in " ".join(fit["reasons"])
+    assert "Prefer final_settlement_asaoka" in cautions(fit, "final_settlement")
+    assert fit["derived"]["final_settlement"]["low"] <= 0.4

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groundfit.findings import Finding
+from groundfit.findings import read_off as say
+from groundfit.findings.kinds import Kind
 from groundfit.models.base.figures import Trace
 from groundfit.models.base.solution import Law, Points, Solution, Solve, Start, t_quantile
 from groundfit.settings import Values
@@ -48,16 +50,20 @@ def exceeds(solution: Solution, name: str, limit: float = 0.0, sign: int = 1) ->
 
 
 def headed(heading: str, findings: Iterable[Finding]) -> tuple[Finding, ...]:
-    return tuple(replace(finding, text=f"{heading}: {finding.text}") for finding in findings)
+    """The findings of one of a test's several fits, with that fit's name before each."""
+    return tuple(
+        replace(each, text=f"{heading}: {each.text}", statement=f"{heading}: {each.statement}")
+        for each in findings
+    )
 
 
 def sifted(
-    outcomes: Mapping[str, Solution | str],
-) -> tuple[dict[str, Solution], dict[str, list[str]]]:
+    outcomes: Mapping[str, Solution | Kind],
+) -> tuple[dict[str, Solution], dict[Kind, list[str]]]:
     """The solutions by name, and for each reason the names that have none."""
     solutions, lacking = {}, defaultdict(list)
     for name, outcome in outcomes.items():
-        if isinstance(outcome, str):
+        if isinstance(outcome, Kind):
             lacking[outcome].append(name)
         else:
             solutions[name] = outcome
@@ -112,12 +118,12 @@ def creep_rows(since: Array, settings: Values) -> NDArray[np.bool_]:
     return np.asarray((since > 0) & (since >= low) & (since <= high))
 
 
-def fit_creep_knee(load: Array, rate: Array, solve: Solve) -> Solution | str:
+def fit_creep_knee(load: Array, rate: Array, solve: Solve) -> Solution | Kind:
     """The knee of creep rate against load, or the reason why there is none."""
     if load.size < 4:
-        return "it needs four load steps or more, each read at two times or more"
+        return say.FEW_TIMED_STEPS
     knee = fit_knee("creep_knee", load, rate, best_knee(load, rate), solve)
-    return knee or "the creep rate does not turn upward at any load"
+    return knee or say.NO_CREEP_KNEE
 
 
 def creep_traces(load: Array, rate: Array, values: Values) -> tuple[Trace, ...]:

@@ -9,32 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from groundfit.errors import listing
 from groundfit.findings import Finding
-from groundfit.models.base.solution import Basis, Estimate, Solution
+from groundfit.findings import read_off as say
+from groundfit.models.base.instruments import GAUGE_ACCURACY, LOAD_ACCURACY
+from groundfit.models.base.solution import Basis, Estimate, Part, Shift, Solution
+from groundfit.models.base.wording import about
 from groundfit.settings import Quantity, Values
 from groundfit.theory import Array
 from groundfit.theory.interpolation import interpolation_error
 from groundfit.theory.plate import Crossing, first_crossing
 
-LOAD_ACCURACY = Quantity(
-    "load_accuracy",
-    "95 % limit of the load cell's error, as a share of the load",
-    "%",
-    "not negative",
-    default=1.0,
-    label="Accuracy of the load",
-)
-GAUGE_ACCURACY = Quantity(
-    "gauge_accuracy",
-    "95 % limit of the error of a measured movement",
-    "m",
-    "not negative",
-    default=2e-5,
-    label="Accuracy of the gauges",
-)
 INSTRUMENTS = (LOAD_ACCURACY, GAUGE_ACCURACY)
-"""A model declares those that apply to it. One that it does not declare counts as exact."""
 COVERAGE_FACTOR = 1.96
 _DEGREES_OF_FREEDOM = 10_000
 """The errors are stated and not estimated from the test, so Student's t is the normal quantile."""
@@ -50,17 +35,25 @@ class ReadOff(NamedTuple):
     """From the gauges and from interpolation."""
     last_row: int
     """The index of the later of the readings that give the value."""
+    gauge_error: float = 0.0
+    """The part of `own_error` that is from the gauges."""
 
     def times(self, factor: float) -> "ReadOff":
-        return ReadOff(
-            self.value * factor, self.load_error * factor, self.own_error * factor, self.last_row
-        )
+        errors = self.load_error * factor, self.own_error * factor
+        return ReadOff(self.value * factor, *errors, self.last_row, self.gauge_error * factor)
 
     def estimate(self, unit: str, basis: Basis = "measured") -> Estimate:
         """The value with its 95 % interval, for a result from which nothing else is derived."""
         stderr = math.hypot(self.load_error, self.own_error)
         reach = COVERAGE_FACTOR * stderr
-        return Estimate(self.value, unit, stderr, self.value - reach, self.value + reach, basis)
+        errors: dict[Part, float] = {
+            "scatter": math.sqrt(max(self.own_error**2 - self.gauge_error**2, 0.0)),
+            "load": self.load_error,
+            "gauges": self.gauge_error,
+        }
+        budget = {part: float(COVERAGE_FACTOR * abs(e)) for part, e in errors.items() if e}
+        ends = self.value - reach, self.value + reach
+        return Estimate(self.value, unit, stderr, *ends, basis, budget)
 
 
 def _load_error(settings: Values) -> float:
@@ -78,7 +71,7 @@ def load_reading(load: Array, row: int, settings: Values) -> ReadOff:
 
 def movement_reading(movement: Array, row: int, settings: Values) -> ReadOff:
     """One reading of the movement, such as the greatest."""
-    return ReadOff(float(movement[row]), 0.0, _gauge_error(settings), row)
+    return ReadOff(float(movement[row]), 0.0, _gauge_error(settings), row, _gauge_error(settings))
 
 
 def load_at(
@@ -92,9 +85,10 @@ def load_at(
     if (crossing := first_crossing(net, level)) is None:
         return None
     value, slope = crossing.of(load), crossing.rise(load) / crossing.rise(net)
-    own_error = math.hypot(slope * _gauge_error(settings), interpolation_error(net, load, crossing))
+    gauge_error = slope * _gauge_error(settings)
+    own_error = math.hypot(gauge_error, interpolation_error(net, load, crossing))
     load_error = value * _load_error(settings) * (1 + shortening * slope)
-    return ReadOff(value, load_error, own_error, crossing.index_after)
+    return ReadOff(value, load_error, own_error, crossing.index_after, gauge_error)
 
 
 def movement_at(load: Array, movement: Array, level: float, settings: Values) -> ReadOff | None:
@@ -120,35 +114,35 @@ def movement_between(
         for crossing in (first, last)
     ]
     load_error = (sooner[0] - sooner[1]) * _load_error(settings)
-    return ReadOff(
-        change, load_error, math.hypot(_gauge_error(settings), *errors), last.index_after
-    )
+    own_error = math.hypot(_gauge_error(settings), *errors)
+    return ReadOff(change, load_error, own_error, last.index_after, _gauge_error(settings))
 
 
 def as_solution(found: Mapping[str, ReadOff]) -> Solution:
     """The values by name, with their covariance."""
     shared = np.array([read.load_error for read in found.values()])
     own = np.array([read.own_error for read in found.values()])
+    load = {name: COVERAGE_FACTOR * float(read.load_error) for name, read in found.items()}
+    gauges = (
+        Shift("gauges", {name: COVERAGE_FACTOR * float(read.gauge_error)}, (name,))
+        for name, read in found.items()
+        if read.gauge_error
+    )
     return Solution(
         {name: read.value for name, read in found.items()},
         np.outer(shared, shared) + np.diag(own**2),
         dict.fromkeys(found, _DEGREES_OF_FREEDOM),
+        shifts=(Shift("load", {**load}, tuple(load)), *gauges),
     )
 
 
-def rests_on_one_reading(line: int, *results: str) -> Finding:
+def rests_on_one_reading(line: int, *results: Quantity) -> Finding:
     """Says that these results would change with an error on this `line` of the file."""
     verb = "rests" if len(results) == 1 else "rest"
-    return Finding(
-        "rests-on-one-reading",
-        f"{listing(results)} {verb} on the reading on line {line}, which no other reading "
-        "confirms. Check that it was recorded correctly.",
-        lines=(line,),
-        results=results,
-    )
+    return about(say.UNCONFIRMED_READING, *results, rest=verb, lines=[line])
 
 
-def on_last_reading(found: Mapping[str, ReadOff], lines: Array) -> tuple[Finding, ...]:
+def on_last_reading(found: Mapping[Quantity, ReadOff], lines: Array) -> tuple[Finding, ...]:
     """Names the values that are read off the last step of a curve, whose rows have these lines."""
-    names = [name for name, read in found.items() if read.last_row == lines.size - 1]
-    return (rests_on_one_reading(int(lines[-1]), *names),) if names else ()
+    results = [result for result, read in found.items() if read.last_row == lines.size - 1]
+    return (rests_on_one_reading(int(lines[-1]), *results),) if results else ()

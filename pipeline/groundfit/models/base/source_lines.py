@@ -6,7 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groundfit.findings import Finding
+from groundfit.findings import read_off as say
 from groundfit.models.base.solution import Points
+from groundfit.models.base.wording import about
+from groundfit.settings import Setting
 from groundfit.theory import Array
 from groundfit.theory.plate import first_crossing
 
@@ -32,14 +35,8 @@ def peak_row(load: Array, points: Points) -> int:
     return int(np.argmax(np.where(failed, load, -np.inf) if failed.any() else load))
 
 
-def read_from(result: str, *lines: int) -> Finding:
+def read_from(result: Setting | str, *lines: int) -> Finding:
     """Says that a result is one reading, or lies between two. No fit averages their errors."""
-    if len(lines) == 1:
-        code, source = "rests-on-one-reading", f"rests on one reading, on line {lines[0]}"
-    else:
-        code, source = (
-            "interpolated",
-            f"is interpolated between line {lines[0]} and line {lines[1]}",
-        )
-    text = f"{result} {source}. Check this against the test record."
-    return Finding(code, text, lines=lines, results=(result,))
+    result = Setting(result, "") if isinstance(result, str) else result
+    kind = say.RESTS_ON_ONE_READING if len(lines) == 1 else say.INTERPOLATED
+    return about(kind, result, lines=lines, first=lines[0])

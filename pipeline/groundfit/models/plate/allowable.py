@@ -1,11 +1,14 @@
 """The allowable pressure under a footing, from the measured points of a plate test."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 from groundfit.errors import InputError
 from groundfit.findings import Finding
+from groundfit.findings import plates as say
+from groundfit.findings.kinds import Kind
 from groundfit.models.base import read_off
 from groundfit.models.base.declaration import Absent, Model, Output, Predicted, Predictor, need
 from groundfit.models.base.figures import Panel, Trace
@@ -13,6 +16,7 @@ from groundfit.models.base.read_off import ReadOff
 from groundfit.models.base.roles import FOOTING, LOAD_STEP_RIG, PRESSURE, SETTLEMENT, plate_area
 from groundfit.models.base.solution import Basis, Estimate, Points, Solution, Solve
 from groundfit.models.base.starting_values import MORE_STEPS, require_points
+from groundfit.models.base.wording import about
 from groundfit.models.plate.load_curve import (
     STEP_SETTLEMENTS,
     LoadCurve,
@@ -32,6 +36,7 @@ from groundfit.models.plate.subgrade.size_correction import (
 from groundfit.settings import Choice, Quantity, Values, with_unit
 
 _BY_STRENGTH, _BY_SETTLEMENT = "allowable_by_strength", "allowable_by_settlement"
+_OF_THE_FOOTING = ("allowable", _BY_SETTLEMENT, "allowable_by_equal_strain")
 _GOVERNED_BY = Choice(
     "governed_by",
     "whether strength or settlement gives the lower pressure",
@@ -39,6 +44,42 @@ _GOVERNED_BY = Choice(
     defines_result=True,
     label="Governed by",
 )
+_DERIVED = (
+    Output(
+        "allowable",
+        "the lesser of the pressures by strength and by settlement",
+        "kPa",
+        size_free=True,
+        label="Allowable bearing pressure",
+        symbol="q_a",
+    ),
+    Output(
+        _BY_STRENGTH,
+        "the failure pressure divided by safety_factor. Without a failure, the pressure at a "
+        "settlement of a tenth of the plate's width is used",
+        "kPa",
+        basis="measured",
+        size_free=True,
+        label="Allowable pressure by strength",
+    ),
+    Output(
+        _BY_SETTLEMENT,
+        "the pressure at which the footing settles allowable_settlement",
+        "kPa",
+        basis="correlated",
+        size_free=True,
+        label="Allowable pressure by settlement",
+    ),
+    Output(
+        "allowable_by_equal_strain",
+        "on sand, the pressure by settlement if the footing settles the same share of its "
+        "width as the plate",
+        "kPa",
+        basis="correlated",
+        label="Pressure by settlement at equal s/B",
+    ),
+)
+_RESULTS = {result.name: result for result in _DERIVED}
 
 
 class Allowable(NamedTuple):
@@ -57,13 +98,13 @@ class Allowable(NamedTuple):
         return self.read.estimate("kPa", self.basis)
 
 
-def _by_strength(curve: LoadCurve, values: Values) -> Allowable | Absent:
+def _by_strength(curve: LoadCurve, values: Values) -> Allowable | list[Kind]:
     """The failure pressure over the safety factor. It is not scaled up to the footing."""
     failure = read_off.load_reading(curve.load, curve.top, values)
     settlement, is_bound = float(curve.settlement[curve.top]), False
     if not curve.has_failed:
         if (width := width_of(values)) is None:
-            return Absent("it needs plate_diameter or plate_width")
+            return [say.ALLOWABLE_NEEDS_PLATE]
         if tenth := read_off.load_at(curve.load, curve.settlement, width / 10, values):
             failure, settlement = tenth, width / 10
         is_bound = tenth is None
@@ -83,21 +124,23 @@ def _at_settlement(curve: LoadCurve, ratio: float, values: Values) -> Allowable:
     return Allowable(read, curve.origin + read.value, settlement, is_bound, "correlated")
 
 
-def _by_settlement(curve: LoadCurve, values: Values) -> Allowable | Absent:
+def _by_settlement(curve: LoadCurve, values: Values) -> Allowable | list[Kind]:
     needs = {
-        "plate_diameter or plate_width": plate_area(values),
-        "footing_width": "footing_width" in values,
+        say.ALLOWABLE_NEEDS_PLATE: plate_area(values),
+        say.ALLOWABLE_NEEDS_FOOTING: "footing_width" in values,
     }
-    if missing := [name for name, is_set in needs.items() if not is_set]:
-        return Absent(f"it needs {', and '.join(missing)}")
+    if not all(needs.values()):
+        needs[say.ALLOWABLE_NEEDS_SOIL] = "soil" in values
+        return [kind for kind, is_set in needs.items() if not is_set]
     of_unit_modulus = {**values, "k_plate": 1.0}
     ratio = footing_modulus(k30_of(of_unit_modulus), of_unit_modulus)
     if isinstance(ratio, Absent):
-        return Absent("it needs soil = sand or clay, whose size corrections differ")
+        return [say.ALLOWABLE_NEEDS_SOIL]
     return _at_settlement(curve, ratio, values)
 
 
-def _limits(curve: LoadCurve, values: Values) -> dict[str, Allowable | Absent]:
+def _limits(curve: LoadCurve, values: Values) -> dict[str, Allowable | list[Kind]]:
+    """Each pressure, or what it lacks."""
     if values["safety_factor"] < 1:
         raise InputError("safety_factor must be at least 1.", "Correct the value.")
     limits = {
@@ -112,15 +155,13 @@ def _limits(curve: LoadCurve, values: Values) -> dict[str, Allowable | Absent]:
 def _solution(curve: LoadCurve, values: Values) -> Solution:
     outcomes = _limits(curve, values)
     limits = {name: limit for name, limit in outcomes.items() if isinstance(limit, Allowable)}
+    lacking = defaultdict(list)
+    for name, outcome in outcomes.items():
+        for kind in () if isinstance(outcome, Allowable) else outcome:
+            lacking[kind].append(name)
     findings = [
-        Finding(
-            "no-value",
-            f"No value for {name}, and so none for allowable: {outcome.reason}.",
-            "caution",
-            results=(name, "allowable"),
-        )
-        for name, outcome in outcomes.items()
-        if isinstance(outcome, Absent)
+        kind(result=_RESULTS["allowable"], results=(*names, "allowable"))
+        for kind, names in lacking.items()
     ]
     recorded = {}
     if not findings:
@@ -130,8 +171,7 @@ def _solution(curve: LoadCurve, values: Values) -> Solution:
         findings += _explained(limits, governing, curve, values)
     estimates = {name: limit.estimate() for name, limit in limits.items()}
     if read := {name: limit.read for name, limit in limits.items() if limit.read.value <= 0}:
-        text = "The plate settled that far under no pressure. Check the zero of the gauges."
-        findings.append(Finding("not-positive", text, "unusable", results=tuple(read)))
+        findings.append(say.SETTLED_WITHOUT_PRESSURE(results=read))
     return Solution({}, estimates=estimates, recorded=recorded, findings=tuple(findings))
 
 
@@ -139,41 +179,28 @@ def _explained(
     limits: dict[str, Allowable], governing: str, curve: LoadCurve, values: Values
 ) -> Iterator[Finding]:
     limit = limits[governing]
-    pressure = with_unit(limit.plate_pressure, "kPa", values)
-    settlement = with_unit(limit.plate_settlement, "m", values)
     if governing == _BY_SETTLEMENT:
-        text = (
-            f"Settlement governs. The plate settled {settlement} under {pressure}, and by "
-            f"Terzaghi's size correction the footing then settles "
-            f"{'at most ' if limit.is_bound or curve.has_failed else ''}"
-            f"{with_unit(values['allowable_settlement'], 'm', values)}."
-        )
+        kinds = say.SETTLEMENT_BOUNDS, say.SETTLEMENT_GOVERNS_AT_FAILURE, say.SETTLEMENT_GOVERNS
     else:
-        if curve.has_failed:
-            seen = f"failed at {pressure}"
-        elif limit.is_bound:
-            seen = f"carried {pressure} without failure"
-        else:
-            seen = f"settled a tenth of its width under {pressure}"
-        factor = values["safety_factor"]
-        text = f"Strength governs. The plate {seen}, and the safety factor is {factor:g}."
-    if limit.is_bound:
-        text += " The test stopped short, so allowable is at least this. Load further to raise it."
-    yield Finding("governs", text, results=("allowable",))
-    if other := limits.get("allowable_by_equal_strain"):
-        text = (
-            "If the footing settles the same share of its width as the plate (equal s/B), the "
-            f"pressure by settlement is {'at least' if other.is_bound else 'about'} "
-            f"{with_unit(other.read.value, 'kPa', values, 2)}."
-        )
-        if other.read.value < limit.read.value:
-            text += " That is less than allowable, so the choice of size correction matters."
-        yield Finding("size-rules-differ", text, results=(_BY_SETTLEMENT,))
-    depth = with_unit(2 * (width_of(values) or 0.0), "m", values)
-    text = (
-        f"The test says nothing of the ground deeper than about {depth}, twice the plate's width."
+        kinds = say.STRENGTH_BOUNDS, say.FAILURE_GOVERNS, say.TENTH_OF_WIDTH_GOVERNS
+    if_short, if_failed, if_reached = kinds
+    yield about(
+        if_short if limit.is_bound else if_failed if curve.has_failed else if_reached,
+        _RESULTS["allowable"],
+        pressure=with_unit(limit.plate_pressure, "kPa", values),
+        settlement=with_unit(limit.plate_settlement, "m", values),
+        allowed=with_unit(values["allowable_settlement"], "m", values),
+        factor=values["safety_factor"],
     )
-    yield Finding("depth-tested", text, results=("allowable",))
+    if other := limits.get("allowable_by_equal_strain"):
+        is_less = other.read.value < limit.read.value
+        yield (say.LESS_BY_EQUAL_STRAIN if is_less else say.BY_EQUAL_STRAIN)(
+            about="at least" if other.is_bound else "about",
+            other=with_unit(other.read.value, "kPa", values, 2),
+            results=[_BY_SETTLEMENT],
+        )
+    depth = with_unit(2 * (width_of(values) or 0.0), "m", values)
+    yield say.DEPTH_TESTED(depth=depth, results=["allowable"])
 
 
 def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
@@ -181,13 +208,15 @@ def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
     curve = LoadCurve.of(PRESSURE, points)
     require_points(curve.added > 0, 2, "load step", MORE_STEPS)
     solution = _solution(curve, settings)
-    reads = {
-        n: own.read for n, own in _limits(curve, settings).items() if isinstance(own, Allowable)
+    reads: dict[Quantity, ReadOff] = {
+        _RESULTS[n]: own.read
+        for n, own in _limits(curve, settings).items()
+        if isinstance(own, Allowable)
     }
     if governing := solution.recorded.get(_GOVERNED_BY.name):
-        reads = {"allowable": reads[f"allowable_by_{governing}"]}
+        reads = {_RESULTS["allowable"]: reads[_RESULTS[f"allowable_by_{governing}"]]}
     if curve.has_failed:
-        at_peak = [name for name, read in reads.items() if read.last_row == curve.top]
+        at_peak = [result for result, read in reads.items() if read.last_row == curve.top]
         findings = curve.on_lone_peak(*at_peak) if at_peak else ()
     else:
         findings = curve.on_last_load(reads)
@@ -197,7 +226,7 @@ def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
             with_unit(each.estimates["allowable"].value or 0.0, "kPa", settings) for each in pair
         )
         if reported != other:
-            findings += (both_beddings("allowable", reported, other, settings),)
+            findings += (both_beddings(_RESULTS["allowable"], reported, other, settings),)
     return solution + Solution({}, recorded=curve.record(PRESSURE), findings=findings)
 
 
@@ -219,7 +248,13 @@ def _draw(main: Panel, points: Points, values: Values) -> list[Panel]:
         return [main]
     limits, depth = _limits(curve, values), [0, points["settlement"].max()]
     if isinstance(strength := limits[_BY_STRENGTH], Allowable):
-        label = "greatest pressure" if strength.is_bound else "failure"
+        label = (
+            "greatest pressure"
+            if strength.is_bound
+            else "failure"
+            if curve.has_failed
+            else "a tenth of the width"
+        )
         divided = f"{label} / {values['safety_factor']:g}"
         main = main.plus(
             Trace([strength.plate_pressure], [strength.plate_settlement], "mark", label, 3),
@@ -237,6 +272,8 @@ def _draw(main: Panel, points: Points, values: Values) -> list[Panel]:
 MODEL = Model(
     name="allowable",
     title="Plate load test: allowable bearing pressure",
+    known_as="footing, foundation, bearing capacity",
+    asks=("plate_diameter", "soil", "footing_width", "safety_factor", "allowable_settlement"),
     summary="Allowable pressure under a footing: the lesser by strength and by settlement",
     source="The lesser of the failure pressure over a safety factor, and the pressure at the "
     "allowable settlement by Terzaghi's size correction, after IS 1888",
@@ -252,6 +289,7 @@ MODEL = Model(
             defines_result=True,
             label="Safety factor",
             symbol="F",
+            touches=("allowable", _BY_STRENGTH),
         ),
         Quantity(
             "allowable_settlement",
@@ -261,46 +299,13 @@ MODEL = Model(
             defines_result=True,
             label="Allowable settlement",
             symbol="s_a",
+            touches=_OF_THE_FOOTING,
         ),
-        *FOOTING,
+        *(replace(setting, touches=_OF_THE_FOOTING) for setting in FOOTING),
         *read_off.INSTRUMENTS,
         *LOAD_STEP_RIG,
     ),
-    derived=(
-        Output(
-            "allowable",
-            "the lesser of the pressures by strength and by settlement",
-            "kPa",
-            size_free=True,
-            label="Allowable bearing pressure",
-            symbol="q_a",
-        ),
-        Output(
-            _BY_STRENGTH,
-            "the failure pressure divided by safety_factor. Without a failure, the pressure at a "
-            "settlement of a tenth of the plate's width is used",
-            "kPa",
-            basis="measured",
-            size_free=True,
-            label="Allowable pressure by strength",
-        ),
-        Output(
-            _BY_SETTLEMENT,
-            "the pressure at which the footing settles allowable_settlement",
-            "kPa",
-            basis="correlated",
-            size_free=True,
-            label="Allowable pressure by settlement",
-        ),
-        Output(
-            "allowable_by_equal_strain",
-            "on sand, the pressure by settlement if the footing settles the same share of its "
-            "width as the plate",
-            "kPa",
-            basis="correlated",
-            label="Pressure by settlement at equal s/B",
-        ),
-    ),
+    derived=tuple(_RESULTS.values()),
     recorded=(_GOVERNED_BY, *recorded_curve(PRESSURE)),
     headline=("allowable", _BY_STRENGTH, _BY_SETTLEMENT),
     calibrate=_calibrate,

@@ -9,6 +9,7 @@ import numpy as np
 from groundfit import units
 from groundfit.errors import InputError
 from groundfit.findings import Finding, concerning
+from groundfit.findings import load_tests as say
 from groundfit.models.base import read_off
 from groundfit.models.base.declaration import (
     Derived,
@@ -126,8 +127,7 @@ def _calibrate(action: Quantity, points: Points, settings: Values, solve: Solve)
     load, settlement, lines = whole.load[rows], whole.settlement[rows], whole.lines[rows]
     curve = LoadCurve(load, np.maximum.accumulate(settlement), lines, whole.has_failed)
     if curve.settlement[-1] <= curve.settlement[1] * (1 + 1e-6):
-        text = "The settlement does not grow with the load. Check the gauges and the columns."
-        return Solution({}, findings=(Finding("no-growth", text, "unusable", (), (action.name,)),))
+        return Solution({}, findings=(say.NO_GROWTH(results=[action.name]),))
 
     solution = Solution({}, recorded=curve.record(action))
     if not curve.has_failed:
@@ -143,8 +143,9 @@ def _calibrate(action: Quantity, points: Points, settings: Values, solve: Solve)
     findings = list(_remarks(action, curve, target, {**settings, **solution.values}))
     if target > curve.settlement[-2] * (1 + 1e-9):
         last = read_off.load_reading(curve.load, lines.size - 1, settings)
-        findings += curve.on_last_load({action.name: last})
-    return solution + Solution({}, findings=concerning(findings, action.name))
+        findings += curve.on_last_load({_forecast(action): last})
+    method = "Interpolated between the readings" if _reach(curve, target) <= 1 else ""
+    return solution + Solution({}, findings=concerning(findings, action.name), method=method)
 
 
 def _reach(curve: LoadCurve, settlement: float) -> float:
@@ -157,32 +158,18 @@ def _remarks(
 ) -> Iterator[Finding]:
     target, reach = with_unit(settlement, "m", values), _reach(curve, settlement)
     if reach <= 1:
-        text = f"{target} lies within the test, so the {action.name} is interpolated."
-        yield Finding("within-the-test", text)
+        yield say.WITHIN_THE_TEST(target=target, action=action.name)
         if settlement < curve.settlement[1] * (1 - 1e-9):
-            text = "The curve is taken as straight up to the first step. Use smaller steps."
-            yield Finding("before-first-step", text, "caution")
+            yield say.TARGET_BEFORE_FIRST_STEP()
     elif curve.has_failed:
-        text = (
-            f"The ground failed at {with_unit(curve.greatest, action.unit, values)}, and {target} "
-            f"lies beyond the last reading. The last {action.name} is given, and the ground may "
-            "carry less. Use the peak of failure-load instead."
-        )
-        yield Finding("beyond-failure", text, "unusable")
+        greatest = with_unit(curve.greatest, action.unit, values)
+        yield say.BEYOND_FAILURE(greatest=greatest, target=target, action=action.name)
     else:
         if reach > _FAR:
-            text = (
-                f"{target} is {reach:.3g} times the last step's settlement, which is too far for a "
-                f"reliable forecast. Load until the settlement is "
-                f"{with_unit(settlement / _FAR, 'm', values)}."
-            )
-            yield Finding("far-extrapolation", text, "caution" if reach <= _TOO_FAR else "unusable")
+            kind = say.TARGET_FAR_BEYOND if reach <= _TOO_FAR else say.TARGET_OUT_OF_REACH
+            yield kind(target=target, reach=reach, needed=with_unit(settlement / _FAR, "m", values))
         if values["exponent"] > _STIFFENS:
-            text = (
-                "The curve stiffens at its end, and the forecast is for curves that soften, so it "
-                "may be too low. Load further, or fit hyperbola with form = stiffening."
-            )
-            yield Finding("curve-stiffens", text, "caution")
+            yield say.CURVE_STIFFENS()
 
 
 def _continued(curve: LoadCurve, settlement: Array | float, values: Values) -> Array:
@@ -271,11 +258,25 @@ def _draw(action: Quantity, main: Panel, points: Points, values: Values) -> list
     return [replace(main, predicted_at=tuple(np.geomspace(1.001 * last, end, 20).tolist()))]
 
 
+def _forecast(action: Quantity) -> Output:
+    return Output(
+        action.name,
+        f"the {action.name} at target_settlement",
+        action.unit,
+        basis="extrapolated",
+        is_capacity=True,
+        label=f"{action.title} at the target settlement",
+        read_at=("target_settlement",),
+    )
+
+
 def _declare(action: Quantity) -> Model:
     name, unit = action.name, action.unit
     return Model(
         name="forecast",
         title="Load test: forecast beyond the readings",
+        known_as="plate, pile, extrapolation",
+        asks=("plate_diameter",),
         summary="Pressure, or load, at a settlement beyond the test",
         source="The curve is continued with its last slope on logarithmic axes, which then fades. "
         "The rule and its band are tuned on the tests of Wu and Xin (2019, 2021) and on piles "
@@ -316,16 +317,7 @@ def _declare(action: Quantity) -> Model:
                 symbol="e",
             ),
         ),
-        derived=(
-            Output(
-                name,
-                f"the {name} at target_settlement",
-                unit,
-                basis="extrapolated",
-                is_capacity=True,
-                label=f"{action.title} at the target settlement",
-            ),
-        ),
+        derived=(_forecast(action),),
         recorded=recorded_curve(action),
         headline=(name,),
         calibrate=partial(_calibrate, action),

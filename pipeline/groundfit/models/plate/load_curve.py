@@ -6,11 +6,13 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from groundfit.findings import Finding
+from groundfit.findings import plates as say
 from groundfit.models.base import read_off
 from groundfit.models.base.controls import OUTSIDE_RANGE
 from groundfit.models.base.failure import seen_failure
 from groundfit.models.base.figures import Trace
 from groundfit.models.base.solution import Points, rows_of
+from groundfit.models.base.wording import about
 from groundfit.settings import Quantities, Quantity, Values, with_unit
 from groundfit.theory import Array
 
@@ -89,15 +91,12 @@ def other_bedding(points: Points, settings: Values) -> Points | None:
     return {**points, "settlement": points["settlement"] + change}
 
 
-def both_beddings(name: str, reported: str, other: str, settings: Values) -> Finding:
+def both_beddings(result: Quantity, reported: str, other: str, settings: Values) -> Finding:
     """Gives a result both with and without the correction of a bedding error."""
     is_corrected = settings.get("correct_bedding")
     recorded, corrected = (other, reported) if is_corrected else (reported, other)
-    text = (
-        f"{name} is {recorded} from the readings as recorded, and {corrected} with the "
-        f"bedding error taken off. The {'second' if is_corrected else 'first'} is reported."
-    )
-    return Finding("bedding-both-values", text, results=(name,))
+    which = "second" if is_corrected else "first"
+    return about(say.BOTH_BEDDINGS, result, recorded=recorded, corrected=corrected, reported=which)
 
 
 def width_of(values: Values) -> float | None:
@@ -185,14 +184,14 @@ class LoadCurve(NamedTuple):
     def greatest(self) -> float:
         return float(self.load[self.top])
 
-    def on_lone_peak(self, *results: str) -> tuple[Finding, ...]:
+    def on_lone_peak(self, *results: Quantity) -> tuple[Finding, ...]:
         """Says that these results rest on one reading, if no other comes near the failure load."""
         near = np.count_nonzero(self.load >= (1 - _CONFIRMS) * self.greatest)
         if not self.has_failed or near > 1:
             return ()
         return (read_off.rests_on_one_reading(int(self.lines[self.top]), *results),)
 
-    def on_last_load(self, found: Mapping[str, read_off.ReadOff]) -> tuple[Finding, ...]:
+    def on_last_load(self, found: Mapping[Quantity, read_off.ReadOff]) -> tuple[Finding, ...]:
         """Names the loads that are read off the last step, unless the load was held through it."""
         is_held = abs(self.load[-1] - self.load[-2]) <= HELD * self.load[-1]
         return () if self.has_failed and is_held else read_off.on_last_reading(found, self.lines)

@@ -41,7 +41,11 @@ def hyperbolic_spring(test: Tested) -> Built:
     values = test.values
     if values.get("gauge_depth"):
         raise InputError("this law is for gauges inside the layer, not for the plate on it.")
-    stiffness, bend = positive(values, "lambda2"), -values["lambda1"]
+    stiffness = positive(values, "lambda2")
+    if "lambda1" in values:
+        bend = -values["lambda1"]
+    else:  # a campaign's design values
+        bend = stiffness / (positive(values, "ultimate") - values.get(ORIGIN, 0.0))
     on_load = not units.measures(test.results["lambda2"].unit, "kPa/m")
     reach = test.greatest["settlement"]
     greatest = test.greatest["load" if on_load else "pressure"] - values.get(ORIGIN, 0.0)

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from groundfit import units
 from groundfit.findings import Finding
+from groundfit.findings import consolidation as say
+from groundfit.findings import settlement as of_settlement
 from groundfit.models.base.constructions import creep_rows
 from groundfit.models.base.declaration import (
     Absent,
@@ -23,6 +25,7 @@ from groundfit.models.base.load_or_pressure import load_or_pressure
 from groundfit.models.base.roles import CREEP, RIG, SETTLEMENT, SPECIMEN_HEIGHT, TIME
 from groundfit.models.base.solution import Estimate, Points, Solution, Solve, rows_of
 from groundfit.models.base.starting_values import require_points
+from groundfit.models.base.wording import about
 from groundfit.models.settlement_time.consolidation_figures import draw
 from groundfit.models.settlement_time.creep import fit_creep_line
 from groundfit.models.settlement_time.settings import DRAINAGE_PATH, STAGE
@@ -35,6 +38,8 @@ CV = Quantity(
     label="Coefficient of consolidation (root time)", symbol="c_v",
 )  # fmt: skip
 _FROM_TIME = {"t90": ("cv", theory.TIME_FACTOR_90), "t50": ("cv_casagrande", theory.TIME_FACTOR_50)}
+_METHODS = {"t90": "Taylor's root-time", "t50": "Casagrande's log-time"}
+_OF_CREEP = ("creep_rate", "c_alpha")
 _LEAST_READINGS = 5
 _REDRAWN = np.linspace(0.4, 0.6, 21)
 """The ends of the straight part with which the constructions are redrawn, to find their error."""
@@ -71,12 +76,10 @@ def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
         *solution.findings,
     ]
     if drawn.times and DRAINAGE_PATH.name not in settings:
-        text = (
-            'No value for cv: set drainage_path, like "10 mm". It is half the height of a specimen '
-            "that drains at both faces."
-        )
-        findings.append(Finding("no-value", text, results=("cv", "cv_casagrande")))
-    return replace(solution, findings=tuple(findings))
+        findings.append(about(of_settlement.NO_DRAINAGE_PATH, CV, _CV_CASAGRANDE))
+    applied = " and ".join(_METHODS[name] for name in _METHODS if name in drawn.times)
+    method = f"{applied} construction{'s' * (len(drawn.times) > 1)}" if applied else ""
+    return replace(solution, findings=tuple(findings), method=method)
 
 
 def _with_errors(
@@ -107,11 +110,9 @@ def _with_errors(
         # cv falls as the time rises, so the two share one error.
         moves = error * np.array(list(values.values())) * [1, -1][: len(values)]
         reach = float(np.exp(2 * error))
-        text = (
-            f"{name} and {result} depend much on how the lines are drawn: their interval spans a "
-            f"factor of {reach**2:.1f}. Check the figure."
+        doubt = say.DEPENDS_ON_DRAWING(
+            method=_METHODS[name], factor=reach**2, results=(name, result)
         )
-        doubt = Finding("poorly-determined", text, "caution", results=(name, result))
         solution += Solution(
             values,
             np.outer(moves, moves),
@@ -130,18 +131,10 @@ def _creep(points: Points, drawn: theory.Constructions, settings: Values, solve:
     if "creep_from" not in settings:
         rows &= since >= (start or np.inf) * (1 - 1e-9)
     elif end is None or settings["creep_from"] < end.t100:
-        text = (
-            "Primary consolidation had not clearly ended at creep_from, so creep_rate may include "
-            "some of it and be too high. Set a later creep_from, or remove it."
-        )
-        findings.append(Finding("creep-in-primary", text, "caution", results=("creep_rate",)))
+        findings.append(say.CREEP_IN_PRIMARY(results=_OF_CREEP))
     if line := fit_creep_line(*theory.on_log_scale(since[rows], points["settlement"][rows]), solve):
         return replace(line, findings=(*findings, *_weak_creep(points, rows)))
-    text = (
-        "There is no creep_rate: it needs two readings well after the end of primary "
-        "consolidation, and within any creep_from and creep_to. Hold the load for longer."
-    )
-    return Solution({}, findings=(Finding("no-secondary", text, results=("creep_rate",)),))
+    return Solution({}, findings=(say.NO_SECONDARY(result=_CREEP_RATE, results=_OF_CREEP),))
 
 
 def _weak_creep(points: Points, rows: NDArray[np.bool_]) -> Iterator[Finding]:
@@ -158,16 +151,14 @@ def _weak_creep(points: Points, rows: NDArray[np.bool_]) -> Iterator[Finding]:
     )
     lines = tuple(own["source_row"].tolist())
     if cycles.size == 2 and abs(rate) > allowed:
-        doubt = "which no other reading confirms"
+        doubt = say.CREEP_UNCONFIRMED
     elif cycles.size > 2 and max(abs(other - rate) for other in without_one) > allowed:
-        doubt = f"and changes by over {_NOTABLE_CHANGE:.0%} if one of them is left out"
+        doubt = say.CREEP_UNCERTAIN
     else:
         return
-    text = (
-        f"creep_rate rests on the readings from line {lines[0]} to line {lines[-1]}, {doubt}. "
-        "Check their times and settlements, or hold the load for longer."
+    yield doubt(
+        result=_CREEP_RATE, first=lines[0], change=_NOTABLE_CHANGE, lines=lines, results=_OF_CREEP
     )
-    yield Finding("creep-uncertain", text, "caution", lines, ("creep_rate", "c_alpha"))
 
 
 def _begins_in_time(settlement: Array, unloaded: float) -> bool:
@@ -179,69 +170,39 @@ def _missing(
     drawn: theory.Constructions, has_ended_early: bool, settlement: Array
 ) -> Iterator[Finding]:
     if settlement[-1] <= settlement[0]:
-        text = "The ground does not settle in this step. Check the gauge, and stage_start."
-        yield Finding("not-settling", text, "unusable")
+        yield say.STEP_DOES_NOT_SETTLE()
         return
-    if has_ended_early:
-        reason = "the readings end before primary consolidation does. Hold the load for longer"
-    else:
-        reason = (
-            "too few readings lie in the first half of primary consolidation. Read sooner after "
-            "the load goes on"
-        )
-    for name, method in (("t90", "Taylor's root-time"), ("t50", "Casagrande's log-time")):
+    reason = say.BEGAN_LATE if drawn.times or drawn.end else say.NOTHING_TO_DRAW
+    for name, method in _METHODS.items():
         if name not in drawn.times:
-            yield Finding(
-                "construction-impossible",
-                f"{method} construction cannot be drawn: {reason}.",
-                "caution" if drawn.times or drawn.end or has_ended_early else "unusable",
-                results=(name, _FROM_TIME[name][0]),
-            )
+            kind = say.ENDED_EARLY if has_ended_early else reason
+            yield kind(method=method, results=(name, _FROM_TIME[name][0]))
 
 
 def _doubts(time: Array, settlement: Array, drawn: theory.Constructions) -> Iterator[Finding]:
     if not (taylor := drawn.taylor):
         return
     if taylor.straight.stop - taylor.straight.start < 3:
-        text = (
-            "The first line of Taylor's construction rests on two readings. Read more often just "
-            "after the load goes on."
-        )
-        yield Finding("two-readings", text, "caution", results=("t90", "cv"))
+        yield say.TWO_READINGS(results=("t90", "cv"))
     never_flattens = not drawn.end and time[-1] > _LONG_AFTER * taylor.t90
     if never_flattens or taylor.misfit(time, settlement) > _MISFIT:
-        text = (
-            "The readings do not follow Terzaghi's curve, so t90 and cv depend much on how the "
-            "lines are drawn. Check the figure. The cause may be strong creep, drains, or a load "
-            "that went on slowly."
-        )
-        yield Finding(
-            "not-terzaghi", text, "caution", results=("t90", "t50", "cv", "cv_casagrande")
-        )
+        yield say.NOT_TERZAGHI(results=("t90", "t50", "cv", "cv_casagrande"))
     if drawn.casagrande:
         ratio = theory.TIME_FACTOR_90 / theory.TIME_FACTOR_50 * drawn.casagrande.t50 / taylor.t90
         if not 1 / _USUAL_RATIO <= ratio <= _USUAL_RATIO:
-            text = (
-                f"The two constructions disagree: Taylor's cv is {units.digits(ratio, 2)} times "
-                "Casagrande's. Check both figures. The lower value gives the longer wait."
-            )
-            yield Finding("methods-disagree", text, "caution", results=("cv", "cv_casagrande"))
+            results = ("t90", "t50", "cv", "cv_casagrande")
+            yield say.CONSTRUCTIONS_DISAGREE(ratio=units.digits(ratio, 2), results=results)
 
 
 def _unlikely_cv(values: Values) -> Iterator[Finding]:
     cv = values.get("cv", values.get("cv_casagrande"))
     if cv is not None and not _USUAL_CV[0] <= cv <= _USUAL_CV[1]:
-        text = (
-            f"A cv of {units.show(cv, CV.unit)} is outside the range of clays and silts. Check the "
-            "unit of the time column, and that of drainage_path."
-        )
-        yield Finding("unlikely-cv", text, "caution", results=("cv", "cv_casagrande"))
+        yield say.UNLIKELY_CV(cv=units.show(cv, CV.unit), results=("cv", "cv_casagrande"))
 
 
 def _derive(values: Values) -> Derived:
     if SPECIMEN_HEIGHT.name not in values:
-        reason = 'No value for c_alpha: set specimen_height, like "20 mm".'
-        return {"c_alpha": Absent(reason, only_if_asked=True)}
+        return {"c_alpha": Absent(about(say.NO_SPECIMEN_HEIGHT, _C_ALPHA), only_if_asked=True)}
     if "creep_rate" not in values:
         return {}
     return {"c_alpha": values["creep_rate"] / values[SPECIMEN_HEIGHT.name]}
@@ -260,13 +221,18 @@ def _predict(values: Values) -> Predicted:
 
 _time = partial(Output, unit="s", cautious_side="high")
 _creep_result = partial(Output, sign="any", cautious_side="high")
+_CV_CASAGRANDE = Quantity(
+    "cv_casagrande",
+    "coefficient of consolidation by Casagrande's log-time method: 0.197 H² / t50", "m²/s",
+    label="Coefficient of consolidation (log time)", symbol="c_v",
+)  # fmt: skip
+_CREEP_RATE = _creep_result(
+    "creep_rate", "settlement per log cycle of time after primary consolidation", "m",
+    label="Secondary compression per log cycle of time",
+)  # fmt: skip
 _CONSTANTS = (
     CV,
-    Quantity(
-        "cv_casagrande",
-        "coefficient of consolidation by Casagrande's log-time method: 0.197 H² / t50", "m²/s",
-        label="Coefficient of consolidation (log time)", symbol="c_v",
-    ),
+    _CV_CASAGRANDE,
     _time(
         "t90", "time from loading to 90 % consolidation, by Taylor's method",
         label="Time to 90 % consolidation", symbol="t_90",
@@ -275,10 +241,7 @@ _CONSTANTS = (
         "t50", "time from loading to 50 % consolidation, by Casagrande's method",
         label="Time to 50 % consolidation", symbol="t_50",
     ),
-    _creep_result(
-        "creep_rate", "settlement per log cycle of time after primary consolidation", "m",
-        label="Secondary compression per log cycle of time",
-    ),
+    _CREEP_RATE,
 )  # fmt: skip
 _C_ALPHA = _creep_result(
     "c_alpha", "strain per log cycle of time: creep_rate divided by specimen_height",
@@ -295,6 +258,8 @@ def _declare(action: Quantity) -> Model:
     return Model(
         name="consolidation",
         title="Consolidation under one load step",
+        known_as="oedometer, clay, cv",
+        asks=(DRAINAGE_PATH.name, SPECIMEN_HEIGHT.name),
         summary="cv, t50, t90 and secondary compression, from one held load step",
         source="Taylor's root-time and Casagrande's log-time constructions",
         valid_for="a load that is applied at once and held, on clay that drains vertically",

@@ -6,9 +6,12 @@ import numpy as np
 
 from groundfit import units
 from groundfit.findings import Finding
+from groundfit.findings import settlement as say
 from groundfit.models.base.constructions import creep_rows
 from groundfit.models.base.solution import Points, Solution, Solve
 from groundfit.models.base.starting_values import fit_linear
+from groundfit.models.base.wording import about
+from groundfit.models.settlement_time.results import RESULTS
 from groundfit.settings import Values
 from groundfit.theory import Array
 from groundfit.theory.consolidation import Line, end_of_whole_step, on_log_scale
@@ -21,8 +24,8 @@ _STRAIGHT, _CLEARLY_STRAIGHT = 0.05, 0.005
 """The scatter about a line in log t, as a share of the range, if it is noise and if it is not."""
 _BENT = 2.0
 """A curve bends if a cubic in log t leaves this many times less scatter than a line."""
-_GAUGE_STEPS = (1e-5, 1e-6, 1e-7)
-"""The last digits [m] of the usual gauges."""
+_LAST_DIGITS = (1e-3, 1e-4, 1e-5, 1e-6, 1e-7)
+"""The last digits [m] of the usual levels and gauges."""
 
 
 def fit_creep_line(since: Array, settlement: Array, solve: Solve) -> Solution | None:
@@ -36,15 +39,15 @@ def fit_creep_line(since: Array, settlement: Array, solve: Solve) -> Solution | 
         return line
     # Readings that lie exactly on a line are still no better than their last digit.
     design = np.column_stack(list(terms.values()))
-    rounding = _last_digit(settlement) ** 2 / 12 * np.linalg.pinv(design.T @ design)
+    rounding = last_digit(settlement, coarsest=1e-5) ** 2 / 12 * np.linalg.pinv(design.T @ design)
     if line.covariance[-1, -1] >= rounding[-1, -1]:
         return line
     return replace(line, covariance=rounding, intervals={})
 
 
-def _last_digit(settlement: Array) -> float:
+def last_digit(settlement: Array, coarsest: float) -> float:
     """The step [m] to which the readings were rounded, or 0 if they show none."""
-    for step in _GAUGE_STEPS:
+    for step in _LAST_DIGITS[_LAST_DIGITS.index(coarsest) :]:
         if np.allclose(settlement / step, np.round(settlement / step), rtol=0, atol=1e-3):
             return step
     return 0.0
@@ -57,31 +60,18 @@ def creep_rate(points: Points, settings: Values, solve: Solve) -> Solution:
     end = end_of_whole_step(since, settlement)
     findings: tuple[Finding, ...] = ()
     if end and settings.get("creep_from", 0.0) < end:
-        text = (
-            f"This looks like one load step whose primary consolidation ends after "
-            f"{units.show(end, 's')}. A slope that includes that part is not a creep rate. Fit "
-            "the model consolidation, which gives cv and the secondary compression."
-        )
         results = ("creep_rate", "creep_knee")
-        findings = (Finding("use-consolidation", text, "caution", results=results),)
+        findings = (say.USE_CONSOLIDATION(end=units.show(end, "s"), results=results),)
         if not has_window:
             return Solution({}, findings=findings)
     elif not (has_window or "step_loads" in settings or _is_creep(since, settlement)):
-        text = (
-            "The stage is taken as primary consolidation, as its readings are not straight against "
-            "log time. For a creep_rate, set creep_from, or fit the model consolidation."
-        )
-        return Solution({}, findings=(Finding("primary-only", text, results=("creep_rate",)),))
+        return Solution({}, findings=(say.PRIMARY_ONLY(results=["creep_rate"]),))
 
     rows = creep_rows(points["since"], settings)
     if line := fit_creep_line(points["since"][rows], points["settlement"][rows], solve):
         return replace(line, findings=findings)
     if has_window or "creep_rate" in solve.controls.limits:
-        text = (
-            "No value for creep_rate: it needs two readings after the stage's start, within "
-            "creep_from and creep_to."
-        )
-        findings += (Finding("no-value", text, results=("creep_rate",)),)
+        findings += (about(say.NO_CREEP_READINGS, RESULTS["creep_rate"]),)
     return Solution({}, findings=findings)
 
 

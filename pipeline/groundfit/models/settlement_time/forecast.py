@@ -9,8 +9,11 @@ import numpy as np
 from groundfit import units
 from groundfit.errors import InputError
 from groundfit.findings import Finding
+from groundfit.findings import settlement as say
 from groundfit.models.base.solution import Estimate, Points
+from groundfit.models.base.wording import about
 from groundfit.models.settlement_time.methods import speeds_up
+from groundfit.models.settlement_time.results import EXPECTED, FORECAST, RESULTS
 from groundfit.settings import Values
 from groundfit.theory.settlement_forecast import (
     LOGARITHM,
@@ -21,9 +24,7 @@ from groundfit.theory.settlement_forecast import (
     thinned,
 )
 
-EXPECTED = ("expected_final_settlement", "remaining_settlement", "degree_of_consolidation")
-FORECAST = "forecast_settlement"
-
+_FINAL = RESULTS[EXPECTED[0]]
 _LEVELLED_OFF = 0.6
 """A record levels off once the stage has made this share of its expected settlement."""
 _FOLLOWS = 0.6
@@ -94,30 +95,14 @@ def answers(found: Outlook, target: float | None) -> Answers:
 def _final(found: Outlook, target: float | None) -> Answers:
     band = found.final(-np.inf if target is None else target)
     if found.made < -found.noise or band.value <= 0:
-        text = (
-            "The ground does not settle in this stage, so it has no expected_final_settlement. "
-            "Check the sign of the readings, and whether load was taken off."
-        )
-        return Answers({}, [Finding("not-settling", text, "caution", results=EXPECTED)])
+        return Answers({}, [say.NOT_SETTLING(result=_FINAL, results=(*EXPECTED, FORECAST))])
     if _is_not_slowing(found):
-        text = (
-            "The settlement is not slowing down, so expected_final_settlement has only a lower "
-            "bound, and a forecast may be too low. Keep reading until it slows down."
-        )
-        finding = Finding("not-slowing", text, "caution", results=(*EXPECTED, FORECAST))
+        finding = say.NOT_SLOWING(result=_FINAL, results=(*EXPECTED, FORECAST))
         return Answers(_estimates(found, None, max(band.low, found.greatest), None), [finding])
     if not _levels_off(found, band):
-        text = (
-            "The record does not level off yet, so expected_final_settlement is a rough estimate "
-            "with no upper limit. Rely on a forecast at a date (set target_time), and keep reading."
-        )
-        finding = Finding("not-levelled-off", text, "caution", results=EXPECTED)
+        finding = say.NOT_LEVELLED_OFF(result=_FINAL, results=EXPECTED)
         return Answers(_estimates(found, band.value, band.low, None), [finding])
-    text = (
-        "expected_final_settlement holds for the present load. It leaves out any creep that does "
-        "not show in the readings yet."
-    )
-    finding = Finding("present-load-only", text, results=EXPECTED)
+    finding = say.PRESENT_LOAD_ONLY(result=_FINAL, results=EXPECTED)
     return Answers(_estimates(found, *band), [finding])
 
 
@@ -161,15 +146,6 @@ def _estimates(
 def _forecast_limits(found: Outlook, target: float) -> Iterator[Finding]:
     ahead = (target - found.time[0]) / np.ptp(found.time)
     if ahead < 1:
-        text = (
-            "target_time lies within the readings, so forecast_settlement is read between them. "
-            "An elapsed time counts from the record's start, not from its last reading."
-        )
-        yield Finding("forecast-within-record", text, results=(FORECAST,))
+        yield about(say.FORECAST_WITHIN_RECORD, RESULTS[FORECAST])
     elif ahead > _FAR_AHEAD:
-        text = (
-            f"forecast_settlement looks {ahead:.0f} times as far as the stage has been read, and "
-            "its band has been checked only to 3 times. Creep that does not show yet would add to "
-            "it. Forecast again when there are more readings."
-        )
-        yield Finding("forecast-far-ahead", text, "caution", results=(FORECAST,))
+        yield about(say.FORECAST_FAR_AHEAD, RESULTS[FORECAST], ahead=ahead)

@@ -4,10 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groundfit.findings import Finding
+from groundfit.findings import settlement as say
 from groundfit.models.base.roles import FILL_HEIGHT, LOAD, PRESSURE
 from groundfit.models.base.solution import Points, rows_of
-from groundfit.models.settlement_time.forecast import EXPECTED, FORECAST
 from groundfit.models.settlement_time.methods import reading_noise
+from groundfit.models.settlement_time.results import EXPECTED, FORECAST
 from groundfit.models.settlement_time.settings import stage_end_seconds
 from groundfit.settings import Values
 from groundfit.theory import Array
@@ -29,20 +30,10 @@ def forecast_readings(record: Points, settings: Values) -> tuple[Points, list[Fi
     rows: _Rows = np.flatnonzero(record["used"])
     lines, results = record["source_row"], (*EXPECTED, FORECAST)
     if (longer := _past_removal(record, rows, settings))[-1] > rows[-1]:
-        rows = longer
-        text = (
-            f"The forecast and expected_final_settlement are for the reduced load, and run on from "
-            f"line {lines[rows[-1]]}. Only the classical methods keep to the stage before."
-        )
-        finding = Finding("forecast-after-removal", text, "caution", results=results)
-        return rows_of(record, rows), [finding]
+        finding = say.FORECAST_AFTER_REMOVAL(line=lines[longer[-1]], results=results)
+        return rows_of(record, longer), [finding]
     if start := _end_of_speeding_up(record["time"][rows], record["settlement"][rows]):
-        text = (
-            f"The settlement speeds up until line {lines[rows[start]]}, as it does while fill is "
-            "placed. The forecast uses the readings from there on. Set stage_start to do the same "
-            "for the classical methods."
-        )
-        finding = Finding("forecast-starts-later", text, results=results)
+        finding = say.FORECAST_STARTS_LATER(line=lines[rows[start]], results=results)
         return rows_of(record, rows[start:]), [finding]
     return rows_of(record, rows), []
 

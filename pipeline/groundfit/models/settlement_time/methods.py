@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from groundfit.findings import settlement as say
+from groundfit.findings.kinds import Kind
 from groundfit.models.base.constructions import exceeds, headed, propagated
 from groundfit.models.base.solution import CLEARLY_BETTER, Law, Points, Solution, Solve
 from groundfit.models.base.starting_values import fit_linear, hyperbola_starts
 from groundfit.theory import Array
 from groundfit.theory.final_settlement import equal_times, hyperbolic
 
-_NOT_SLOWING = "the settlement is not clearly slowing down. Keep reading until it does"
 _LEAST_SHARE = 0.1
 """A stage that has made less than this share of its settlement says nothing of its end."""
 _INTERVALS = (3, 100_000)
@@ -23,7 +24,7 @@ _USUAL_INTERVALS = 20
 
 def classical_methods(
     methods: Sequence[str], points: Points, interval: float, solve: Solve, is_primary: bool
-) -> dict[str, Solution | str]:
+) -> dict[str, Solution | Kind]:
     """For each method, its constants or the reason why it does not apply to this stage.
 
     `is_primary` says that the readings follow Terzaghi's curve, whose first part is nearer to a
@@ -31,27 +32,24 @@ def classical_methods(
     """
     time, settlement = points["time"], points["settlement"]
     if np.unique(time).size < 4:
-        return dict.fromkeys(methods, "the stage has fewer than four readings. Read it more often")
+        return dict.fromkeys(methods, say.STAGE_HAS_FEW_READINGS)
     if settlement[-1] <= settlement[0]:
-        return dict.fromkeys(methods, "the ground does not settle in this stage")
+        return dict.fromkeys(methods, say.STAGE_DOES_NOT_SETTLE)
     fits = {
         "hyperbolic": lambda: _fit_hyperbolic(points, solve),
         "asaoka": lambda: _fit_asaoka(points, interval, solve),
     }
     found = {name: fits[name]() for name in methods}
     if speeds_up(time, settlement):
-        reason = (
-            "the settlement speeds up again at the end. If load was added, set stage_start to "
-            "that time; if not, the ground may be failing"
-        )
+        reason = say.SPEEDS_UP_AGAIN
     elif not is_primary and lead_over_hyperbola(points, np.log1p) > CLEARLY_BETTER:
-        reason = "the settlement is not levelling off, but follows the logarithm of time"
+        reason = say.FOLLOWS_LOGARITHM
     else:
         return found
-    return {name: why if isinstance(why, str) else reason for name, why in found.items()}
+    return {name: why if isinstance(why, Kind) else reason for name, why in found.items()}
 
 
-def _fit_hyperbolic(points: Points, solve: Solve) -> Solution | str:
+def _fit_hyperbolic(points: Points, solve: Solve) -> Solution | Kind:
     since, settlement = points["time"] - points["time"][0], points["settlement"]
     s0 = float(settlement[0])
     b, a = hyperbola_starts(since, settlement - s0)
@@ -67,11 +65,11 @@ def _fit_hyperbolic(points: Points, solve: Solve) -> Solution | str:
     )
     reached = solution.values["b"] * (settlement[-1] - s0)
     if reached < _LEAST_SHARE or not exceeds(solution, "b"):
-        return _NOT_SLOWING
+        return say.METHOD_DOES_NOT_APPLY
     if solution.values["a"] <= 0:
-        return "the settlement was over by the second reading. Read it sooner"
+        return say.OVER_AT_ONCE
     if any(finding.verdict == "unusable" for finding in solution.findings):
-        return "the readings do not follow a hyperbola. Check them, and the stage's start"
+        return say.NO_HYPERBOLA
     solution = replace(solution, findings=headed("The hyperbolic method", solution.findings))
     return _with_start(solution, since, settlement)
 
@@ -113,18 +111,18 @@ def usual_interval(time: Array) -> float:
     return float(np.ptp(time)) / gaps * math.ceil(gaps / _USUAL_INTERVALS)
 
 
-def _fit_asaoka(points: Points, interval: float, solve: Solve) -> Solution | str:
+def _fit_asaoka(points: Points, interval: float, solve: Solve) -> Solution | Kind:
     time, settlement = points["time"], points["settlement"]
     if not _INTERVALS[0] <= np.ptp(time) / interval + 1e-9 <= _INTERVALS[1]:
-        return f"the stage must hold {_INTERVALS[0]} to {_INTERVALS[1]} intervals. Change interval"
+        return say.UNFIT_INTERVAL
     grid = equal_times(time, interval)
     even = np.interp(grid, time, settlement)
     line = fit_linear(solve, {"b0": np.ones(even.size - 1), "b1": even[:-1]}, even[1:])
     if line is None or line.values["b1"] <= 0:
-        return "the settlement ends within one interval. Set a shorter interval"
+        return say.OVER_IN_ONE_INTERVAL
     b0, b1 = line.values["b0"], line.values["b1"]
     if b1 >= 1 or not even[-1] - even[0] > _LEAST_SHARE * (b0 / (1 - b1) - even[0]) > 0:
-        return _NOT_SLOWING
+        return say.METHOD_DOES_NOT_APPLY
 
     # Each reading stands on both axes of the line, so its errors come from the readings instead.
     influence = np.linalg.pinv(np.column_stack([np.ones(even.size - 1), even[:-1]]))
@@ -145,7 +143,7 @@ def _fit_asaoka(points: Points, interval: float, solve: Solve) -> Solution | str
     smooth = fit_linear(solve, terms, settlement) or Solution({})
     solution = replace(propagated(smooth, found), values=line.values, fixed=line.fixed)
     if not exceeds(solution, "b1", -1, sign=-1):
-        return _NOT_SLOWING
+        return say.METHOD_DOES_NOT_APPLY
     return replace(solution, statistics=smooth.statistics)
 
 

@@ -3,13 +3,22 @@
 from dataclasses import replace
 from functools import partial
 
-from groundfit.models.base.declaration import Model, Output, Predictor
+from groundfit.models.base.declaration import Model, Predictor
 from groundfit.models.base.load_or_pressure import load_or_pressure
 from groundfit.models.base.roles import CREEP, FILL_HEIGHT, RIG, SETTLEMENT, SPECIMEN_HEIGHT, TIME
 from groundfit.models.settlement_time.calibrate import calibrate
 from groundfit.models.settlement_time.figures import draw, draw_prediction
-from groundfit.models.settlement_time.forecast import EXPECTED, FORECAST
-from groundfit.models.settlement_time.predict import FINALS, derive, law, predict, theories
+from groundfit.models.settlement_time.predict import derive, law, predict, theories
+from groundfit.models.settlement_time.results import (
+    CONSTANTS,
+    DERIVED,
+    EXPECTED,
+    FINALS,
+    FORECAST,
+    SO_FAR,
+    TIMES,
+    creep_knee,
+)
 from groundfit.models.settlement_time.settings import (
     CLOCK_START,
     DRAINAGE_PATH,
@@ -18,101 +27,32 @@ from groundfit.models.settlement_time.settings import (
 )
 from groundfit.settings import Choice, Quantities, Quantity
 
-_future_settlement = partial(Output, unit="m", basis="extrapolated", cautious_side="high")
-
 _SETTINGS = (
-    TARGET_TIME,
+    replace(TARGET_TIME, touches=(FORECAST, *EXPECTED)),
     *STAGE,
-    DRAINAGE_PATH,
+    replace(DRAINAGE_PATH, touches=("cv",)),
     Quantity(
         "interval", "time step of Asaoka's method; if not set, the readings decide it", "s",
-        label="Asaoka's interval", symbol="Δt",
+        label="Asaoka's interval", symbol="Δt", touches=(FINALS["asaoka"], TIMES["asaoka"], "cv"),
     ),
     Quantity(
         "share", "share of the final settlement whose time is wanted",
-        default=0.9, label="Share of the final settlement",
+        default=0.9, label="Share of the final settlement", touches=tuple(TIMES.values()),
     ),
     Choice(
         "method", "classical methods that are given with the forecast", ("both", *FINALS),
-        default="both", label="Classical methods",
+        default="both", label="Classical methods", touches=(),
     ),
     *CREEP,
     *RIG,
     SPECIMEN_HEIGHT,
 )  # fmt: skip
-_CONSTANTS = (
-    Quantity(
-        "a", "reciprocal of the hyperbola's initial rate of settlement", "s/m",
-        label="Intercept of the hyperbolic method", symbol="a",
-    ),
-    Quantity(
-        "b", "reciprocal of the settlement that the stage adds", "1/m", "any",
-        label="Slope of the hyperbolic method", symbol="b",
-    ),
-    Output(
-        "s0", "settlement at the stage's first reading", "m", "any",
-        basis="measured", label="Settlement at the start of the stage", symbol="s_0",
-    ),
-    Quantity(
-        "b0", "intercept of Asaoka's line", "m", "any",
-        label="Intercept of Asaoka's line", symbol="β_0",
-    ),
-    Quantity(
-        "b1", "slope of Asaoka's line", "1", "any", label="Slope of Asaoka's line", symbol="β_1"
-    ),
-)  # fmt: skip
-_DERIVED = (
-    _future_settlement(
-        "expected_final_settlement",
-        "final settlement from five laws; its interval includes the error of the law",
-        label="Expected final settlement", symbol="s_f",
-    ),
-    _future_settlement(
-        "remaining_settlement", "expected final settlement minus the last reading",
-        sign="not negative", label="Settlement still to come", symbol="s_r",
-    ),
-    Output(
-        "degree_of_consolidation", "last reading divided by the expected final settlement",
-        sign="not negative", basis="extrapolated", label="Degree of consolidation", symbol="U",
-    ),
-    _future_settlement(
-        FORECAST, "settlement that is expected at target_time",
-        sign="any", label="Forecast settlement", symbol="s_t",
-    ),
-    _future_settlement(
-        "final_settlement", "final settlement by the hyperbolic method",
-        label="Final settlement by the hyperbolic method",
-    ),
-    _future_settlement(
-        "final_settlement_asaoka", "final settlement by Asaoka's method",
-        label="Final settlement by Asaoka's method",
-    ),
-    Quantity(
-        "time_to_share", "time to reach the set share of final_settlement", "s",
-        label="Time to that share by the hyperbolic method",
-    ),
-    Quantity(
-        "time_to_share_asaoka", "time to reach the set share of final_settlement_asaoka", "s",
-        label="Time to that share by Asaoka's method",
-    ),
-    Quantity(
-        "cv", "coefficient of consolidation, from Asaoka's slope and drainage_path", "m²/s",
-        label="Coefficient of consolidation", symbol="c_v",
-    ),
-    Output(
-        "creep_rate", "creep per log cycle of time, ds/dlog10(t)", "m", "any",
-        cautious_side="high", label="Creep per log cycle of time",
-    ),
-)  # fmt: skip
 
 
 def _declare(action: Quantity) -> Model:
-    knee = Quantity(
-        "creep_knee", "load at which the creep rate of the steps turns upward", action.unit,
-        label=f"Creep {action.name}",
-    )  # fmt: skip
     recorded = (
         Quantity("t0", "time of the stage's first reading", "s", "any", label="First reading"),
+        Quantity("last_time", "time of the last reading", "s", "any", label="Last reading"),
         CLOCK_START,
         Quantities(
             "stage_times",
@@ -136,6 +76,8 @@ def _declare(action: Quantity) -> Model:
     return Model(
         name="settlement-time",
         title="Settlement monitoring",
+        known_as="embankment, settlement plate, survey, Asaoka",
+        asks=(TARGET_TIME.name, DRAINAGE_PATH.name),
         summary="How much settlement is still to come, and when, from settlement with time",
         source="A weighted forecast from five laws of consolidation and creep; beside it the "
         "hyperbolic method and Asaoka's; creep knee after Matsuo",
@@ -146,12 +88,12 @@ def _declare(action: Quantity) -> Model:
         roles=(replace(TIME, conflicts_with=TARGET_TIME.name), SETTLEMENT),
         optional_roles=(action, FILL_HEIGHT),
         settings=_SETTINGS,
-        constants=_CONSTANTS,
-        derived=(*_DERIVED, knee),
+        constants=CONSTANTS,
+        derived=(*DERIVED, creep_knee(action)),
         recorded=recorded,
-        headline=(*EXPECTED, FORECAST, *FINALS.values(), "cv", "creep_rate"),
+        headline=(*SO_FAR, *EXPECTED, FORECAST, *FINALS.values(), "cv", "creep_rate"),
         law=law,
-        calibrate=calibrate,
+        calibrate=partial(calibrate, action),
         sees_all_points=True,
         derive=derive,
         theories=theories,

@@ -6,19 +6,20 @@ import numpy as np
 
 from groundfit import units
 from groundfit.errors import InputError
+from groundfit.findings import settlement as say
+from groundfit.findings.kinds import Kind
 from groundfit.models.base.declaration import Absent, Derived, Predicted, Theories, one_of
 from groundfit.models.base.roles import SETTLEMENT, TIME
 from groundfit.models.base.solution import Law, Points
+from groundfit.models.base.wording import about
 from groundfit.models.settlement_time import forecast
+from groundfit.models.settlement_time.results import FINALS, FORECAST, RESULTS, TIMES
 from groundfit.models.settlement_time.settings import TARGET_TIME, target_seconds
 from groundfit.settings import Values
 from groundfit.theory import Array
 from groundfit.theory import final_settlement as theory
 from groundfit.theory.consolidation import cv_from_asaoka
 
-NAMES = {"hyperbolic": "the hyperbolic method", "asaoka": "Asaoka's method"}
-FINALS = {"hyperbolic": "final_settlement", "asaoka": "final_settlement_asaoka"}
-TIMES = {"hyperbolic": "time_to_share", "asaoka": "time_to_share_asaoka"}
 _CONSTANTS = {"hyperbolic": ("a", "b"), "asaoka": ("b0", "b1", "interval")}
 
 
@@ -48,22 +49,24 @@ def curve_of(method: str, points: Points, values: Values) -> Array:
     return curve(np.where(since >= 0, since, np.nan), *_constants(method, values))
 
 
+def _absent(kind: Kind, name: str, only_if_asked: bool = False) -> Absent:
+    return Absent(about(kind, RESULTS[name]), only_if_asked=only_if_asked)
+
+
 def _cv(values: Values) -> float | Absent:
     if "drainage_path" not in values:
-        return Absent('No value for cv: set drainage_path, like "5 m".', only_if_asked=True)
+        return _absent(say.NO_DRAINAGE_PATH, "cv", only_if_asked=True)
     if not 0 < values.get("b1", 0.0) < 1:
-        return Absent("No value for cv: it needs Asaoka's method, which this fit does not have.")
+        return _absent(say.CV_NEEDS_ASAOKA, "cv")
     return cv_from_asaoka(values["b1"], values["interval"], values["drainage_path"])
 
 
 def derive(values: Values) -> Derived:
     found: dict[str, float | Absent] = {"cv": _cv(values)}
     if TARGET_TIME.name not in values:
-        reason = f'No value for {forecast.FORECAST}: set target_time to a date, or like "720 d".'
-        found[forecast.FORECAST] = Absent(reason, only_if_asked=True)
+        found[FORECAST] = _absent(say.NO_TARGET_TIME, FORECAST, only_if_asked=True)
     elif "stage_times" not in values:
-        reason = f"No value for {forecast.FORECAST}: it needs three readings of the last stage."
-        found[forecast.FORECAST] = Absent(reason)
+        found[FORECAST] = _absent(say.NO_FORECAST_YET, FORECAST)
     for method in known_methods(values):
         if (final := _final(method, values)) is None or final <= 0:
             continue
@@ -71,10 +74,7 @@ def derive(values: Values) -> Derived:
         found[TIMES[method]] = (
             _time_at(method, target, values)
             if target >= values.get("s0", 0.0)
-            else Absent(
-                f"No value for {TIMES[method]}: that share was passed before this stage.",
-                only_if_asked=True,
-            )
+            else _absent(say.SHARE_PASSED, TIMES[method], only_if_asked=True)
         )
     return found
 
@@ -107,7 +107,7 @@ def predict(values: Values) -> Predicted:
     if target is None and values.get(TIME.name, -np.inf) >= found.time[0]:
         target = values[TIME.name]
     results, findings = forecast.answers(found, target)
-    warnings = [each.text for each in findings if each.results == (forecast.FORECAST,)]
+    warnings = [each.text for each in findings if each.results == (FORECAST,)]
     return {**classical, **results}, warnings
 
 

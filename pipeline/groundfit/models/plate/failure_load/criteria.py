@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from groundfit.findings import load_tests as say
+from groundfit.findings.kinds import Kind
 from groundfit.models.base.constructions import exceeds, fit_creep_knee, fit_knee
 from groundfit.models.base.solution import Law, Points, Solution, Solve, Start, rows_of
 from groundfit.models.base.starting_values import fit_linear, saturation_starts
@@ -137,18 +139,16 @@ def softens(test: FirstLoading, hyperbola: Solution) -> bool:
     )
 
 
-def fit_line(line: Line, test: FirstLoading, solve: Solve) -> Solution | str:
+def fit_line(line: Line, test: FirstLoading, solve: Solve) -> Solution | Kind:
     x, y = line.plotted(test)
     terms = {line.intercept: np.ones(x.size), line.slope: x}
     if x.size < 3 or (solution := fit_linear(solve, terms, y)) is None:
-        return "its line needs three load steps or more"
+        return say.FEW_STEPS_FOR_LINE
     is_sure = exceeds(solution, line.slope, sign=line.sign) and solution.values[line.intercept] > 0
     if not is_sure:
-        return (
-            "its line does not clearly slope toward a failure. line_from can leave early steps out"
-        )
+        return say.NO_SLOPE_TO_FAILURE
     if any(finding.verdict == "unusable" for finding in solution.findings):
-        return "its points do not lie on a line. line_from can leave early steps out"
+        return say.NOT_ON_A_LINE
     return solution
 
 
@@ -158,30 +158,30 @@ def van_der_veen(settlement: Array, constants: Values) -> Array:
     )
 
 
-def fit_van_der_veen(test: FirstLoading, solve: Solve) -> Solution | str:
+def fit_van_der_veen(test: FirstLoading, solve: Solve) -> Solution | Kind:
     load, settlement = test.loaded()
     starts = dict(zip(VAN_DER_VEEN, map(Start, saturation_starts(settlement, load)), strict=True))
     law = Law("", "y", ("x",), lambda points, constants: van_der_veen(points["x"], constants))
     solution = solve(law, {"x": settlement, "y": load}, starts)
     is_unusable = any(finding.verdict == "unusable" for finding in solution.findings)
-    return "its law does not follow the readings" if is_unusable else solution
+    return say.LAW_DOES_NOT_FOLLOW if is_unusable else solution
 
 
-def fit_de_beer(test: FirstLoading, solve: Solve) -> Solution | str:
+def fit_de_beer(test: FirstLoading, solve: Solve) -> Solution | Kind:
     x, y = test.logarithms()
     if x.size < 4:
-        return "its two lines need four load steps or more"
+        return say.FEW_STEPS_FOR_KNEE
     knee = fit_knee("log_de_beer", x, y, best_knee(x, y), solve)
-    return knee or "the curve has no clear knee on logarithmic axes"
+    return knee or say.NO_KNEE
 
 
-def fit_tangents(test: FirstLoading, solve: Solve) -> Solution | str:
+def fit_tangents(test: FirstLoading, solve: Solve) -> Solution | Kind:
     knee = test.tangents()
     solution = fit_knee("tangents", test.load, test.settlement, knee, solve)
     if knee is None or solution is None or knee.x <= 0:
-        return "the first and last tangents do not meet at a clear angle within the test"
+        return say.TANGENTS_DO_NOT_MEET
     return replace(solution, chosen={"tangent_points": float(test.tangent_points())})
 
 
-def fit_creep(test: FirstLoading, solve: Solve) -> Solution | str:
+def fit_creep(test: FirstLoading, solve: Solve) -> Solution | Kind:
     return fit_creep_knee(*test.timed(), solve)

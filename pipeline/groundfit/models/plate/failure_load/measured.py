@@ -1,34 +1,44 @@
 """What is read straight off a load test: its settlements, its failure and its offset limit."""
 
-from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from groundfit.findings import Finding
+from groundfit.findings import load_tests as say
+from groundfit.findings.kinds import Kind
 from groundfit.models.base import read_off
 from groundfit.models.base.controls import Limits
-from groundfit.models.base.declaration import Absent
 from groundfit.models.base.read_off import ReadOff
 from groundfit.models.base.roles import LOAD, plate_area
 from groundfit.models.base.solution import Estimate, Points, Solution
+from groundfit.models.base.wording import about
+from groundfit.models.plate.failure_load.quantities import results
 from groundfit.models.plate.load_curve import PILE, LoadCurve, width_of
 from groundfit.settings import Quantity, Values, with_unit
 from groundfit.theory.pile import limit_offset
 
 ASKED_BY = {
     "peak": (),
-    "davisson": PILE[1:],
     "working_settlement": ("working_load", "working_pressure"),
+    "davisson": PILE[1:],
     "load_at_settlement": ("target_settlement",),
     "greatest_settlement": (),
     "residual_settlement": (),
     "tenth_of_width": (),
 }
 """The measured results, with the settings that ask for each. So does a limit on it."""
-_SETTLEMENTS = ("working_settlement", "greatest_settlement", "residual_settlement")
 _UNLOADED = 0.05
 """The share of the greatest load that may remain on a test that counts as unloaded."""
+
+
+@dataclass
+class _Lacking:
+    """Why a result has no value, and what it is at least."""
+
+    reason: Kind
+    fields: Values = field(default_factory=dict)
+    low: float | None = None
 
 
 def asked_for(settings: Values, limits: Limits) -> set[str]:
@@ -57,25 +67,24 @@ def working_level(action: Quantity, values: Values) -> float | None:
     return values["working_load"] / area if "working_load" in values and area else None
 
 
-def _peak(curve: LoadCurve, action: Quantity, settings: Values) -> ReadOff | Absent:
+def _peak(curve: LoadCurve, action: Quantity, settings: Values) -> ReadOff | _Lacking:
     if curve.has_failed:
         return read_off.load_reading(curve.load, curve.top, settings)
     greatest = with_unit(curve.greatest, action.unit, settings)
-    return Absent(f"the test carried {greatest} without failure", curve.greatest)
+    return _Lacking(say.NOT_FAILED, {"greatest": greatest}, curve.greatest)
 
 
-def _davisson(curve: LoadCurve, action: Quantity, settings: Values) -> ReadOff | Absent:
+def _davisson(curve: LoadCurve, action: Quantity, settings: Values) -> ReadOff | _Lacking:
     if missing := [name for name in PILE if name not in settings]:
-        return Absent(f"it needs {' and '.join(missing)} among the settings")
+        return _Lacking(say.NO_PILE_DATA, {"missing": " and ".join(missing)})
     if (line := offset_line(action, settings)) is None:
-        return Absent("it needs the load on the pile, not a pressure. Set no plate size")
+        return _Lacking(say.NOT_A_PILE)
     # The pile's shortening under the load at the origin is not in the readings.
     added = read_off.load_at(curve.added, curve.settlement, line.offset, settings, line.shortening)
     if added:
         return added._replace(value=curve.origin + added.value)
     needed = with_unit(line.offset + line.shortening * curve.added.max(), "m", settings)
-    why = f"the curve stops short of the limit line, which is at {needed} under the greatest load"
-    return Absent(why, _carried(curve))
+    return _Lacking(say.SHORT_OF_LIMIT_LINE, {"needed": needed}, _carried(curve))
 
 
 def _carried(curve: LoadCurve) -> float | None:
@@ -83,58 +92,59 @@ def _carried(curve: LoadCurve) -> float | None:
     return None if curve.has_failed else curve.greatest
 
 
-def _load_at(curve: LoadCurve, settlement: float, settings: Values) -> ReadOff | Absent:
+def _load_at(curve: LoadCurve, settlement: float, settings: Values) -> ReadOff | _Lacking:
     read = read_off.load_at(curve.load, curve.settlement, settlement, settings)
     if read and read.value > 0:
         return read
-    why = f"the loading curve does not reach {with_unit(settlement, 'm', settings)}"
-    return Absent(why, _carried(curve))
+    shown = with_unit(settlement, "m", settings)
+    return _Lacking(say.SETTLEMENT_NOT_REACHED, {"settlement": shown}, _carried(curve))
 
 
-def _working_settlement(curve: LoadCurve, action: Quantity, settings: Values) -> ReadOff | Absent:
+def _working_settlement(curve: LoadCurve, action: Quantity, settings: Values) -> ReadOff | _Lacking:
     if (level := working_level(action, settings)) is None:
         if settings.keys() & ASKED_BY["working_settlement"]:
-            return Absent(f"it needs the plate's size, or else working_{action.name}")
-        return Absent("it needs working_load or working_pressure")
-    working, greatest = (
-        with_unit(value, action.unit, settings) for value in (level, curve.greatest)
-    )
+            return _Lacking(say.NO_AREA_FOR_WORKING_LOAD, {"action": action.name})
+        return _Lacking(say.NO_WORKING_LOAD)
+    loads = {
+        "working": with_unit(level, action.unit, settings),
+        "greatest": with_unit(curve.greatest, action.unit, settings),
+    }
     at_top = float(curve.settlement[curve.top])
     tolerance = settings["load_accuracy"] / 100
     if curve.has_failed and level >= curve.greatest * (1 - tolerance - 1e-9):
-        return Absent(f"the test failed at {greatest}, and did not carry {working}", at_top)
+        return _Lacking(say.FAILED_BELOW_WORKING_LOAD, loads, at_top)
     if level <= curve.origin:
-        return Absent(f"the gauges were zeroed under more than {working}")
+        return _Lacking(say.ZEROED_ABOVE_WORKING_LOAD, loads)
     if level <= curve.greatest * (1 + tolerance):
         level = min(level, curve.greatest)
     read = read_off.movement_at(curve.load, curve.settlement, level, settings)
-    return read or Absent(f"the test stopped at {greatest}, short of {working}", at_top)
+    return read or _Lacking(say.SHORT_OF_WORKING_LOAD, loads, at_top)
 
 
 def _residual(
     curve: LoadCurve, action: Quantity, points: Points, settings: Values
-) -> ReadOff | Absent:
+) -> ReadOff | _Lacking:
     """The last settlement under the least load, in the unloading after the greatest settlement."""
     load, settlement = points[action.name], points["settlement"]
     after = np.arange(int(np.argmax(settlement)), load.size)
     row = int(after[::-1][np.argmin(load[after][::-1])])
     if load[row] > curve.origin + _UNLOADED * curve.greatest:
-        return Absent("the test was not unloaded after its greatest settlement")
+        return _Lacking(say.NOT_UNLOADED)
     return read_off.movement_reading(settlement, row, settings)
 
 
 def read_curve(action: Quantity, points: Points, settings: Values, limits: Limits) -> Solution:
-    """Each measured result, or its bound. One that was asked for and has no value says why."""
+    """Each measured result, or its bound. The main ones are those read, or asked for."""
     curve, width = LoadCurve.of(action, points), width_of(settings)
     on_curve = {
         "davisson": _davisson(curve, action, settings),
         "working_settlement": _working_settlement(curve, action, settings),
         "load_at_settlement": _load_at(curve, settings["target_settlement"], settings)
         if "target_settlement" in settings
-        else Absent("it needs target_settlement"),
+        else _Lacking(say.NO_TARGET_SETTLEMENT),
         "tenth_of_width": _load_at(curve, width / 10, settings)
         if width
-        else Absent("it needs plate_diameter, plate_width or pile_diameter"),
+        else _Lacking(say.NO_WIDTH),
     }
     deepest = int(np.argmax(points["settlement"]))
     outcomes = on_curve | {
@@ -142,28 +152,22 @@ def read_curve(action: Quantity, points: Points, settings: Values, limits: Limit
         "greatest_settlement": read_off.movement_reading(points["settlement"], deepest, settings),
         "residual_settlement": _residual(curve, action, points, settings),
     }
-    estimates = {}
+    declared, asked = results(action), {"peak", *asked_for(settings, limits)}
+    estimates, findings = {}, []
     for name, outcome in outcomes.items():
-        unit = "m" if name in _SETTLEMENTS else action.unit
+        unit = declared[name].unit
         if isinstance(outcome, ReadOff):
             estimates[name] = outcome.estimate(unit)
-        elif outcome.low is not None:
+            continue
+        if outcome.low is not None:
             estimates[name] = Estimate(None, unit, low=outcome.low, basis="measured")
-    read = {name: outcome for name, outcome in on_curve.items() if isinstance(outcome, ReadOff)}
-    findings = (
-        *_reasons(outcomes, asked_for(settings, limits), settings),
-        *curve.on_last_load(read),
-        *curve.on_lone_peak("peak"),
-    )
-    return Solution({}, estimates=estimates, findings=findings)
-
-
-def _reasons(
-    outcomes: dict[str, ReadOff | Absent], asked: set[str], settings: Values
-) -> Iterator[Finding]:
-    for name, outcome in outcomes.items():
-        if isinstance(outcome, Absent) and name in asked:
-            yield Finding("no-value", f"No value for {name}: {outcome.reason}.", results=(name,))
+        if name in asked:
+            findings.append(about(outcome.reason, declared[name], **outcome.fields))
     if "pile_diameter" in settings and "davisson" not in asked:
-        text = "For Davisson's limit, add the settings pile_length and pile_stiffness."
-        yield Finding("setting-needed", text, results=("davisson",))
+        findings.append(say.PILE_DATA_WANTED(results=["davisson"]))
+    read: dict[Quantity, ReadOff] = {
+        declared[name]: own for name, own in on_curve.items() if isinstance(own, ReadOff)
+    }
+    findings += curve.on_last_load(read) + curve.on_lone_peak(declared["peak"])
+    main = (name for name in ASKED_BY if name in asked or isinstance(outcomes[name], ReadOff))
+    return Solution({}, estimates=estimates, findings=tuple(findings), main=tuple(main))

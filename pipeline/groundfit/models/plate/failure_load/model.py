@@ -1,6 +1,6 @@
 """A load test on a plate or a pile: its settlements, and its failure load by each criterion."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -8,6 +8,8 @@ import numpy as np
 
 from groundfit.errors import listing
 from groundfit.findings import Finding
+from groundfit.findings import load_tests as say
+from groundfit.findings.kinds import Kind, Term
 from groundfit.models.base.constructions import sifted
 from groundfit.models.base.declaration import Model, Predictor
 from groundfit.models.base.figures import Panel
@@ -18,7 +20,7 @@ from groundfit.models.base.starting_values import MORE_STEPS, require_points
 from groundfit.models.plate.failure_load import criteria, curves, quantities
 from groundfit.models.plate.failure_load.criteria import CURVES, LINES, FirstLoading, failure_loads
 from groundfit.models.plate.failure_load.figures import constructions, on_the_curve, side_by_side
-from groundfit.models.plate.failure_load.measured import asked_for, read_curve
+from groundfit.models.plate.failure_load.measured import ASKED_BY, asked_for, read_curve
 from groundfit.models.plate.failure_load.quantities import CRITERIA
 from groundfit.models.plate.hyperbola import fit_form
 from groundfit.models.plate.load_curve import FAILURE, LoadCurve, ends_of, measured, recorded_ends
@@ -32,16 +34,22 @@ _FAR = 2.0
 """A limit beyond this multiple of the greatest load is mostly extrapolation."""
 _OF_THE_SHAPE = (*CURVES, "de_beer", "tangents")
 """The criteria that need a curve that softens."""
-_DOES_NOT_SOFTEN = "the curve is straight or stiffens"
+_ASKED_BY = {
+    "line_from": tuple(LINES),
+    "tangent_points": ("tangents",),
+    "creep_from": ("creep_knee",),
+    "creep_to": ("creep_knee",),
+}
+"""A setting of a construction asks for its result."""
 
 
 def _outcomes(
     action: Quantity, points: Points, test: FirstLoading, solve: Solve
-) -> dict[str, Solution | str]:
+) -> dict[str, Solution | Kind]:
     """Each fitted criterion, or the reason why it does not apply."""
     found = {"creep_knee": criteria.fit_creep(test, solve)}
     if not criteria.softens(test, fit_form(action, "softening", points, solve)):
-        found |= dict.fromkeys(_OF_THE_SHAPE, _DOES_NOT_SOFTEN)
+        found |= dict.fromkeys(_OF_THE_SHAPE, say.DOES_NOT_SOFTEN)
     else:
         found |= {name: criteria.fit_line(line, test, solve) for name, line in LINES.items()}
         found["van_der_veen"] = criteria.fit_van_der_veen(test, solve)
@@ -52,9 +60,9 @@ def _outcomes(
             ratio = failure_loads(solution.values)[name] / (test.load.max() - test.origin)
             is_rounded = name == "hansen" and test.after_peak.size
             if ratio < (_ROUNDED_PEAK if is_rounded else _CREDIBLE[0]):
-                found[name] = f"the limit lies below a {action.name} that was carried"
+                found[name] = say.LIMIT_WAS_CARRIED
             elif ratio > _CREDIBLE[1]:
-                found[name] = f"the limit is over {_CREDIBLE[1]:g} times the greatest {action.name}"
+                found[name] = say.LIMIT_TOO_FAR
     return {name: found[name] for name in CRITERIA if name in found}
 
 
@@ -73,84 +81,82 @@ def _calibrate(action: Quantity, points: Points, settings: Values, solve: Solve)
     ratios = {name: known[name] / test.load.max() for name in solutions}
     beyond = {name: ratio for name, ratio in ratios.items() if ratio > 1 + 1e-9}
 
-    findings = [*read.findings, *_reasons(lacking, {*limits, settings.get("criterion", "")})]
-    # A failure that was seen, or a question that the readings answer, needs no fitted criterion.
-    is_answered = FAILURE in ends or bool(asked_for(settings, limits) & read.estimates.keys())
-    if FAILURE not in ends:
-        tenth = read.estimates.get("tenth_of_width")
-        has_value = bool(solutions or (tenth and tenth.value))
-        findings += _no_failure(action, _DOES_NOT_SOFTEN in lacking, has_value, is_answered)
-    below_failure = {
-        name: ratio
-        for name, ratio in beyond.items()
-        if FAILURE not in ends or known[name] <= greatest
-    }
-    is_needed = not is_answered or bool(below_failure.keys() & limits.keys())
-    findings += _extrapolation(action, below_failure, is_needed)
-    findings += _misfits(solutions, is_answered)
+    asked, has_failed = _asked(settings, limits), FAILURE in ends
+    findings = [*read.findings, *_reasons(action, lacking, asked)]
+    if not has_failed and say.DOES_NOT_SOFTEN in lacking:
+        findings.append(say.STRAIGHT_CURVE(action=action.name, results=_OF_THE_SHAPE))
+    if not (
+        has_failed or solutions or "tenth_of_width" in read.main or asked_for(settings, limits)
+    ):
+        findings.append(say.NO_CRITERION(action=action.name, results=CRITERIA))
+    below_failure = {n: r for n, r in beyond.items() if not has_failed or known[n] <= greatest}
+    findings += [*_extrapolation(action, below_failure), *_misfits(solutions, has_failed)]
     if solve.controls.error_on:
-        text = "error_on does not apply here: each construction has its own axes."
-        findings.append(Finding("setting-ignored", text))
+        findings.append(say.ERROR_AXIS_IGNORED())
+    # A proof test that passed is not about failure, so its fitted criteria are no main results.
+    shown = [n for n in CRITERIA if n in asked or (has_failed and n in solutions)]
+    main = tuple(dict.fromkeys([*read.main, *shown]))
     return replace(
         solution.without_statistics(),
         estimates=read.estimates,
         basis=extrapolated(*beyond),
         recorded=ends,
         findings=tuple(findings),
+        main=main,
+        method=_method(
+            [name for name in main if name in solutions.keys() | read.estimates], settings
+        ),
     )
 
 
-def _reasons(lacking: Mapping[str, list[str]], asked: Collection[str]) -> Iterator[Finding]:
-    for why, names in lacking.items():
-        if wanted := tuple(name for name in names if name in asked):
-            yield Finding("no-value", f"No value for {listing(wanted)}: {why}.", results=wanted)
+def _asked(settings: Values, limits: Collection[str]) -> set[str]:
+    """The fitted criteria that a limit or a setting asks for."""
+    by_setting = (name for setting in settings for name in _ASKED_BY.get(setting, ()))
+    asked = {*limits, *by_setting, settings.get("criterion", "")}
+    return asked & CRITERIA.keys() - ASKED_BY.keys()
 
 
-def _no_failure(
-    action: Quantity, is_straight: bool, has_value: bool, is_answered: bool
+def _method(shown: Collection[str], settings: Values) -> str:
+    parts = ["Values read off the curve"]
+    if "davisson" in shown:
+        is_davisson = settings["davisson_offset"] == "davisson"
+        parts.append(
+            f"offset limit {'after Davisson' if is_davisson else 'at D/30, after NBR 6122'}"
+        )
+    for subject, names in (("failure", CURVES), ("yield", quantities.YIELD_POINTS)):
+        if titles := [CRITERIA[name][0] for name in names if name in shown]:
+            parts.append(f"criteria of {subject}: {listing(titles)}")
+    return "; ".join(parts)
+
+
+def _terms(names: Iterable[str]) -> list[Term]:
+    return [Term(name, CRITERIA[name][0]) for name in names]
+
+
+def _reasons(
+    action: Quantity, lacking: Mapping[Kind, list[str]], asked: Collection[str]
 ) -> Iterator[Finding]:
-    if is_straight:
-        text = (
-            f"The curve is straight or stiffens, so no failure {action.name} can be extrapolated "
-            "from it. Load further if one is needed."
-        )
-        yield Finding(
-            "straight-curve", text, "note" if is_answered else "caution", (), _OF_THE_SHAPE
-        )
-    if not has_value and not is_answered:
-        text = (
-            f"No criterion gives a failure {action.name}. To judge a proof test by its "
-            "settlement, set working_load or working_pressure."
-        )
-        yield Finding("no-criterion", text, "unusable", results=tuple(CRITERIA))
+    for reason, names in lacking.items():
+        if wanted := [name for name in names if name in asked]:
+            yield reason(
+                result=_terms(wanted), action=action.name, most=_CREDIBLE[1], results=wanted
+            )
 
 
-def _extrapolation(
-    action: Quantity, ratios: Mapping[str, float], is_needed: bool
-) -> Iterator[Finding]:
-    """Far extrapolation is a caution only if the test is judged by these criteria."""
-    if not ratios:
-        return
-    text = f"Extrapolated beyond the greatest applied {action.name}: {listing(ratios)}."
-    if (usual := float(np.median(list(ratios.values())))) <= _FAR:
-        yield Finding("extrapolated", text, results=tuple(ratios))
-    else:
-        text += f" Their median is {usual:.1f} times that {action.name}. Load further."
-        yield Finding(
-            "far-extrapolation", text, "caution" if is_needed else "note", results=tuple(ratios)
-        )
+def _extrapolation(action: Quantity, ratios: Mapping[str, float]) -> Iterator[Finding]:
+    if ratios:
+        usual = float(np.median(list(ratios.values())))
+        kind = say.EXTRAPOLATED if usual <= _FAR else say.CRITERIA_FAR_BEYOND
+        yield kind(action=action.name, criteria=_terms(ratios), ratio=usual, results=ratios)
 
 
-def _misfits(solutions: Mapping[str, Solution], is_answered: bool) -> Iterator[Finding]:
-    """A curve cannot follow every criterion. The verdict is lowered only if it follows none."""
+def _misfits(solutions: Mapping[str, Solution], has_failed: bool) -> Iterator[Finding]:
+    """A curve cannot follow every criterion, and a failure that was seen needs none of them."""
     tested = [name for name, solution in solutions.items() if solution.degrees_of_freedom]
-    if poor := tuple(name for name in tested if solutions[name].findings):
-        text = (
-            f"The intervals of {listing(poor)} are unreliable, because the readings are too few or "
-            "do not lie well on the fitted lines. Judge them in the figures."
-        )
-        fits_none = len(poor) == len(tested) and not is_answered
-        yield Finding("poor-fit", text, "caution" if fits_none else "note", results=poor)
+    if poor := [name for name in tested if solutions[name].findings]:
+        fits_none = len(poor) == len(tested) and not has_failed
+        kind = say.NO_CRITERION_FITS if fits_none else say.SOME_CRITERIA_MISFIT
+        yield kind(criteria=_terms(poor), results=poor)
 
 
 def _draw(action: Quantity, main: Panel, points: Points, values: Values) -> list[Panel]:
@@ -170,6 +176,8 @@ def _declare(action: Quantity) -> Model:
     return Model(
         name="failure-load",
         title="Static load test",
+        known_as="pile, anchor, footing, failure load",
+        asks=("working_load", "pile_diameter", "plate_diameter"),
         summary="A load test's settlements, and its failure load by each criterion",
         source="Values read off the curve; offset limit after Davisson, or D/30 after NBR 6122; "
         "criteria of Chin-Kondner, Decourt, Brinch Hansen, De Beer and van der Veen; creep knee "
@@ -181,9 +189,9 @@ def _declare(action: Quantity) -> Model:
         roles=(action, SETTLEMENT),
         settings=quantities.settings(action),
         constants=quantities.constants(action.unit),
-        derived=results,
+        derived=tuple(results.values()),
         recorded=recorded_ends(action),
-        headline=tuple(result.name for result in results),
+        headline=tuple(results),
         calibrate=partial(_calibrate, action),
         sees_all_points=True,
         derive=failure_loads,

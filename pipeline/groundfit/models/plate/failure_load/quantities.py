@@ -1,9 +1,11 @@
 """The settings and the results of `failure-load`."""
 
+from functools import cache
+
 from groundfit.models.base.declaration import Output
 from groundfit.models.base.read_off import INSTRUMENTS
 from groundfit.models.base.roles import LOAD_STEP_RIG
-from groundfit.models.plate.failure_load.criteria import CURVES
+from groundfit.models.plate.failure_load.criteria import CURVES, LINES
 from groundfit.settings import Choice, Quantity, Setting
 
 CRITERIA = {
@@ -17,6 +19,8 @@ CRITERIA = {
     "creep_knee": ("Creep knee", "where two lines meet in creep rate against load"),
 }
 """The name and the rule of each criterion."""
+YIELD_POINTS = ("de_beer", "tangents", "creep_knee")
+"""These mark where yielding begins. The ground carries more, so they are no failure loads."""
 
 
 def settings(action: Quantity) -> tuple[Setting, ...]:
@@ -27,6 +31,7 @@ def settings(action: Quantity) -> tuple[Setting, ...]:
             "kN",
             conflicts_with="working_pressure",
             label="Working load",
+            touches=("working_settlement",),
         ),
         Quantity(
             "working_pressure",
@@ -34,12 +39,14 @@ def settings(action: Quantity) -> tuple[Setting, ...]:
             "kPa",
             conflicts_with="working_load",
             label="Working pressure",
+            touches=("working_settlement",),
         ),
         Quantity(
             "target_settlement",
             "the settlement at which load_at_settlement is read",
             "m",
             label="Stated settlement",
+            touches=("load_at_settlement",),
         ),
         Quantity(
             "pile_diameter",
@@ -55,6 +62,7 @@ def settings(action: Quantity) -> tuple[Setting, ...]:
             "kN",
             label="Axial stiffness of the pile",
             symbol="EA",
+            touches=("davisson",),
         ),
         Choice(
             "davisson_offset",
@@ -62,23 +70,27 @@ def settings(action: Quantity) -> tuple[Setting, ...]:
             ("davisson", "d/30"),
             default="davisson",
             label="Offset of the limit line",
+            touches=("davisson",),
         ),
         Quantity(
             "line_from",
             f"fit the lines of chin, decourt and hansen only from this {action.name} on",
             action.unit,
             label=f"Least {action.name} on the fitted lines",
+            touches=tuple(LINES),
         ),
         Quantity(
             "tangent_points",
             "number of readings on each tangent. If not set, a sixth of all, and at least two",
             label="Readings on each tangent",
+            touches=("tangents",),
         ),
         Choice(
             "criterion",
             "the criterion whose curve predict follows",
             tuple(CURVES),
             label="Criterion for predictions",
+            touches=(),
         ),
         *INSTRUMENTS,
         *LOAD_STEP_RIG,
@@ -113,18 +125,34 @@ def constants(unit: str) -> tuple[Quantity, ...]:
     )
 
 
-def results(action: Quantity) -> tuple[Output, ...]:
+@cache
+def results(action: Quantity) -> dict[str, Output]:
     """In the order in which they are shown: what was measured comes first."""
 
-    def load(name: str, meaning: str, label: str) -> Output:
-        return Output(name, meaning, action.unit, basis="measured", is_capacity=True, label=label)
-
-    def settlement(name: str, meaning: str, label: str) -> Output:
+    def load(name: str, meaning: str, label: str, *read_at: str) -> Output:
         return Output(
-            name, meaning, "m", "any", basis="measured", cautious_side="high", label=label
+            name,
+            meaning,
+            action.unit,
+            basis="measured",
+            is_capacity=True,
+            label=label,
+            read_at=read_at,
         )
 
-    return (
+    def settlement(name: str, meaning: str, label: str, *read_at: str) -> Output:
+        return Output(
+            name,
+            meaning,
+            "m",
+            "any",
+            basis="measured",
+            cautious_side="high",
+            label=label,
+            read_at=read_at,
+        )
+
+    declared = (
         load(
             "peak",
             f"the {action.name} at which the test failed, by a peak or a plunge. If it did not "
@@ -135,6 +163,8 @@ def results(action: Quantity) -> tuple[Output, ...]:
             "working_settlement",
             "settlement at working_load or working_pressure",
             f"Settlement at the working {action.name}",
+            "working_load",
+            "working_pressure",
         ),
         load(
             "davisson",
@@ -145,6 +175,7 @@ def results(action: Quantity) -> tuple[Output, ...]:
             "load_at_settlement",
             f"the {action.name} at target_settlement",
             f"{action.title} at the stated settlement",
+            "target_settlement",
         ),
         settlement("greatest_settlement", "greatest settlement of the test", "Greatest settlement"),
         settlement(
@@ -156,8 +187,10 @@ def results(action: Quantity) -> tuple[Output, ...]:
                 f"{title}: {rule}",
                 action.unit,
                 is_capacity=True,
-                label=f"Failure {action.name}: {title}",
+                is_ultimate=name in CURVES,
+                label=f"{'Yield' if name in YIELD_POINTS else 'Failure'} {action.name}: {title}",
             )
             for name, (title, rule) in CRITERIA.items()
         ),
     )
+    return {result.name: result for result in declared}

@@ -108,7 +108,7 @@ def fit_parabola(loading: str, points: Points, rows: Rows, solve: Solve) -> Solu
     if loading == "second":
         findings = tuple(_keeping(own, finding) for finding in findings)
     findings = headed(f"The {loading} loading", findings)
-    return replace(solution, findings=concerning(findings, MODULI[loading]))
+    return replace(solution, findings=concerning(findings, MODULI[loading], "ev_ratio"))
 
 
 _REBOUND = 0.3

@@ -5,13 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from groundfit.findings import Finding, Level
+from groundfit.findings import Finding
+from groundfit.findings import plates as say
+from groundfit.findings.kinds import Term
 from groundfit.models.base import read_off
 from groundfit.models.base.controls import Limits
 from groundfit.models.base.declaration import Derived, Estimates, Model, Output, Predictor
 from groundfit.models.base.figures import Panel, Trace
 from groundfit.models.base.roles import LOAD_STEP_RIG, PLATE_DIAMETER, PRESSURE, SETTLEMENT
 from groundfit.models.base.solution import Law, Points, Solution, Solve, extrapolated, rows_of
+from groundfit.models.base.wording import about
 from groundfit.models.plate.strain_modulus import methods
 from groundfit.models.plate.strain_modulus.loadings import MODULI, loadings_of, parabola_rows
 from groundfit.models.plate.strain_modulus.methods import Chord, parabola, slope_of
@@ -23,6 +26,16 @@ _COVERED = (0.35, 0.65)
 """A parabola is extrapolated unless its loading spans these shares of the greatest pressure."""
 _WAIVING_SHARE = 0.6
 """After ZTV E-StB, the ratio's limit is waived if Ev1 reaches this share of the required Ev2."""
+_MODULI = {
+    loading: Output(
+        name,
+        f"strain modulus of the {loading} loading",
+        "kPa",
+        label=f"Strain modulus, {loading} loading",
+        symbol=f"E_{name[1:]}",
+    )
+    for loading, name in MODULI.items()
+}
 
 
 def _parabolas(points: Points, values: Values) -> Array:
@@ -69,7 +82,7 @@ def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
             # The parabola is only for predictions here, so its misfit does not concern the modulus.
             solution += replace(own.without_statistics(), findings=(), basis={name: "measured"})
             slopes[f"slope_{loading}"] = read
-            findings += read_off.on_last_reading({name: read}, chord.lines)
+            findings += read_off.on_last_reading({_MODULI[loading]: read}, chord.lines)
         else:
             solution += own + _coverage(loading, chord, p_max)
     ratio_basis = {"ev_ratio": solution.basis["ev2"]} if "ev2" in solution.basis else {}
@@ -80,14 +93,9 @@ def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
 def _unused_settings(settings: Values, limits: Limits) -> Iterator[Finding]:
     for setting in methods.INTERVAL:
         if setting.name in settings and setting not in methods.TAKES.get(settings["method"], ()):
-            text = (
-                f"The setting {setting.name} has no effect with method = {settings['method']}. "
-                "Set method = interval to use it."
-            )
-            yield Finding("setting-ignored", text, "caution", results=tuple(MODULI.values()))
+            yield say.INTERVAL_IGNORED(setting=setting, results=MODULI.values())
     if settings.get("ratio_limit") == "ztv-e-stb" and "min" not in limits.get("ev2", {}):
-        text = "ratio_limit = ztv-e-stb has no effect without the required ev2. Set accept.ev2."
-        yield Finding("setting-ignored", text, results=("ev_ratio",))
+        yield say.WAIVER_IGNORED(results=["ev_ratio"])
 
 
 def _is_short(pressure: Array, p_max: float) -> bool:
@@ -99,35 +107,27 @@ def _coverage(loading: str, chord: Chord, p_max: float) -> Solution:
     if not _is_short(chord.pressure, p_max):
         return Solution({})
     name, (low, high) = MODULI[loading], chord.pressure[[0, -1]] / p_max
-    text = (
-        f"The {loading} loading covers only {low:.0%} to {high:.0%} of the greatest pressure, so "
-        f"{name} is extrapolated. Cover 30 to 70 % at least."
-    )
-    finding = Finding("short-loading", text, "caution", results=(name,))
+    finding = say.SHORT_LOADING(loading=loading, low=low, high=high, results=(name, "ev_ratio"))
     return Solution({}, basis=extrapolated(name), findings=(finding,))
 
 
 def _no_modulus(loading: str, chord: Chord, slope: float | None, values: Values) -> Finding:
-    level: Level = "unusable" if loading == "first" else "caution"
-    is_polynomial = values["method"] == "polynomial"
+    is_first, is_polynomial = loading == "first", values["method"] == "polynomial"
+    has_interval = values["method"] in methods.TAKES
     if slope is not None and not (is_polynomial and _is_short(chord.pressure, values["p_max"])):
-        why, level = (
-            "the plate does not settle as the pressure rises. Check the readings",
-            "unusable",
-        )
-    elif loading == "second" and chord.pressure.size < 2:
-        why = "the test has no reloading. Unload the plate, and load it again"
-        if values["method"] in methods.TAKES:
-            level = "note"  # these methods need no second cycle
+        kind = say.PLATE_DOES_NOT_SETTLE
+    elif not is_first and chord.pressure.size < 2:
+        kind = say.RELOADING_NOT_NEEDED if has_interval else say.NO_RELOADING
     elif slope is None and is_polynomial:
-        why = f"the {loading} loading has fewer than three steps. Record more"
+        kind = say.FEW_STEPS_IN_FIRST_LOADING if is_first else say.FEW_STEPS_IN_LOADING
+    elif has_interval:
+        kind = say.FIRST_INTERVAL_NOT_SPANNED if is_first else say.INTERVAL_NOT_SPANNED
     else:
-        start, end = (with_unit(pressure, "kPa", values) for pressure in (chord.start, chord.end))
-        why = f"the {loading} loading does not span {start} to {end}"
-        if values["method"] in methods.TAKES:
-            why += ". Load further, or set pressure_from and pressure_to"
-    name = MODULI[loading]
-    return Finding("no-modulus", f"There is no {name}: {why}.", level, results=(name,))
+        kind = say.FIRST_LOADING_TOO_SHORT if is_first else say.LOADING_TOO_SHORT
+    start, end = (with_unit(pressure, "kPa", values) for pressure in (chord.start, chord.end))
+    modulus = Term(MODULI[loading], f"E{MODULI[loading][1:]}")
+    results = (modulus.name, "ev_ratio")
+    return kind(result=modulus, loading=loading, start=start, end=end, results=results)
 
 
 def _derive(values: Values) -> Derived:
@@ -141,23 +141,19 @@ def _derive(values: Values) -> Derived:
 
 def _review(points: Points, results: Estimates, values: Values) -> list[Finding]:
     findings = [
-        Finding(
-            "poorly-determined",
-            f"The readings set no upper bound on {name}. Record more steps.",
-            "caution",
-            results=(name,),
-        )
-        for name in MODULI.values()
-        if results[name].low is not None and results[name].high is None
+        about(say.MODULUS_UNBOUNDED, modulus)
+        for modulus in _MODULI.values()
+        if results[modulus.name].low is not None and results[modulus.name].high is None
     ]
     if values["method"] == "cnr-146" and results["ev1"].value:
         start, end = (
             with_unit(values[setting.name], "kPa", values) for setting in methods.INTERVAL[1:]
         )
-        text = f"ev1 is the Italian modulus Md, taken from {start} to {end}."
-        if ratio := results["ev_ratio"].value:
-            text += f" ev2 is M′d, and Md/M′d = {1 / ratio:.2f}."
-        findings.append(Finding("italian-modulus", text, results=("ev1",)))
+        ratio = results["ev_ratio"].value
+        kind = say.ITALIAN_MODULI if ratio else say.ITALIAN_MODULUS
+        findings.append(
+            about(kind, _MODULI["first"], start=start, end=end, ratio=ratio and 1 / ratio)
+        )
     return findings
 
 
@@ -169,8 +165,8 @@ def _waiver(values: Values, limits: Limits) -> str:
     if values["ev1"] < _WAIVING_SHARE * required * (1 - 1e-9):
         return ""
     return (
-        f"ev1 = {with_unit(values['ev1'], 'kPa', values)} reaches {100 * _WAIVING_SHARE:g} % of "
-        f"the required ev2, {with_unit(required, 'kPa', values)} (after ZTV E-StB)."
+        f"Ev1 = {with_unit(values['ev1'], 'kPa', values)} reaches {100 * _WAIVING_SHARE:g} % of "
+        f"the required Ev2, {with_unit(required, 'kPa', values)} (after ZTV E-StB)."
     )
 
 
@@ -216,6 +212,8 @@ def _constants(loading: str) -> Iterator[Quantity]:
 MODEL = Model(
     name="strain-modulus",
     title="Plate load test: strain moduli",
+    known_as="Ev1, Ev2, DIN 18134, compaction",
+    asks=("plate_diameter", "method"),
     summary="Strain moduli of the first and second loading, and their ratio",
     source="; ".join(methods.SOURCES.values()),
     valid_for="a rigid round plate that is loaded, unloaded and loaded again",
@@ -239,28 +237,21 @@ MODEL = Model(
             ("strict", "ztv-e-stb"),
             default="strict",
             label="Rule for the limit on the ratio",
+            touches=(),
         ),
         Choice(
             "loading",
             "the loading that predict follows. The first, if not set",
             tuple(MODULI),
             label="Loading for predictions",
+            touches=(),
         ),
         *read_off.INSTRUMENTS,
         *(setting for setting in LOAD_STEP_RIG if not setting.name.startswith("plate_")),
     ),
     constants=(*_constants("first"), *_constants("second")),
     derived=(
-        *(
-            Output(
-                name,
-                f"strain modulus of the {loading} loading",
-                "kPa",
-                label=f"Strain modulus, {loading} loading",
-                symbol=f"E_{name[1:]}",
-            )
-            for loading, name in MODULI.items()
-        ),
+        *_MODULI.values(),
         Output(
             "ev_ratio",
             "ev2 divided by ev1",

@@ -2,16 +2,19 @@
 
 from groundfit.errors import InputError
 from groundfit.findings import Finding
+from groundfit.findings import plates as say
 from groundfit.models.base.declaration import Absent, Predicted, one_of
 from groundfit.models.base.roles import PRESSURE, SETTLEMENT
+from groundfit.models.base.wording import about
 from groundfit.models.plate.load_curve import FAILURE, ORIGIN, LoadCurve
+from groundfit.models.plate.subgrade.results import RESULTS
 from groundfit.models.plate.subgrade.secants import footing_pressure, read_secant
 from groundfit.models.plate.subgrade.size_correction import (
     equal_strain_ratio,
     footing_modulus,
     k30_of,
 )
-from groundfit.settings import Values, with_unit
+from groundfit.settings import Quantity, Values, with_unit
 
 _CONTRADICTS = 0.2
 """The share by which the curve's secant at a pressure may differ from k_plate without a warning."""
@@ -22,11 +25,14 @@ def footing_results(k30: float | Absent, values: Values) -> dict[str, float | Ab
     k_footing = footing_modulus(k30, values)
     found = {"k_footing": k_footing}
     if isinstance(k_footing, Absent):
-        return found
+        return found | {"footing_settlement": Absent(k_footing.reason, only_if_asked=True)}
     if "k_plate" in values and (ratio := equal_strain_ratio(values)):
         found["k_footing_equal_strain"] = values["k_plate"] * ratio
     pressure = footing_pressure(values)
-    if pressure is not None and not _is_above_failure(pressure, values):
+    if pressure is None:
+        reason = about(say.NO_FOOTING_PRESSURE, RESULTS["footing_settlement"])
+        found["footing_settlement"] = Absent(reason, only_if_asked=True)
+    elif not _is_above_failure(pressure, values):
         found["footing_settlement"] = pressure / k_footing
     return found
 
@@ -35,27 +41,24 @@ def _is_above_failure(pressure: float, values: Values) -> bool:
     return FAILURE in values and pressure >= values[FAILURE] * (1 - 1e-9)
 
 
-def against_the_curve(pressure: float, result: str, values: Values) -> list[Finding]:
+def against_the_curve(pressure: float, result: Quantity, values: Values) -> list[Finding]:
     """Warns where the straight line of k_plate contradicts what the plate did at this pressure."""
     curve = LoadCurve.stored(PRESSURE, values)
     if curve is None or "k_plate" not in values or pressure <= curve.origin:
         return []
     at_pressure, findings = with_unit(pressure, "kPa", values), []
     if _is_above_failure(pressure, values):
-        failed = f"The plate failed at {with_unit(values[FAILURE], 'kPa', values)}"
-        text = f"{failed}, so it gives no {result} under {at_pressure}. Lower the pressure."
-        if result == "pressure":
-            text = f"{failed}, before the straight line reaches this settlement."
-        return [Finding("above-failure", text, "caution", results=(result,))]
+        kind = say.FAILED_BEFORE_SETTLEMENT if result is PRESSURE else say.ABOVE_FAILURE
+        failure = with_unit(values[FAILURE], "kPa", values)
+        return [about(kind, result, failure=failure, pressure=at_pressure)]
     if pressure > curve.greatest * (1 + 1e-9):
-        text = (
-            f"The plate was not loaded to {at_pressure}, so {result} is extrapolated. Load further."
-        )
-        findings.append(Finding("beyond-the-test", text, "caution", results=(result,)))
+        findings.append(about(say.BEYOND_THE_TEST, result, pressure=at_pressure))
     return [*findings, *_contradiction(curve, pressure, result, values)]
 
 
-def _contradiction(curve: LoadCurve, pressure: float, result: str, values: Values) -> list[Finding]:
+def _contradiction(
+    curve: LoadCurve, pressure: float, result: Quantity, values: Values
+) -> list[Finding]:
     """A pressure beyond the test is checked at the curve's end."""
     tested = min(pressure, curve.greatest)
     secant = read_secant(curve, PRESSURE, tested, values)
@@ -65,16 +68,12 @@ def _contradiction(curve: LoadCurve, pressure: float, result: str, values: Value
     measured, straight = (
         with_unit(added / k, "m", values) for k in (secant.value, values["k_plate"])
     )
-    is_footing = result == "footing_settlement" and tested == pressure
+    is_footing = result.name == "footing_settlement" and tested == pressure
     remedy = "secant = footing" if is_footing else f"secant_pressure = {at_pressure}"
     is_too_stiff = secant.value < values["k_plate"]
-    side = "high" if is_too_stiff == (result == "pressure") else "low"
-    text = (
-        f"The straight line contradicts the test's own curve. At {at_pressure} the plate settled "
-        f"{measured}, but k_plate gives {straight}. So {result} is too {side}. "
-        f"Set {remedy}, and fit again."
-    )
-    return [Finding("line-contradicts-curve", text, "caution", results=(result,))]
+    side = "high" if is_too_stiff == (result is PRESSURE) else "low"
+    fields = {"pressure": at_pressure, "measured": measured, "straight": straight}
+    return [about(say.LINE_CONTRADICTS_CURVE, result, side=side, secant=remedy, **fields)]
 
 
 def methods_differ(values: Values) -> list[Finding]:
@@ -82,13 +81,8 @@ def methods_differ(values: Values) -> list[Finding]:
     if "k_footing_equal_strain" not in values:
         return []
     other = values["k_footing_equal_strain"]
-    text = (
-        "k_footing is an estimate by Terzaghi's correction for sand. If the footing settles the "
-        "same share of its width as the plate (equal s/B), the modulus is about "
-        f"{with_unit(other, 'kN/m³', values, 2)}, and the footing settles "
-        f"{values['k_footing'] / other:.1f} times as much."
-    )
-    return [Finding("size-rules-differ", text, results=("k_footing",))]
+    shown, ratio = with_unit(other, "kN/m³", values, 2), values["k_footing"] / other
+    return [about(say.SIZE_RULES_DIFFER, RESULTS["k_footing"], other=shown, ratio=ratio)]
 
 
 def predict(values: Values) -> Predicted:
@@ -113,13 +107,13 @@ def predict(values: Values) -> Predicted:
         # The tested plate's own line starts where its gauges were zeroed.
         origin = values.get(ORIGIN, 0.0) if used == "k_plate" else 0.0
         if one_of(values, PRESSURE, SETTLEMENT) == "pressure":
-            result, pressure = "settlement", values["pressure"]
-            found[result] = max(pressure - origin, 0.0) / found[used]
+            result, pressure = SETTLEMENT, values["pressure"]
+            found[result.name] = max(pressure - origin, 0.0) / found[used]
         else:
-            result, pressure = "pressure", origin + values["settlement"] * found[used]
-            found[result] = pressure
+            result, pressure = PRESSURE, origin + values["settlement"] * found[used]
+            found[result.name] = pressure
     elif (pressure := footing_pressure(values)) is not None:
-        result = "footing_settlement"
+        result = RESULTS["footing_settlement"]
     else:
         return found, warnings
     contradictions = [finding.text for finding in against_the_curve(pressure, result, values)]

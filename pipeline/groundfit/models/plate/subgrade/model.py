@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from groundfit.findings import Finding
-from groundfit.models.base.declaration import Absent, Derived, Estimates, Model, Output, Predictor
+from groundfit.findings import plates as say
+from groundfit.models.base.declaration import Absent, Derived, Estimates, Model, Predictor
 from groundfit.models.base.figures import Panel, Trace
 from groundfit.models.base.read_off import INSTRUMENTS
 from groundfit.models.base.roles import (
@@ -13,9 +14,10 @@ from groundfit.models.base.roles import (
     SETTLEMENT,
     TRIBUTARY_AREA,
 )
-from groundfit.models.base.solution import Law, Points
+from groundfit.models.base.solution import Estimate, Law, Points
 from groundfit.models.base.springs import Springs
-from groundfit.models.plate.load_curve import ORIGIN, corner, recorded_curve
+from groundfit.models.base.wording import about
+from groundfit.models.plate.load_curve import ORIGIN, LoadCurve, corner, recorded_curve
 from groundfit.models.plate.springs import linear_spring
 from groundfit.models.plate.subgrade.footing import (
     against_the_curve,
@@ -24,9 +26,15 @@ from groundfit.models.plate.subgrade.footing import (
     predict,
 )
 from groundfit.models.plate.subgrade.plate_sizes import sizes_joint
-from groundfit.models.plate.subgrade.secants import fit_secants, footing_pressure, secant_point
-from groundfit.models.plate.subgrade.size_correction import k30_of
-from groundfit.settings import Choice, Quantity, Values
+from groundfit.models.plate.subgrade.results import HEADLINE, K_PLATE, OF_FOOTING, RESULTS
+from groundfit.models.plate.subgrade.secants import (
+    fit_secants,
+    footing_pressure,
+    least_modulus,
+    secant_point,
+)
+from groundfit.models.plate.subgrade.size_correction import is_standard_plate, k30_of
+from groundfit.settings import Choice, Quantity, Values, with_unit
 from groundfit.theory import Array
 from groundfit.theory.plate import STANDARD_SETTLEMENT, equivalent_cbr
 
@@ -69,28 +77,60 @@ def _review(points: Points, results: Estimates, values: Values) -> list[Finding]
     findings = methods_differ(values)
     if _LARGE_PLATE[0] <= values.get("plate_diameter", 0.0) <= _LARGE_PLATE[1]:
         usual = (soil for least, soil in _USUAL if values["k_plate"] >= least * _KGF_PER_CM3)
-        text = f"Under a 75 cm plate, this modulus is usual for {next(usual, 'very soft soil')}."
-        findings.append(Finding("usual-soil", text, results=("k_plate",)))
+        findings.append(say.USUAL_SOIL(soil=next(usual, "very soft soil"), results=["k_plate"]))
     if "k_footing" in values and (pressure := footing_pressure(values)) is not None:
-        findings += against_the_curve(pressure, "footing_settlement", values)
+        findings += against_the_curve(pressure, RESULTS["footing_settlement"], values)
     return findings
 
 
-def _cbr(values: Values) -> float | Absent:
+def _cbr(curve: LoadCurve | None, values: Values) -> float | Absent:
     if "plate_diameter" not in values:
-        reason = "cbr needs plate_diameter, because the correlation is for round plates."
-    elif "k_standard" not in values:
-        reason = "cbr needs a curve that reaches 1.25 mm."
-    else:
+        return Absent(about(say.NO_ROUND_PLATE, RESULTS["cbr"]), only_if_asked=True)
+    if "k_standard" in values:
         return equivalent_cbr(values["k_standard"], values["plate_diameter"])
-    return Absent(reason, only_if_asked=True)
+    if curve and (least := least_modulus(curve, STANDARD_SETTLEMENT)):
+        return Absent(low=equivalent_cbr(least, values["plate_diameter"]))
+    return Absent(about(say.NO_STANDARD_SECANT, RESULTS["cbr"]), only_if_asked=True)
 
 
 def _derive(values: Values) -> Derived:
+    curve = LoadCurve.stored(PRESSURE, values)
+    if curve and "k_plate" not in values:
+        return {**_bounds(curve, values), "cbr": _cbr(curve, values)}
     k30 = k30_of(values)
-    return {"k30": k30, **footing_results(k30, values), "cbr": _cbr(values)}
+    return {"k30": k30, **footing_results(k30, values), "cbr": _cbr(curve, values)}
 
 
+def _bounds(curve: LoadCurve, values: Values) -> Derived:
+    """What follows from the least modulus of a plate that did not settle as far as the secant."""
+    values = {**values, "k_plate": least_modulus(curve, values["secant_settlement"])}
+    k30 = k30_of(values)
+    found = {"k_plate": values["k_plate"], "k30": k30, **footing_results(k30, values)}
+    bounds: dict[str, Absent | Estimate] = {
+        name: least if isinstance(least, Absent) else Absent(low=least)
+        for name, least in found.items()
+    }
+    if isinstance(most := found.get("footing_settlement"), float):
+        is_tested = (footing_pressure(values) or 0.0) <= curve.greatest * (1 + 1e-9)
+        pressure = with_unit(footing_pressure(values) or 0.0, "kPa", values)
+        untested = Absent(
+            about(say.FOOTING_NOT_TESTED, RESULTS["footing_settlement"], pressure=pressure)
+        )
+        bounds["footing_settlement"] = Estimate(None, "m", high=most) if is_tested else untested
+    return bounds
+
+
+def _by_size(values: Values) -> tuple[str, ...]:
+    """The results that the size correction changes."""
+    return OF_FOOTING if is_standard_plate(values) else ("k30", *OF_FOOTING)
+
+
+def _by_footing(values: Values) -> tuple[str, ...]:
+    return _BY_SECANT if values.get("secant") == "footing" else OF_FOOTING
+
+
+_BY_SECANT = ("k_plate", "k30", "ultimate", *OF_FOOTING)
+_TOUCHED = {"soil": _by_size, "round_plate": lambda values: ("k30", *OF_FOOTING)}
 _SETTINGS = (
     Quantity(
         "secant_settlement",
@@ -100,6 +140,7 @@ _SETTINGS = (
         conflicts_with="secant_pressure",
         defines_result=True,
         label="Settlement of the secant",
+        touches=_BY_SECANT,
     ),
     Quantity(
         "secant_pressure",
@@ -107,12 +148,14 @@ _SETTINGS = (
         "kPa",
         conflicts_with="secant_settlement",
         label="Pressure of the secant",
+        touches=_BY_SECANT,
     ),
     Quantity(
         "secant_safety_factor",
         "takes the secant at the plate's ultimate pressure divided by this factor",
         conflicts_with="secant_settlement",
         label="Safety factor of the secant",
+        touches=_BY_SECANT,
     ),
     Choice(
         "secant",
@@ -120,14 +163,16 @@ _SETTINGS = (
         ("footing", "initial"),
         conflicts_with="secant_settlement",
         label="Kind of secant",
+        touches=_BY_SECANT,
     ),
-    *FOOTING,
+    *(replace(each, touches=_TOUCHED.get(each.name, _by_footing)) for each in FOOTING),
     Quantity(
         "eccentricity",
         "distance of the footing's load from its centre, along its width",
         "m",
         "any",
         label="Eccentricity of the load",
+        touches=_by_footing,
         symbol="e",
     ),
     Quantity(
@@ -136,6 +181,7 @@ _SETTINGS = (
         "kPa",
         conflicts_with="footing_load",
         label="Pressure under the footing",
+        touches=_by_footing,
     ),
     Quantity(
         "footing_load",
@@ -143,82 +189,16 @@ _SETTINGS = (
         "kN",
         conflicts_with="footing_pressure",
         label="Load on the footing",
+        touches=_by_footing,
     ),
     *INSTRUMENTS,
     *LOAD_STEP_RIG,
 )
-_K_PLATE = Output(
-    "k_plate",
-    "secant modulus of the plate as tested",
-    "kN/m³",
-    basis="measured",
-    label="Modulus of subgrade reaction",
-    symbol="k",
-)
-_DERIVED = (
-    Output(
-        "k30",
-        "modulus of a 30 cm square plate. For another size it comes from Terzaghi's correction",
-        "kN/m³",
-        basis="measured",
-        size_free=True,
-        label="Modulus of subgrade reaction of a 30 cm plate",
-        symbol="K_30",
-    ),
-    Output(
-        "k_footing",
-        "modulus of the footing, by Terzaghi's size correction",
-        "kN/m³",
-        size_free=True,
-        basis="correlated",
-        label="Modulus of subgrade reaction of the footing",
-        symbol="K_f",
-    ),
-    Output(
-        "k_footing_equal_strain",
-        "on sand, the footing's modulus if it settles the same share of its width as the plate",
-        "kN/m³",
-        size_free=True,
-        basis="correlated",
-        label="Modulus of the footing at equal s/B",
-    ),
-    Output(
-        "cbr",
-        "equivalent California bearing ratio, from the secant at 1.25 mm",
-        "%",
-        size_free=True,
-        basis="correlated",
-        label="Equivalent California bearing ratio",
-        symbol="CBR",
-    ),
-    Output(
-        "footing_settlement",
-        "settlement of the footing under footing_pressure or footing_load",
-        "m",
-        basis="correlated",
-        cautious_side="high",
-        label="Settlement of the footing",
-        symbol="s_f",
-    ),
-    Output(
-        "k_initial",
-        "initial tangent of the fitted hyperbola",
-        "kN/m³",
-        label="Initial tangent modulus",
-        symbol="k_0",
-    ),
-    Output(
-        "ultimate",
-        "ultimate pressure for secant_safety_factor: a measured failure, or the hyperbola's limit",
-        "kPa",
-        is_capacity=True,
-        label="Ultimate pressure",
-        symbol="p_u",
-    ),
-)
 _SINGLE = Model(
     name="subgrade",
     title="Plate load test: modulus of subgrade reaction",
+    known_as="K30, k value, CBR, road, slab",
+    asks=("plate_diameter", "soil"),
     summary="Subgrade modulus of a plate, a 30 cm plate and a footing",
     source="Secant after JIS A 1215 and DIN 18134; Terzaghi's size correction; CBR after IAN 73/06",
     valid_for="uniform sand or clay, near the secant's pressure. The secant is read off the "
@@ -226,10 +206,10 @@ _SINGLE = Model(
     readings="load steps",
     roles=(PRESSURE, SETTLEMENT),
     settings=_SETTINGS,
-    constants=(_K_PLATE,),
-    derived=_DERIVED,
+    constants=(K_PLATE,),
+    derived=tuple(RESULTS.values()),
     recorded=recorded_curve(PRESSURE),
-    headline=("k_plate", "k30", "k_footing", "cbr"),
+    headline=HEADLINE,
     calibrate=fit_secants,
     derive=_derive,
     review=_review,

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from groundfit.errors import InputError
-from groundfit.findings import Finding
+from groundfit.findings import plates as say
 from groundfit.models.base.declaration import (
     Absent,
     Derived,
@@ -25,7 +25,9 @@ from groundfit.models.base.joint_fits import series_of, shared
 from groundfit.models.base.roles import plate_area
 from groundfit.models.base.solution import Law, Points, Rival, Solution, Solve, Start
 from groundfit.models.base.springs import Springs
+from groundfit.models.base.wording import about
 from groundfit.models.plate.springs import linear_spring
+from groundfit.models.plate.subgrade.results import RESULTS
 from groundfit.models.plate.subgrade.secants import SECANTS
 from groundfit.models.plate.subgrade.size_correction import plate_sides
 from groundfit.settings import Quantity, Values
@@ -105,7 +107,7 @@ def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
 
 def _derive(footing: Callable[[float | Absent, Values], Derived], values: Values) -> Derived:
     if "k30" not in values:
-        return {"k30": Absent("k30 needs soil = sand or clay, whose size corrections differ.")}
+        return {"k30": Absent(about(say.NO_SOIL, RESULTS["k30"]))}
     return footing(values["k30"], values)
 
 
@@ -134,7 +136,7 @@ def _gather(members: Sequence[Member]) -> list[Gathered]:
     sized = (
         member._replace(values={**member.values, "plate_size": plate_sides(member.values)[0]})
         for member in members
-        if member.model == "subgrade" and plate_area(member.values)
+        if member.model == "subgrade" and "k_plate" in member.values and plate_area(member.values)
     )
     gathered = []
     for name, group in series_of("all plate sizes", sized, ["plate_size"], (*SECANTS, "soil")):
@@ -142,9 +144,7 @@ def _gather(members: Sequence[Member]) -> list[Gathered]:
         moduli = np.array([member.values["k_plate"] for member in group])
         points = {"plate_size": short, "long_side": long, "k_plate": moduli}
         settings = shared(group, ("soil", *_FOOTING))
-        finding = Finding(
-            "one-soil-assumed", "These tests are assumed to stand on one uniform soil."
-        )
+        finding = say.ONE_SOIL_ASSUMED()
         gathered.append(Gathered(name, points, settings, group, [finding], {"long_side": "m"}))
     return gathered
 

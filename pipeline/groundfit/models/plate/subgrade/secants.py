@@ -8,14 +8,18 @@ import numpy as np
 
 from groundfit.errors import InputError
 from groundfit.findings import Finding, concerning
+from groundfit.findings import plates as say
+from groundfit.findings import read_off as of_reading
 from groundfit.models.base import read_off
 from groundfit.models.base.constructions import exceeds, headed
 from groundfit.models.base.read_off import ReadOff
-from groundfit.models.base.roles import PRESSURE, SETTLEMENT
+from groundfit.models.base.roles import PRESSURE, SETTLEMENT, plate_area
 from groundfit.models.base.solution import Basis, Points, Solution, Solve, t_quantile
 from groundfit.models.base.starting_values import MORE_STEPS, require_points
+from groundfit.models.base.wording import about
 from groundfit.models.plate.hyperbola import fit_form
 from groundfit.models.plate.load_curve import LoadCurve, both_beddings, other_bedding
+from groundfit.models.plate.subgrade.results import HEADLINE, K_PLATE, OF_FOOTING, RESULTS
 from groundfit.models.plate.subgrade.size_correction import contact_sides, is_standard_plate
 from groundfit.settings import Quantity, Values, with_unit
 from groundfit.theory.plate import STANDARD_SETTLEMENT
@@ -23,6 +27,8 @@ from groundfit.theory.plate import STANDARD_SETTLEMENT
 SECANTS = ("secant_settlement", "secant_pressure", "secant_safety_factor", "secant")
 _FARTHEST_ULTIMATE = 100.0
 """A curve softens if its ultimate pressure is surely below this multiple of the greatest one."""
+_STANDARDS = {STANDARD_SETTLEMENT: ", after JIS A 1215 and DIN 18134", 0.0025: ", after JIS A 1215"}
+_OF_THE_SECANT = ("k_plate", "k30", *OF_FOOTING)
 _FEWEST_CHECKED = 3
 """The number of load steps from which the screening can find a wrong reading."""
 
@@ -61,6 +67,17 @@ def read_secant(curve: LoadCurve, role: Quantity, level: float, settings: Values
     return secant._replace(load_error=-secant.load_error)
 
 
+def least_modulus(curve: LoadCurve, settlement: float) -> float | None:
+    """The lower bound of the secant at a settlement that the plate did not reach.
+
+    It would have taken more than the greatest pressure to get there. A gauge that never moved
+    shows nothing, and ground that failed carries no more.
+    """
+    if curve.has_failed or not 0 < curve.settlement.max() < settlement:
+        return None
+    return float(curve.added.max() / settlement)
+
+
 def fit_secants(points: Points, settings: Values, solve: Solve) -> Solution:
     if len(asked := [name for name in SECANTS if name in settings]) > 1:
         raise InputError(f"both {asked[0]} and {asked[1]} are set.", "Keep one of them.")
@@ -78,16 +95,46 @@ def fit_secants(points: Points, settings: Values, solve: Solve) -> Solution:
         solution += Solution({}, basis={"k_plate": "fitted", "k30": "fitted"}, findings=findings)
     else:
         solution = _secant(curve, points, hyperbola, settings)
-    if "k_plate" not in solution.values:
+    is_read = "k_plate" in solution.values
+    solution += Solution({}, main=_main(settings), method=_method(curve, settings))
+    if not is_read and any(finding.level == "unusable" for finding in solution.findings):
         return solution
     if standard := read_secant(curve, SETTLEMENT, STANDARD_SETTLEMENT, settings):
         solution += read_off.as_solution({"k_standard": standard})
-    if hyperbola:
+    if hyperbola and is_read:
         solution += _initial_tangent(hyperbola, is_judged=needs_hyperbola)
     basis: dict[str, Basis] = {} if is_standard_plate(settings) else {"k30": "correlated"}
     if (footing_pressure(settings) or 0.0) > curve.greatest * (1 + 1e-9):
         basis["footing_settlement"] = "extrapolated"
     return solution + Solution({}, basis=basis, recorded=curve.record(PRESSURE))
+
+
+def _main(settings: Values) -> tuple[str, ...]:
+    is_loaded = (
+        settings.keys() & {"footing_pressure", "footing_load"} and "footing_width" in settings
+    )
+    return (*HEADLINE, "footing_settlement") if is_loaded else HEADLINE
+
+
+def _method(curve: LoadCurve, settings: Values) -> str:
+    """The secant that was taken, and the rules that were applied to it."""
+    if "secant_safety_factor" in settings:
+        ultimate = "failure pressure" if curve.has_failed else "limit of a fitted hyperbola"
+        parts = [f"Secant at the {ultimate} divided by {settings['secant_safety_factor']:g}"]
+    elif settings.get("secant") == "initial":
+        parts = ["Initial tangent of a fitted hyperbola"]
+    elif settings.get("secant") == "footing":
+        parts = ["Secant at the footing's pressure, after Sawaguchi and Takahashi"]
+    else:
+        role, level = secant_point(settings)
+        standard = _STANDARDS.get(round(level, 9), "") if role is SETTLEMENT else ""
+        parts = [f"Secant at {with_unit(level, role.unit, settings)}{standard}"]
+    needs_correction = "footing_width" in settings or not is_standard_plate(settings)
+    if needs_correction and plate_area(settings) and "soil" in settings:
+        parts.append(f"Terzaghi's size correction for {settings['soil']}")
+    if "plate_diameter" in settings:
+        parts.append("CBR from the secant at 1.25 mm, after IAN 73/06")
+    return "; ".join(parts)
 
 
 def _secant(
@@ -107,7 +154,7 @@ def _secant(
     if solution.degrees_of_freedom:
         secant = _with_error_of_level(secant, curve, level, solution)
     findings = (
-        *read_off.on_last_reading({"k_plate": secant}, curve.lines),
+        *read_off.on_last_reading({K_PLATE: secant}, curve.lines),
         *_few_steps(curve, role, level),
         *_bedding(points, secant.value, role, level, settings),
     )
@@ -120,11 +167,7 @@ def _ultimate(curve: LoadCurve, hyperbola: Solution, settings: Values) -> Soluti
         peak = read_off.load_reading(curve.load, curve.top, settings)
         return replace(read_off.as_solution({"ultimate": peak}), basis={"ultimate": "measured"})
     if not exceeds(hyperbola, "lambda1_prime", 1 / (_FARTHEST_ULTIMATE * curve.greatest)):
-        text = (
-            "The curve does not soften, so it has no ultimate pressure for secant_safety_factor "
-            "to divide. Load further, or choose another secant."
-        )
-        return Solution({}, findings=(Finding("no-secant", text, "unusable", (), ("k_plate",)),))
+        return Solution({}, findings=(say.NO_ULTIMATE_FOR_SECANT(results=_OF_THE_SECANT),))
     limit = _reciprocal("ultimate", hyperbola, "lambda1_prime")
     ultimate = curve.origin + limit.values["ultimate"]
     return replace(
@@ -149,37 +192,35 @@ def _with_error_of_level(
 
 
 def _no_secant(curve: LoadCurve, role: Quantity, level: float, settings: Values) -> Solution:
-    setting = next(name for name in SECANTS if name in settings)
-    greatest = curve.greatest if role is PRESSURE else float(curve.settlement.max())
+    fields: Values = {
+        "setting": next(name for name in SECANTS if name in settings),
+        "level": with_unit(level, role.unit, settings),
+        "greatest": with_unit(curve.greatest, "kPa", settings),
+        "settled": with_unit(float(curve.settlement.max()), "m", settings),
+        "line": curve.lines[curve.top],
+    }
+    findings: list[Finding] = []
     if curve.has_failed:
-        why = (
-            f"the ground failed first, at {with_unit(curve.greatest, 'kPa', settings)} (line "
-            f"{curve.lines[curve.top]}). Lower {setting}"
-        )
-    elif level > greatest:
-        why = (
-            f"its greatest {role.name} is {with_unit(greatest, role.unit, settings)}. "
-            f"Load further, or change {setting}"
-        )
+        kind = say.FAILED_BEFORE_SECANT
+    elif role is PRESSURE and level > curve.greatest:
+        kind = say.SECANT_NOT_REACHED
+    elif role is SETTLEMENT and least_modulus(curve, level):
+        kind = say.SECANT_ONLY_BOUNDED
+        findings += _few_steps(curve, role, level)
     else:
-        why = f"the plate has not settled under load there. Check the readings, or change {setting}"
-    text = f"The curve gives no secant at {with_unit(level, role.unit, settings)}: {why}."
-    return Solution({}, findings=(Finding("no-secant", text, "unusable", (), ("k_plate",)),))
+        kind = say.NOT_SETTLED_AT_SECANT
+    return Solution(
+        {}, findings=(kind(result=K_PLATE, results=_OF_THE_SECANT, **fields), *findings)
+    )
 
 
 def _few_steps(curve: LoadCurve, role: Quantity, level: float) -> Iterator[Finding]:
     if (steps := curve.load.size - 1) < _FEWEST_CHECKED:
         count = "is only one load step" if steps == 1 else "are only two load steps"
-        text = f"There {count}, so a wrong reading would not show. Record more steps."
-        yield Finding("too-few-points", text, "caution", results=("k_plate",))
+        yield about(say.FEW_STEPS, K_PLATE, count=count)
     first_step = (curve.load if role is PRESSURE else curve.settlement)[1]
     if level < first_step * (1 - 1e-9):
-        text = (
-            f"The secant's point lies before the first load step (line {curve.lines[1]}), so "
-            "k_plate rests on that one reading, and the curve is taken as straight up to it. "
-            "Begin with smaller steps."
-        )
-        yield Finding("before-first-step", text, "caution", (curve.lines[1],), ("k_plate",))
+        yield about(of_reading.BEFORE_FIRST_STEP, K_PLATE, lines=[curve.lines[1]])
 
 
 def _bedding(
@@ -188,7 +229,7 @@ def _bedding(
     bedded = other_bedding(points, settings)
     if bedded and (other := read_secant(LoadCurve.of(PRESSURE, bedded), role, level, settings)):
         texts = with_unit(modulus, "kN/m³", settings), with_unit(other.value, "kN/m³", settings)
-        yield both_beddings("k_plate", *texts, settings)
+        yield both_beddings(K_PLATE, *texts, settings)
 
 
 def _initial_tangent(hyperbola: Solution, is_judged: bool) -> Solution:
@@ -197,14 +238,8 @@ def _initial_tangent(hyperbola: Solution, is_judged: bool) -> Solution:
     if is_judged or not hyperbola.findings:
         return tangent
     if any(finding.verdict == "unusable" for finding in hyperbola.findings):
-        text = (
-            "No hyperbola follows these readings, so there is no k_initial. Look at the curve "
-            "before you use k_plate."
-        )
-        finding = Finding("poor-fit", text, "caution", results=("k_initial", "k_plate"))
-        return Solution({}, findings=(finding,))
-    text = "The hyperbola does not follow these readings well, so k_initial is only approximate."
-    return replace(tangent, findings=(Finding("poor-fit", text, results=("k_initial",)),))
+        return Solution({}, findings=(say.NO_INITIAL_TANGENT(results=("k_initial", "k_plate")),))
+    return replace(tangent, findings=(about(say.ROUGH_INITIAL_TANGENT, RESULTS["k_initial"]),))
 
 
 def _reciprocal(name: str, hyperbola: Solution, constant: str) -> Solution:

@@ -4,8 +4,11 @@ import math
 
 from groundfit import units
 from groundfit.errors import InputError
+from groundfit.findings import plates as say
 from groundfit.models.base.declaration import Absent
 from groundfit.models.base.roles import plate_area
+from groundfit.models.base.wording import about
+from groundfit.models.plate.subgrade.results import RESULTS
 from groundfit.settings import Values
 from groundfit.theory.plate import STANDARD_WIDTH, size_factor
 
@@ -35,7 +38,7 @@ def _corrected(sides: tuple[float, float], values: Values, result: str) -> float
     """Terzaghi's factor. The soil does not matter where the shorter side is 30 cm."""
     if "soil" in values or math.isclose(min(sides), STANDARD_WIDTH):
         return size_factor(*sides, values.get("soil", "sand"))
-    return Absent(f"{result} needs soil = sand or clay, whose size corrections differ.")
+    return Absent(about(say.NO_SOIL, RESULTS[result]))
 
 
 def is_standard_plate(values: Values) -> bool:
@@ -49,7 +52,7 @@ def k30_of(values: Values) -> float | Absent:
     if "k30" in values:
         return float(values["k30"])
     if plate_area(values) is None:
-        return Absent("k30 needs plate_diameter or plate_width.", only_if_asked=True)
+        return Absent(about(say.NO_PLATE_SIZE, RESULTS["k30"]), only_if_asked=True)
     factor = _corrected(plate_sides(values), values, "k30")
     return factor if isinstance(factor, Absent) else float(values["k_plate"] / factor)
 
@@ -62,10 +65,11 @@ def footing_modulus(k30: float | Absent, values: Values) -> float | Absent:
             "footing_pressure",
             "footing_load",
         }
-        return Absent("k_footing needs footing_width.", only_if_asked=not asked)
+        return Absent(about(say.NO_FOOTING_WIDTH, RESULTS["k_footing"]), only_if_asked=not asked)
     sides = contact_sides(values)
     if isinstance(k30, Absent):
-        return Absent(k30.reason)
+        reason = say.NO_SOIL if plate_area(values) else say.NO_PLATE_SIZE
+        return Absent(about(reason, RESULTS["k_footing"]))
     factor = _corrected(sides, values, "k_footing")
     return factor if isinstance(factor, Absent) else k30 * factor
 
