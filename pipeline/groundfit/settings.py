@@ -108,7 +108,7 @@ class Quantity(Setting):
         number, unit = split_quantity(given)
         if not unit and number == 0:
             unit = self.unit  # zero is zero in every unit
-        if not unit and self.unit != "1":
+        if not unit and self.unit not in ("", "1"):
             raise InputError(
                 f"{quote(given)} has no unit.",
                 f'Add its unit, as in "{number:g} {units.shown(self.unit)}".',

@@ -16,11 +16,11 @@ from groundfit.record import Record
 from groundfit.reduction.grouping import needed_roles
 from groundfit.reduction.interpretation.record import interpreted
 from groundfit.reduction.interpretation.unexplained import unexplained
+from groundfit.reduction.points import screened_points
 from groundfit.reduction.reducers.kinds import REDUCERS
 from groundfit.reduction.reducers.reduced import Reduced
 from groundfit.reduction.resolution import Given, require, resolve, split_by_settings
 from groundfit.reduction.screening.readings import in_fitted_range
-from groundfit.reduction.signals.columns import excluded
 from groundfit.results import FROM_READINGS, SourceFile
 from groundfit.settings import Values, missing
 
@@ -86,13 +86,13 @@ def _curve(record: Record, others: list[Record], model: Model, given: Given) -> 
             for entry in resolved.values["exclude"]
             if _is_named(record.test, entry.get("test", record.test))
         ]
-    reduced = REDUCERS[model.readings].reduce(record, model, resolved.values)
+    reduced = screened_points(record, model, resolved.values)
     if model.roles[0].name == "pressure" and "pressure" not in reduced.points:
         raise missing(PLATE_DIAMETER)
     settings = reduced.found | resolved.values
     require(declared, settings)
     findings = [*record.findings, *resolved.findings, *reduced.findings]
-    _leave_out(reduced, model, settings, findings)
+    _leave_out(record, reduced, model, settings, findings)
     findings += unexplained(record, model, settings)
     roles = needed_roles([model])
     return Curve(
@@ -148,7 +148,9 @@ def _units_at_hand(record: Record, model: Model, given: Given) -> dict[str, str]
     return found
 
 
-def _leave_out(reduced: Reduced, model: Model, settings: Values, findings: list[Finding]) -> None:
+def _leave_out(
+    record: Record, reduced: Reduced, model: Model, settings: Values, findings: list[Finding]
+) -> None:
     """Apply the engineer's range and exclusions, and keep each reason beside its point."""
     points = reduced.points
     reasons = np.full(points["used"].size, "", object)
@@ -156,10 +158,8 @@ def _leave_out(reduced: Reduced, model: Model, settings: Values, findings: list[
     reasons[is_outside & points["used"]] = OUTSIDE_RANGE
     for exclusion in settings.get("exclude", ()):
         line, reason = exclusion["line"], exclusion["reason"]
-        lines = points["source_row"]
-        hit = excluded(points.get("first_row", lines), lines, {"exclude": [exclusion]})
-        reasons[hit] = reason
-        if hit.any():
+        reasons[points["source_row"] == line] = reason
+        if line in record.lines:
             text = f"The reading on line {line} is excluded: {reason}"
             findings.append(Finding("reading-excluded", text, "note", (line,)))
         else:

@@ -1,5 +1,7 @@
 """Applies the config's sensor entries. Each test takes the calibration run of its date."""
 
+from __future__ import annotations
+
 import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -12,9 +14,10 @@ from groundfit import units
 from groundfit.errors import quote
 from groundfit.findings import Finding
 from groundfit.findings import sensors as said
+from groundfit.readers import tables
 from groundfit.readers.columns.sensors import calibrated, placed
 from groundfit.readers.particulars import possible_dates
-from groundfit.readers.tables import Channel, Sensed, Table
+from groundfit.readers.tables import Channel, Table
 from groundfit.record import Lines
 from groundfit.theory import Array
 
@@ -33,7 +36,7 @@ def through_entry(channel: Channel, entry: Mapping[str, Any], lines: Lines) -> C
     return replace(
         placed(calibrated(channel, entry, lines), entry),
         sensor=_described(entry),
-        sensed=Sensed(entry, channel.unit, channel.values, signal)
+        sensed=tables.Sensed(entry, channel.unit, channel.values, signal)
         if entry.keys() & _CHANGING
         else None,
     )
@@ -86,7 +89,7 @@ def _run_of(runs: Sequence[Run], days: Sequence[str]) -> Run:
     return (valid or earlier or runs[:1])[-1]
 
 
-def _with_run(channel: Channel, sensed: Sensed, run: Run, days: list[str]) -> Channel:
+def _with_run(channel: Channel, sensed: tables.Sensed, run: Run, days: list[str]) -> Channel:
     signal = _signal(sensed)
     values = channel.values
     if run["polynomial"] != sensed.entry["polynomial"]:
@@ -110,7 +113,7 @@ def _with_run(channel: Channel, sensed: Sensed, run: Run, days: list[str]) -> Ch
     )
 
 
-def _signal(sensed: Sensed) -> Array:
+def _signal(sensed: tables.Sensed) -> Array:
     return sensed.signal * units.require(sensed.unit).size
 
 
@@ -125,7 +128,7 @@ def _relative_error(signal: Array, run: Run) -> float | None:
     return float(variance**0.5 / abs(values[peak])) if values[peak] else None
 
 
-def _doubts(column: str, sensed: Sensed, run: Run) -> Iterator[Finding]:
+def _doubts(column: str, sensed: tables.Sensed, run: Run) -> Iterator[Finding]:
     for doubt in run["doubts"]:
         yield said.CALIBRATION_IN_DOUBT(column=column, doubt=doubt)
     if run["unclear_date"]:
@@ -136,7 +139,7 @@ def _doubts(column: str, sensed: Sensed, run: Run) -> Iterator[Finding]:
         yield said.BEYOND_CALIBRATION(column=column)
 
 
-def _changes(column: str, sensed: Sensed, lines: Lines) -> Iterator[Finding]:
+def _changes(column: str, sensed: tables.Sensed, lines: Lines) -> Iterator[Finding]:
     entry, added = sensed.entry, sensed.signal - sensed.written
     read = np.isfinite(added)
     for line in (reset["line"] for reset in entry.get("resets", ())):
