@@ -1,0 +1,93 @@
+"""Settlement after more load cycles than a test had, from the trend of its last readings.
+
+Real ballast and soils follow no one law over many cycles. So the forecast starts at the last
+reading, and carries on its slope: that of log settlement against log cycles.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from groundfit.theory import Array
+
+FEWEST_READINGS = 3
+_RESOLUTION = 0.01
+"""No reading is taken to be better than this share of its value."""
+_RISING, _NOTICEABLE = 1.5, 0.05
+"""The settlement speeds up if its slope has grown by this factor, and to at least this."""
+
+
+class Rule(NamedTuple):
+    """The constants of the forecast. `validation/families/granular.py` chooses and tests them."""
+
+    window: float = 3.0
+    """The slope is taken from the readings after the last count divided by this."""
+    fade: float = 0.5
+    """The slope falls at least as fast as the count to the power of minus this."""
+    creep: float = 0.02
+    """A greater slope does not fall below this."""
+    drift: float = 0.05
+    """The band's top allows twice the slope plus this, as a layer at rest may start to ratchet."""
+
+
+class Trend(NamedTuple):
+    """How a test ended. `slope` is the mean over the window, and `last_slope` that at its end."""
+
+    cycle: float
+    settlement: float
+    slope: float
+    last_slope: float
+    fade: float
+    noise: float
+    """The 95 % limit of one reading, as a share of it."""
+    is_rising: bool
+    rule: Rule
+
+    def forecast(self, cycle: Array) -> tuple[Array, Array, Array]:
+        """The settlement [m] at counts from the last one on, and the ends of its 95 % band."""
+        ahead = np.log(cycle / self.cycle)
+        lasting = min(self.last_slope, self.rule.creep)
+        fading = (self.last_slope - lasting) * -np.expm1(-self.fade * ahead) / self.fade
+        value = self.settlement * np.exp(lasting * ahead + fading)
+        # The settlement may stop at once. At worst it grows in proportion to the count.
+        steepest = max(min(2 * self.slope + self.rule.drift, 1.0), self.slope)
+        low = np.full_like(value, self.settlement * math.exp(-self.noise))
+        return value, low, self.settlement * np.exp(steepest * ahead + self.noise)
+
+
+class _Line(NamedTuple):
+    slope: float
+    centre: float
+    scatter: float
+
+
+def _last_line(x: Array, y: Array, window: float) -> _Line:
+    """The straight line through the logarithms of the last readings."""
+    rows = x >= min(x[-1] - math.log(window), np.unique(x)[-FEWEST_READINGS])
+    across, up = x[rows] - x[rows].mean(), y[rows] - y[rows].mean()
+    slope = float(across @ up / (across @ across))
+    return _Line(max(slope, 1e-9), float(x[rows].mean()), float(np.std(up - slope * across, ddof=2)))
+
+
+def trend_of(cycle: Array, settlement: Array, rule: Rule = Rule()) -> Trend | None:  # noqa: B008
+    """The trend at the end of a test. None with too few counts that show a settlement."""
+    rows = np.argsort(cycle, kind="stable")
+    rows = rows[(cycle[rows] > 0) & (settlement[rows] > 0)]
+    if np.unique(cycle[rows]).size < FEWEST_READINGS:
+        return None
+    x, y = np.log(cycle[rows]), np.log(settlement[rows])
+    late, long = _last_line(x, y, rule.window), _last_line(x, y, rule.window**2)
+    # A slope that is already falling goes on falling at that rate.
+    gap = late.centre - long.centre
+    falling = max(math.log(long.slope / late.slope) / gap, 0.0) if gap > 0 else 0.0
+    return Trend(
+        float(cycle[rows[-1]]),
+        float(settlement[rows[-1]]),
+        late.slope,
+        late.slope * math.exp(-falling * (x[-1] - late.centre)),
+        max(falling, rule.fade),
+        _RESOLUTION + 2 * late.scatter,
+        late.slope > max(_RISING * long.slope, _NOTICEABLE),
+        rule,
+    )
