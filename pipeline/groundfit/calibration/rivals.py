@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from groundfit.calibration.solver import Solver
 from groundfit.errors import InputError
 from groundfit.findings import Finding
+from groundfit.findings.rivals import RIVAL_BEATS_FIXED, RIVAL_FITS_BETTER
 from groundfit.models.base.controls import Controls
 from groundfit.models.base.solution import CLEARLY_BETTER, Law, Points, Solution
 from groundfit.results import RankedLaw
@@ -25,7 +27,8 @@ def ranked(
     if not law.rivals or solution.statistics.aicc is None or not is_comparable:
         return []
     solutions = {(name, law.equation): solution}
-    solver = Solver(settings, controls)
+    # A rival's constant may have the name of one that the engineer holds or bounds.
+    solver = Solver(settings, replace(controls, fixed={}, minimum={}, maximum={}))
     for rival in law.rivals:
         with suppress(InputError):
             starts = rival.starts(points)
@@ -52,8 +55,8 @@ def outranked(
     lead = (solution.statistics.aicc or 0.0) - (laws[0].aicc or 0.0)
     size = 1.0 if controls.weights == "relative" else np.abs(points[law.response]).max()
     if lead > CLEARLY_BETTER and (solution.statistics.scatter or 0.0) > _NEGLIGIBLE_SCATTER * size:
-        text = (
-            f"The {laws[0].name} fits clearly better. "
-            "Do not rely on this law outside the tested range."
-        )
-        yield Finding("rival-fits-better", text, "caution")
+        kind = RIVAL_BEATS_FIXED if controls.fixed.keys() & solution.values else RIVAL_FITS_BETTER
+        # A result that comes with its own interval, as a forecast does, does not rest on the law.
+        resting = [name for name in solution.main if name not in solution.estimates]
+        is_apart = len(resting) < len(solution.main)
+        yield kind(rival=laws[0].name, results=resting if is_apart else ())

@@ -5,6 +5,7 @@ reading, and carries on its slope: that of log settlement against log cycles.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,21 +15,24 @@ from groundfit.theory import Array
 FEWEST_READINGS = 3
 _RESOLUTION = 0.01
 """No reading is taken to be better than this share of its value."""
-_RISING, _NOTICEABLE = 1.5, 0.05
+_RISING, _NOTICEABLE = 1.2, 0.05
 """The settlement speeds up if its slope has grown by this factor, and to at least this."""
 
 
 class Rule(NamedTuple):
     """The constants of the forecast. `validation/families/granular.py` chooses and tests them."""
 
-    window: float = 3.0
+    window: float = 4.0
     """The slope is taken from the readings after the last count divided by this."""
-    fade: float = 0.5
+    fade: float = 1.0
     """The slope falls at least as fast as the count to the power of minus this."""
     creep: float = 0.02
     """A greater slope does not fall below this."""
     drift: float = 0.05
     """The band's top allows twice the slope plus this, as a layer at rest may start to ratchet."""
+
+
+RULE = Rule()
 
 
 class Trend(NamedTuple):
@@ -43,17 +47,24 @@ class Trend(NamedTuple):
     """The 95 % limit of one reading, as a share of it."""
     is_rising: bool
     rule: Rule
+    law: Callable[[Array], Array] | None = None
+    """The settlement at each count, by a law that all the readings follow. It replaces the slope."""
 
     def forecast(self, cycle: Array) -> tuple[Array, Array, Array]:
         """The settlement [m] at counts from the last one on, and the ends of its 95 % band."""
         ahead = np.log(cycle / self.cycle)
-        lasting = min(self.last_slope, self.rule.creep)
-        fading = (self.last_slope - lasting) * -np.expm1(-self.fade * ahead) / self.fade
-        value = self.settlement * np.exp(lasting * ahead + fading)
-        # The settlement may stop at once. At worst it grows in proportion to the count.
-        steepest = max(min(2 * self.slope + self.rule.drift, 1.0), self.slope)
-        low = np.full_like(value, self.settlement * math.exp(-self.noise))
-        return value, low, self.settlement * np.exp(steepest * ahead + self.noise)
+        if self.law:
+            gain = np.log(self.law(cycle) / self.law(np.array(self.cycle)))
+            steady = gain
+        else:
+            lasting = min(self.last_slope, self.rule.creep)
+            fading = (self.last_slope - lasting) * -np.expm1(-self.fade * ahead) / self.fade
+            gain, steady = lasting * ahead + fading, self.slope * ahead
+        # The settlement may stop at once. Unless it is faster already, it does not outgrow the count.
+        most = np.maximum(np.minimum(2 * steady + self.rule.drift * ahead, ahead), steady)
+        ends = np.full_like(ahead, -self.noise), most + self.noise
+        value, low, high = self.settlement * np.exp([gain, *ends])
+        return value, low, high
 
 
 class _Line(NamedTuple):
@@ -67,10 +78,12 @@ def _last_line(x: Array, y: Array, window: float) -> _Line:
     rows = x >= min(x[-1] - math.log(window), np.unique(x)[-FEWEST_READINGS])
     across, up = x[rows] - x[rows].mean(), y[rows] - y[rows].mean()
     slope = float(across @ up / (across @ across))
-    return _Line(max(slope, 1e-9), float(x[rows].mean()), float(np.std(up - slope * across, ddof=2)))
+    return _Line(
+        max(slope, 1e-9), float(x[rows].mean()), float(np.std(up - slope * across, ddof=2))
+    )
 
 
-def trend_of(cycle: Array, settlement: Array, rule: Rule = Rule()) -> Trend | None:  # noqa: B008
+def trend_of(cycle: Array, settlement: Array, rule: Rule = RULE) -> Trend | None:
     """The trend at the end of a test. None with too few counts that show a settlement."""
     rows = np.argsort(cycle, kind="stable")
     rows = rows[(cycle[rows] > 0) & (settlement[rows] > 0)]

@@ -26,6 +26,9 @@ GAUGE_DEPTH = Quantity(
 FITTED_DEPTH = replace(
     GAUGE_DEPTH, name="fitted_depth", meaning="gauge_depth of the test", label="Tested depth"
 )
+END_OF_CHANGE = Quantity(
+    "critical_depth", "depth below which the constants no longer change", "m", symbol="Z_c"
+)
 LOADED_AREA = Choice(
     "loaded_area",
     "shape of the loaded area for the stress at a buried gauge, if not that of the plate",
@@ -53,11 +56,11 @@ def depth_constants(constants: Iterable[Quantity]) -> tuple[Quantity, ...]:
             "1/m",
             "any",
             label=f"{constant.title}, gradient with depth",
+            symbol="g",
         )
         for constant in constants
     )
-    meaning = "depth below which the constants no longer change"
-    return (*gradients, Quantity("critical_depth", meaning, "m", symbol="Z_c"))
+    return (*gradients, END_OF_CHANGE)
 
 
 def where_fitted(settings: Values) -> dict[str, float]:

@@ -1,6 +1,6 @@
 """A law fitted at several depths together: each constant's gradient, and the critical depth."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from statistics import mode
@@ -10,8 +10,7 @@ import numpy as np
 
 from groundfit import units
 from groundfit.errors import InputError
-from groundfit.findings import Finding
-from groundfit.models.base.constructions import exceeds
+from groundfit.findings import granular
 from groundfit.models.base.declaration import Gathered, Joint, Member, Model, Predicted, Predictor
 from groundfit.models.base.figures import Axis, Panel, Trace
 from groundfit.models.base.joint_fits import (
@@ -24,15 +23,19 @@ from groundfit.models.base.joint_fits import (
     stacked,
 )
 from groundfit.models.base.solution import Law, Points, Solution, Solve, Start
-from groundfit.models.granular.buried_gauges import GAUGE_DEPTH, depth_constants, gradient
+from groundfit.models.granular.buried_gauges import (
+    END_OF_CHANGE,
+    GAUGE_DEPTH,
+    depth_constants,
+    gradient,
+)
+from groundfit.models.granular.depth_change import change_findings
 from groundfit.settings import Quantity, Values, with_unit
 from groundfit.theory import Array
 from groundfit.theory.granular import depth_factor
 
 NO_DEPTH_LAW = "no law is known for how this settlement changes with depth"
 _TRIAL_DEPTHS = 60
-_NEGLIGIBLE_CHANGE = 1e-3
-"""A constant counts as steady if it changes by less than this share down to the deepest gauge."""
 _AT_SECOND_GAUGE = 1.001
 """A critical depth below this multiple of the second gauge's depth is not determined."""
 _LEAST_START = 0.1
@@ -113,15 +116,13 @@ def _calibrate(family: Family, points: Points, settings: Values, solve: Solve) -
         sizes = len(solution.values), len(bent.values)
         if chance_of(measured, computed(solution), computed(bent), sizes, solve.controls) < CHANCE:
             solution = bent
-    findings = list(_findings(family.pair(settings), solution, float(depths[-1])))
     counts = len(solution.values), 2 * tests["member"].size
-    if chance_of(measured, computed(solution), points["alone"], counts, solve.controls) < CHANCE:
-        text = (
-            "The constants of the single depths scatter about the fitted lines more than their "
-            "readings can explain, so the intervals are too narrow. Check the figures."
-        )
-        findings.append(Finding("tests-disagree", text, "caution"))
-    return replace(solution, findings=(*solution.findings, *findings))
+    chance = chance_of(measured, computed(solution), points["alone"], counts, solve.controls)
+    pair = family.pair(settings)
+    constants = [family.single.results[name] for name in pair]
+    findings = tuple(change_findings(constants, solution, tests, do_agree=chance >= CHANCE))
+    main = (*pair, *map(gradient, pair), END_OF_CHANGE.name)
+    return solution + Solution({}, findings=findings, main=main)
 
 
 def _bent_above(
@@ -129,36 +130,13 @@ def _bent_above(
 ) -> Solution:
     """If all the change lies between the first two gauges, only g times Zc is determined."""
     starts = _starts(family, first_rows(points), settings, second)[1]
-    text = (
-        "The constants stop changing by the second gauge, so critical_depth is at most "
-        f"{units.show(second, 'm')} and the gradients may be steeper. Add a gauge above it."
-    )
     concerned = (*map(gradient, family.pair(settings)), "critical_depth")
-    finding = Finding("critical-depth-bound", text, "caution", results=concerned)
+    finding = granular.CRITICAL_DEPTH_BOUND(
+        critical=END_OF_CHANGE, depth=units.show(second, "m"), results=concerned
+    )
     bound = Solution({"critical_depth": second}, findings=(finding,))
     solution = solve(_law(family, settings, second), points, starts) + bound
     return replace(solution, fixed=solution.fixed | {"critical_depth"})
-
-
-def _findings(pair: tuple[str, str], solution: Solution, deepest: float) -> Iterator[Finding]:
-    steady = [
-        name
-        for name in pair
-        if not any(
-            exceeds(solution, gradient(name), _NEGLIGIBLE_CHANGE / deepest, sign)
-            for sign in (-1, 1)
-        )
-    ]
-    if steady:
-        text = f"The readings show no change of {' or '.join(steady)} with depth."
-        yield Finding("no-change-with-depth", text, results=tuple(map(gradient, steady)))
-    if "critical_depth" not in solution.values and len(steady) < len(pair):
-        text = (
-            f"There is no critical_depth: down to {units.show(deepest, 'm')}, the gauges do not "
-            "show that the constants stop changing. That needs gauges at three or more depths, "
-            "with one below the critical depth."
-        )
-        yield Finding("no-value", text, results=("critical_depth",))
 
 
 def _draw(family: Family, main: Panel, points: Points, values: Values) -> list[Panel]:
@@ -198,6 +176,7 @@ def _gather(family: Family, members: Sequence[Member]) -> list[Gathered]:
         for member in members
         if member.model == single.name
         and "gauge_depth" in member.values
+        and single.constants[0].name in member.values
         and single.roles[0].name in member.points
     )
     for name, group in series_of("all depths", buried, ["gauge_depth"], family.alike):
@@ -215,8 +194,7 @@ def _gather(family: Family, members: Sequence[Member]) -> list[Gathered]:
 
 
 def _only_plotted(points: Points, settings: Values, solve: Solve) -> Solution:
-    text = f"The constants are only plotted: {NO_DEPTH_LAW}."
-    return Solution({}, findings=(Finding("no-depth-law", text),))
+    return Solution({}, findings=(granular.NO_DEPTH_LAW(),))
 
 
 def _refuse(values: Values) -> Predicted:
@@ -243,7 +221,7 @@ def depth_joint(family: Family) -> Joint:
         model = replace(
             model,
             constants=(*single.constants, *added),
-            headline=tuple(constant.name for constant in added),
+            headline=tuple(constant.name for constant in (*single.constants, *added)),
             law=partial(_law, family),
             calibrate=partial(_calibrate, family),
             predictor=Predictor(single.prediction.function),

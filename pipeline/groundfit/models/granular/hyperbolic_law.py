@@ -7,7 +7,7 @@ import numpy as np
 
 from groundfit import units
 from groundfit.errors import InputError
-from groundfit.findings import Finding
+from groundfit.findings import Finding, granular
 from groundfit.models.base.declaration import (
     Absent,
     Derived,
@@ -88,7 +88,8 @@ class SingleLoad(NamedTuple):
         solution = solve(self._law(settings), points, starts)
         bend = solution.values[self.slope.name]
         is_beyond = bend > _STRAIGHT and bend * points["settlement"].max() < 1
-        beyond = extrapolated("settlement_limit") if is_beyond else {}
+        is_fitted = self.slope.name not in solution.fixed
+        beyond = extrapolated("settlement_limit") if is_beyond and is_fitted else {}
         return replace(solution, recorded=where_fitted(settings), basis=beyond)
 
     def _derive(self, values: Values) -> Derived:
@@ -96,33 +97,23 @@ class SingleLoad(NamedTuple):
             return {"settlement_limit": 1 / values[self.slope.name]}
         return {"settlement_limit": Absent()}
 
-    def _out_of_range(self, greatest: float) -> list[str]:
+    def _out_of_range(self, greatest: float) -> list[Finding]:
         if greatest <= self.valid_below * (1 + 1e-9):
             return []
         limit, reached = (units.show(v, self.cause.unit) for v in (self.valid_below, greatest))
-        return [f"The law holds below {limit}, and the {self.cause.name} reaches {reached}."]
+        return [granular.BEYOND_THE_LAW(limit=limit, cause=self.cause.name, reached=reached)]
 
     def _review(self, points: Points, results: Estimates, settings: Values) -> list[Finding]:
-        beyond = self._out_of_range(float(points[self.cause.name].max()))
-        pair = self.slope.name, self.intercept.name
-        remedy = "Use fit_to to leave out the readings above that."
-        findings = [
-            Finding("outside-valid-range", f"{text} {remedy}", "caution", results=pair)
-            for text in beyond
-        ]
-        limit, concerned = results[_LIMIT.name].value, (self.slope.name, _LIMIT.name)
-        if limit is None:
-            text = (
-                "The curve does not level off as the law expects, so the settlement has no limit. "
-                "Use the law only within the tested range."
-            )
-            findings.append(Finding("not-levelling-off", text, "caution", results=concerned))
-        elif (share := float(points["settlement"].max()) / limit) < _WELL_BENT:
-            text = (
-                f"The settlement reached only {share:.0%} of settlement_limit, so that limit is "
-                f"extrapolated. Test at a greater {self.cause.name}."
-            )
-            findings.append(Finding("far-extrapolation", text, "caution", results=concerned))
+        findings = self._out_of_range(float(points[self.cause.name].max()))
+        limit, concerned = results[_LIMIT.name], (self.slope.name, _LIMIT.name)
+        if limit.value is None:
+            findings.append(granular.NO_SETTLEMENT_LIMIT(results=concerned))
+        elif limit.basis == "extrapolated":
+            share, cause = float(points["settlement"].max()) / limit.value, self.cause.name
+            if share < _WELL_BENT:
+                findings.append(
+                    granular.LIMIT_FAR(share=share, limit=_LIMIT, cause=cause, results=concerned)
+                )
         return findings
 
     def _predict(self, values: Values) -> Predicted:
@@ -139,13 +130,15 @@ class SingleLoad(NamedTuple):
                 f"Set a smaller {known.name}.",
             )
         found = {wanted.name: float(hyperbola(values[known.name], slope, intercept))}
-        return found, self._out_of_range({**values, **found}[self.cause.name])
+        beyond = self._out_of_range({**values, **found}[self.cause.name])
+        return found, [finding.statement for finding in beyond]
 
-    def model(self, name: str, title: str, summary: str, valid_for: str) -> Model:
+    def model(self, name: str, title: str, known_as: str, summary: str, valid_for: str) -> Model:
         pair = self.slope.name, self.intercept.name
         single = Model(
             name=name,
             title=title,
+            known_as=known_as,
             summary=summary,
             source=MOGAMI,
             valid_for=valid_for,

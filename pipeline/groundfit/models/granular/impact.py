@@ -25,6 +25,7 @@ MODEL = SingleLoad(
 ).model(
     name="impact",
     title="Impact test on a granular layer",
+    known_as="gravel, rammer, compaction",
     summary="Settlement of a granular layer under one blow",
     valid_for="one blow on a fresh layer, within the tested energies",
 )

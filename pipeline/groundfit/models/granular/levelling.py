@@ -1,76 +1,90 @@
 """Whether the settlement under a repeated load levels off, as Mogami's law assumes."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from groundfit.findings import Finding, Level, concerning
-from groundfit.models.base.solution import Points, Solution, extrapolated
-from groundfit.models.base.starting_values import logarithm_rival, power_rival
-from groundfit.theory import Array
+from groundfit.findings import Finding, granular
+from groundfit.models.base.declaration import Output
+from groundfit.models.base.solution import Points, Solution, rows_of, sample_rows
+from groundfit.models.base.starting_values import logarithm_rival, power_rival, saturation_starts
+from groundfit.settings import Values, with_unit
 
+LIMIT = Output(
+    "eps_m",
+    "settlement that the layer tends to after many cycles",
+    "m",
+    label="Limiting settlement",
+    symbol="ε_m",
+    cautious_side="high",
+)
 RIVALS = [rival("cycle", "settlement") for rival in (logarithm_rival, power_rival)]
 """Laws under which the settlement never stops."""
+_MOST_COMPARED = 2000
+_FINER_RATES = np.geomspace(0.8, 1.25, 91)
 
 # The greatest settlement of a test, as a share of the fitted limit eps_m:
-_STRAIGHT = 0.01  # below this the law is a straight line, and the limit is arbitrary
+STRAIGHT = 0.01  # below this the law is a straight line, and the limit is arbitrary
 _TOO_EARLY = 0.25  # below this the limit cannot be used
 _LEVELLING = 0.8  # below this the test has not shown that the settlement levels off
-_REACHED = 0.999  # below this the limit is extrapolated
+REACHED = 0.999  # below this the limit is extrapolated
 _EXCEEDED = 1.05  # above this the readings contradict the limit
 
 
-def better_law_without_limit(points: Points, computed: Array) -> str | None:
-    """The name of the rival law that fits one test better than `computed` does, if any."""
+class Shape(NamedTuple):
+    """What the readings of one test show by themselves, whichever constants are fixed."""
 
-    def squares(values: Array) -> float:
-        return float(np.sum((points["settlement"] - values) ** 2))
+    limit: float
+    """The settlement [m] that Mogami's law tends to."""
+    better_law: str | None
+    """The name of a law without a limit that fits better, if there is one."""
 
-    misfits = {
-        rival.name: squares(rival.law.function(points, {n: s.value for n, s in starts.items()}))
-        for rival in RIVALS
-        if (starts := rival.starts(points))
-    }
+
+def shape_of(points: Points) -> Shape:
+    points = rows_of(points, sample_rows(points["cycle"].size, _MOST_COMPARED))
+    cycle, measured = points["cycle"], points["settlement"]
+    rates = saturation_starts(cycle, measured)[1] * _FINER_RATES
+    shapes = -np.expm1(-rates[:, None] * cycle)
+    limits = shapes @ measured / np.sum(shapes**2, axis=1)
+    own = np.sum((limits[:, None] * shapes - measured) ** 2, axis=1)
+    misfits = {}
+    for rival in RIVALS:
+        if starts := rival.starts(points):
+            computed = rival.law.function(points, {n: start.value for n, start in starts.items()})
+            misfits[rival.name] = float(np.sum((measured - computed) ** 2))
     best = min(misfits, key=lambda name: misfits[name])
-    grows = np.ptp(points["settlement"][points["cycle"] > 0]) > 0
-    return best if grows and misfits[best] < squares(computed) else None
+    is_better = np.ptp(measured[cycle > 0]) > 0 and misfits[best] < own.min()
+    return Shape(float(limits[np.argmin(own)]), best if is_better else None)
 
 
-def with_limit(points: Points, solution: Solution) -> Solution:
-    """Marks eps_m as extrapolated if it was not reached. A straight record gives no constants."""
-    share = points["settlement"].max() / solution.values["eps_m"]
-    if share < _STRAIGHT and not solution.fixed:
-        text = (
-            "The settlement is not levelling off: it grows steadily or speeds up, so there is no "
-            "eps_m. Apply more cycles, until it slows down."
-        )
-        return Solution(
-            {}, findings=(Finding("not-levelling-off", text, "unusable", (), ("eps_m",)),)
-        )
-    return replace(solution, basis=extrapolated("eps_m") if share < _REACHED else {})
+def share_reached(points: Points, solution: Solution) -> float:
+    return float(points["settlement"].max()) / solution.values[LIMIT.name]
 
 
-def limit_findings(points: Points, limit: float, better_law: str | None) -> list[Finding]:
-    """Why the fitted `limit` [m] may not be the final settlement."""
-    share = float(points["settlement"].max()) / limit
-    findings = []
-    if share < _LEVELLING:
-        text = (
-            f"The settlement reached only {share:.0%} of eps_m, so eps_m is extrapolated. "
-            "Apply more cycles, until it levels off."
-        )
-        level: Level = "caution" if share > _TOO_EARLY else "unusable"
-        findings.append(Finding("far-extrapolation", text, level))
-    elif share > _EXCEEDED:
-        text = (
-            f"The measured settlement exceeds eps_m by {share - 1:.0%}: the layer does not level "
-            "off as the law does. Do not take eps_m as its final settlement."
-        )
-        findings.append(Finding("limit-exceeded", text, "caution"))
+def limit_findings(
+    points: Points, solution: Solution, better_law: str | None, is_fixed: bool
+) -> Iterator[Finding]:
+    """Why eps_m may not be the final settlement."""
+    share, results = share_reached(points, solution), [LIMIT.name]
+    if share > _EXCEEDED:
+        kind = granular.FIXED_LIMIT_EXCEEDED if is_fixed else granular.LIMIT_EXCEEDED
+        yield kind(limit=LIMIT, excess=share - 1, results=results)
+    elif share < _LEVELLING and not is_fixed:
+        kind = granular.LIMIT_NOT_REACHED if share > _TOO_EARLY else granular.LIMIT_OUT_OF_REACH
+        yield kind(limit=LIMIT, share=share, results=results)
     if better_law:
-        text = (
-            f"The settlement is not levelling off: the {better_law}, which has no limit, fits the "
-            "readings better. Expect the settlement to exceed eps_m."
+        kind = granular.NOT_LEVELLING_TO_FIXED if is_fixed else granular.NOT_LEVELLING_OFF
+        yield kind(limit=LIMIT, law=better_law, results=results)
+
+
+def below_fixed(points: Points, shape: Shape, fixed: float, settings: Values) -> Iterator[Finding]:
+    """Says so if the readings level off below the `fixed` eps_m [m]."""
+    levels_off = not shape.better_law and points["settlement"].max() > _LEVELLING * shape.limit
+    if levels_off and fixed > _EXCEEDED * shape.limit:
+        yield granular.FIXED_LIMIT_TOO_HIGH(
+            limit=LIMIT,
+            level=with_unit(shape.limit, "m", settings, 2),
+            fixed=with_unit(fixed, "m", settings),
+            results=[LIMIT.name],
         )
-        findings.append(Finding("not-levelling-off", text, "caution"))
-    return list(concerning(findings, "eps_m"))

@@ -28,6 +28,7 @@ def _published_gradients(values: Values) -> Gradients:
 
 MODEL = Repeated("repeated-impact", _ENERGY, "Wh", "energies", _published_gradients).model(
     title="Repeated impact test",
+    known_as="gravel, tamping, blows",
     summary="Settlement of a granular layer under repeated blows",
     settings=(_BASE, _THICKNESS, GAUGE_ZEROS, SPECIMEN_HEIGHT),
 )

@@ -9,14 +9,14 @@ import numpy as np
 
 from groundfit import units
 from groundfit.errors import InputError
-from groundfit.findings import Finding
+from groundfit.findings import granular
 from groundfit.models.base.declaration import (
-    Estimates,
+    Absent,
+    Derived,
     Gathered,
     Joint,
     Member,
     Model,
-    Output,
     Predicted,
     Predictor,
     need,
@@ -40,12 +40,14 @@ from groundfit.models.base.solution import (
     Solution,
     Solve,
     Start,
+    extrapolated,
     rows_of,
 )
 from groundfit.models.base.starting_values import (
     require_points,
     saturation_starts,
 )
+from groundfit.models.granular import cycle_forecast, levelling
 from groundfit.models.granular.buried_gauges import (
     FITTED_DEPTH,
     GAUGE_DEPTH,
@@ -54,13 +56,9 @@ from groundfit.models.granular.buried_gauges import (
     depth_constants,
     where_fitted,
 )
+from groundfit.models.granular.cycle_forecast import FORECAST, TARGET_CYCLE
 from groundfit.models.granular.depth_fit import Family, depth_joint
-from groundfit.models.granular.levelling import (
-    RIVALS,
-    better_law_without_limit,
-    limit_findings,
-    with_limit,
-)
+from groundfit.models.granular.levelling import LIMIT, RIVALS
 from groundfit.settings import Quantity, Setting, Values, with_unit
 from groundfit.theory import Array
 from groundfit.theory.granular import cycles_to_settle, repeated_settlement
@@ -91,14 +89,7 @@ class Repeated(NamedTuple):
     @property
     def _constants(self) -> tuple[Quantity, Quantity]:
         return (
-            Output(
-                "eps_m",
-                "settlement that the layer tends to after many cycles",
-                "m",
-                label="Limiting settlement",
-                symbol="ε_m",
-                cautious_side="high",
-            ),
+            LIMIT,
             Quantity(
                 "A",
                 "resistance of the layer: the greater it is, the more cycles it takes to settle",
@@ -127,23 +118,44 @@ class Repeated(NamedTuple):
         return Law(equation, "settlement", ("cycle",), self._settlement, rivals=RIVALS)
 
     def _calibrate(self, points: Points, settings: Values, solve: Solve) -> Solution:
-        cycle = points["cycle"]
         remedy = "Read the settlement after more cycles."
-        require_points(np.unique(cycle) > 0, 3, "cycle count", remedy)
+        require_points(np.unique(points["cycle"]) > 0, 3, "cycle count", remedy)
+        law, solution = self._law(settings), self._fit_law(points, settings, solve)
+        is_usable = all(finding.level != "unusable" for finding in solution.findings)
+        constants = solution.values if is_usable else {}
+        forecast = cycle_forecast.forecast(points, law, {**settings, **constants})
+        if is_usable or not forecast.estimates:
+            solution = replace(solution, main=_PAIR) + forecast
+        else:
+            # The forecast needs no law, so it must not be lost with the constants.
+            findings = (*solution.findings, granular.FORECAST_ONLY())
+            solution = Solution({}, findings=findings) + forecast
+        recorded = where_fitted(settings) | {self._fitted_level.name: settings[self.level.name]}
+        return replace(solution, recorded=recorded)
+
+    def _fit_law(self, points: Points, settings: Values, solve: Solve) -> Solution:
         # The law is ε_m (1 - exp(-rate i)), with rate = ln(1 + x / A).
-        limit, rate = saturation_starts(cycle, points["settlement"])
+        limit, rate = saturation_starts(points["cycle"], points["settlement"])
         resistance = float(settings[self.level.name] / np.expm1(min(rate, _GREATEST_RATE)))
         starts = {"eps_m": Start(limit), "A": Start(resistance)}
-        recorded = where_fitted(settings) | {self._fitted_level.name: settings[self.level.name]}
-        return replace(
-            with_limit(points, solve(self._law(settings), points, starts)), recorded=recorded
-        )
+        solution = solve(self._law(settings), points, starts).concerning(*_PAIR)
+        share, fixed = levelling.share_reached(points, solution), solve.controls.fixed
+        if share < levelling.STRAIGHT and not fixed:
+            return Solution({}, findings=(granular.GROWS_STEADILY(limit=LIMIT, results=_PAIR),))
+        shape, is_fixed = levelling.shape_of(points), LIMIT.name in fixed
+        findings = [*levelling.limit_findings(points, solution, shape.better_law, is_fixed)]
+        if is_fixed:
+            findings += levelling.below_fixed(points, shape, fixed[LIMIT.name], settings)
+        basis = extrapolated(LIMIT.name) if share < levelling.REACHED and not is_fixed else {}
+        return solution + Solution({}, basis=basis, findings=tuple(findings))
 
-    def _review(self, points: Points, results: Estimates, values: Values) -> list[Finding]:
-        if "eps_m" not in values:
-            return []
-        better = better_law_without_limit(points, self._settlement(points, values))
-        return limit_findings(points, values["eps_m"], better)
+    def _derive(self, values: Values) -> Derived:
+        if TARGET_CYCLE.name in values:
+            return {}
+        return {FORECAST.name: Absent(granular.NO_TARGET(), only_if_asked=True)}
+
+    def _draw(self, main: Panel, points: Points, values: Values) -> list[Panel]:
+        return [cycle_forecast.draw(main, points, self._law(values), values)]
 
     def _predict(self, values: Values) -> Predicted:
         need(values, *self._constants, self.level)
@@ -171,7 +183,7 @@ class Repeated(NamedTuple):
         own = (
             member._replace(values={"gauge_depth": 0.0, **member.values})
             for member in members
-            if member.model == self.name
+            if member.model == self.name and LIMIT.name in member.values
         )
         level, gathered = self.level.name, []
         alike = ("gauge_depth", "cycle_reading")
@@ -197,29 +209,17 @@ class Repeated(NamedTuple):
         free, computed = 2 - len(solution.fixed), self._settlement(points, solution.values)
         counts = free, free * tests["member"].size
         chance = chance_of(points["settlement"], computed, points["alone"], counts, solve.controls)
-        text = f"The {self.levels} share one eps_m and A, within their scatter."
-        finding = Finding("tests-agree", text, results=_PAIR)
-        if chance < CHANCE:
-            text = (
-                f"The {self.levels} do not share one eps_m and A: separate fits are "
-                f"clearly better. Use the fit of the {self.level.name} that you need."
-            )
-            finding = Finding("tests-disagree", text, "caution", results=_PAIR)
-        return replace(
-            solution,
-            exact={"agreement": chance},
-            findings=(finding, *solution.findings),
+        kind = granular.LEVELS_DISAGREE if chance < CHANCE else granular.LEVELS_AGREE
+        first, second = self._constants
+        agreement = kind(
+            levels=self.levels, level=self.level.name, first=first, second=second, results=_PAIR
         )
-
-    def _review_jointly(self, points: Points, results: Estimates, values: Values) -> list[Finding]:
-        tests = (
-            rows_of(points, points["member"] == index) for index in np.unique(points["member"])
-        )
-        better = [better_law_without_limit(test, test["alone"]) for test in tests]
-        found = [name for name in better if name]
-        return limit_findings(
-            points, values["eps_m"], found[0] if 2 * len(found) >= len(better) else None
-        )
+        each = (rows_of(points, points["member"] == index) for index in tests["member"])
+        better = [name for test in each if (name := levelling.shape_of(test).better_law)]
+        of_most = better[0] if 2 * len(better) >= tests["member"].size else None
+        limits = levelling.limit_findings(points, solution, of_most, LIMIT.name in solution.fixed)
+        findings = (agreement, *solution.findings, *limits)
+        return replace(solution, exact={"agreement": chance}, findings=findings)
 
     def _across_levels(self, rival: Rival) -> Rival:
         """The rival law, multiplied by (level / greatest level) to a fitted power."""
@@ -243,22 +243,28 @@ class Repeated(NamedTuple):
         )
         return [Panel("Readings and joint fit", Axis.of(CYCLE, True), Axis.of(SETTLEMENT), traces)]
 
-    def model(self, title: str, summary: str, settings: tuple[Setting, ...]) -> Model:
+    def model(
+        self, title: str, known_as: str, summary: str, settings: tuple[Setting, ...]
+    ) -> Model:
         single = Model(
             name=self.name,
             title=title,
+            known_as=known_as,
+            asks=(TARGET_CYCLE.name,),
             summary=summary,
             source=MOGAMI,
             valid_for=f"one {self.level.name} level, on a layer whose settlement levels off",
             readings="cycles",
             roles=(CYCLE, SETTLEMENT),
-            settings=(self.level, *settings, GAUGE_DEPTH),
+            settings=(self.level, TARGET_CYCLE, *settings, GAUGE_DEPTH),
             recorded=(self._fitted_level, FITTED_DEPTH),
             constants=self._constants,
-            headline=_PAIR,
+            derived=(FORECAST,),
+            headline=(*_PAIR, FORECAST.name),
             law=self._law,
             calibrate=self._calibrate,
-            review=self._review,
+            derive=self._derive,
+            draw=self._draw,
             predictor=Predictor(self._predict, values=depth_constants(self._constants)),
         )
         levels = replace(
@@ -270,9 +276,11 @@ class Repeated(NamedTuple):
             settings=(*settings, GAUGE_DEPTH),
             recorded=(FITTED_DEPTH,),
             derived=(_AGREEMENT,),
+            headline=_PAIR,
+            asks=(),
             law=self._joint_law,
             calibrate=self._calibrate_jointly,
-            review=self._review_jointly,
+            derive=lambda values: {},
             draw=self._draw_jointly,
         )
         depths = Family(single, lambda _: _PAIR, ("cycle_reading",), (self.level.name,))

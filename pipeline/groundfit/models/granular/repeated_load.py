@@ -38,6 +38,7 @@ def _published_gradients(values: Values) -> Gradients:
 
 MODEL = Repeated("repeated-load", _STRESS, "σ", "stresses", _published_gradients).model(
     title="Repeated load test",
+    known_as="gravel, ballast, cyclic, traffic",
     summary="Settlement of a granular layer under a repeated stress",
     settings=(_CYCLE_READING, _LAYER, *RIG, SPECIMEN_HEIGHT),
 )

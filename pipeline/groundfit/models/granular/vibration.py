@@ -35,6 +35,7 @@ MODEL = SingleLoad(
 ).model(
     name="vibration",
     title="Vibration test on a granular layer",
+    known_as="gravel, ballast, compaction",
     summary="Settlement of a granular layer under vibration",
     valid_for="accelerations below 1 g",
 )

@@ -8,11 +8,11 @@ import numpy as np
 
 from groundfit import units
 from groundfit.errors import InputError
-from groundfit.findings import Finding, concerning
+from groundfit.findings import granular
+from groundfit.models.base.constructions import exceeds
 from groundfit.models.base.declaration import (
     Absent,
     Derived,
-    Estimates,
     Model,
     Output,
     Predicted,
@@ -79,6 +79,8 @@ _STRAIGHT = 1e-3
 """A curve with a smaller λ1 [1/m] is straight to rounding: it would bend after a kilometre."""
 _FAR = 2.0
 """An ultimate value beyond this multiple of the greatest applied one is mostly extrapolation."""
+_OUT_OF_SIGHT = 5.0
+"""Beyond this multiple the curve is nearly straight, and only bounds its ultimate value."""
 
 
 def _law(action: Quantity, settings: Values) -> Law:
@@ -149,20 +151,49 @@ def fit_form(
 
 def _calibrate(action: Quantity, points: Points, settings: Values, solve: Solve) -> Solution:
     require_points(points[action.name] > 0, 3, "load step", MORE_STEPS)
-    is_auto = settings["form"] == "auto"
-    form = "softening" if is_auto else settings["form"]
-    solution = fit_form(action, form, points, solve, settings)
-    if is_auto and not solution.values["lambda1_prime"] > 0:
+    # Fixed constants of one pair name the form in which they can be held.
+    held = [form for form, pair in _PAIRS.items() if solve.controls.fixed.keys() & pair]
+    form = held[0] if settings["form"] == "auto" and len(held) == 1 else settings["form"]
+    solution = fit_form(action, "softening" if form == "auto" else form, points, solve, settings)
+    if form == "auto" and not solution.values["lambda1_prime"] > 0:
         solution = fit_form(action, "stiffening", points, solve, settings)
-    solution = replace(solution, findings=concerning(solution.findings, "lambda2", "ultimate"))
-    ultimate = _derive({**solution.values, **solution.recorded})["ultimate"]
-    if not isinstance(ultimate, float):
-        if failure := solution.recorded.get(FAILURE):
-            seen = Estimate(failure, action.unit, basis="measured")
-            return replace(solution, estimates={"ultimate": seen})
-        return solution
-    is_beyond = ultimate > points[action.name].max() * stress_ratio(settings)
-    return replace(solution, basis=extrapolated("ultimate") if is_beyond else {})
+    pair = _PAIRS[solution.chosen["form"]]
+    solution = replace(solution, main=tuple(dict.fromkeys([*pair, "lambda2"])))
+    return solution + _ultimate(action, points, settings, solution)
+
+
+def _ultimate(action: Quantity, points: Points, settings: Values, fitted: Solution) -> Solution:
+    """What the test says of the ultimate value, besides the number that the constants give."""
+    main, ratio, bend = ("ultimate",), stress_ratio(settings), _PAIRS[fitted.chosen["form"]][0]
+    values, greatest = {**fitted.values, **fitted.recorded}, float(points[action.name].max())
+    ultimate, failure = _derive(values)["ultimate"], values.get(FAILURE)
+    times = ultimate / ratio / greatest if isinstance(ultimate, float) else None
+    show = partial(with_unit, unit=action.unit, values=settings)
+    if failure and not times:
+        seen = Estimate(failure, action.unit, basis="measured")
+        return Solution({}, estimates={"ultimate": seen}, main=main)
+    if times and bend in fitted.fixed:
+        return Solution({}, main=main)
+    is_bent = any(exceeds(fitted, bend, sign=sign) for sign in (-1, 1))
+    if times and (failure or (is_bent and times <= _OUT_OF_SIGHT)):
+        needed = show(times * greatest / _FAR)
+        far = granular.ULTIMATE_FAR(action=action.name, times=times, needed=needed, results=main)
+        return Solution(
+            {},
+            basis=extrapolated("ultimate") if times > 1 else {},
+            findings=(far,) if times > _FAR and not failure else (),
+            main=main,
+        )
+    stiffens = is_bent and _both_pairs(values)["lambda1"] > _STRAIGHT
+    kind = granular.DOES_NOT_SOFTEN if stiffens else granular.STRAIGHT
+    carried = Estimate(None, action.unit, low=greatest * ratio, basis="measured")
+    return Solution(
+        {},
+        estimates={"ultimate": carried},
+        findings=(kind(action=action.name, greatest=show(greatest * ratio), results=main),),
+        # A confined layer cannot fail, so nobody looks for its ultimate pressure.
+        main=() if stiffens and action is PRESSURE else main,
+    )
 
 
 def _draw(action: Quantity, main: Panel, points: Points, values: Values) -> list[Panel]:
@@ -192,31 +223,7 @@ def _derive(values: Values) -> Derived:
         pairs["stress_ratio"] = stress_ratio(values)
     if pairs["lambda1"] < -_STRAIGHT:
         return pairs | {"ultimate": values.get(ORIGIN, 0.0) + 1 / pairs["lambda1_prime"]}
-    reason = "" if FAILURE in values else "There is no ultimate value: the curve does not soften."
-    return {**pairs, "ultimate": Absent(reason)}
-
-
-def _review(action: Quantity, points: Points, results: Estimates, values: Values) -> list[Finding]:
-    if FAILURE in values:
-        return []
-    bend, ultimate = results[_PAIRS[values["form"]][0]], results["ultimate"].value
-    ultimate = ultimate and ultimate / stress_ratio(values)
-    greatest = float(points[action.name].max())
-    show = partial(with_unit, unit=action.unit, values=values)
-    spans_zero = bend.low is not None and bend.high is not None and bend.low <= 0 <= bend.high
-    if spans_zero or abs(results["lambda1"].value or 0) <= _STRAIGHT:
-        text = (
-            "The curve is straight within its scatter, so it gives the initial stiffness but no "
-            f"ultimate {action.name}. Load beyond {show(greatest)}, until it bends."
-        )
-        return [Finding("straight-curve", text, "caution", results=("ultimate",))]
-    if ultimate is not None and ultimate > _FAR * greatest:
-        text = (
-            f"The ultimate {action.name} is {ultimate / greatest:.1f} times the greatest applied, "
-            f"so it is extrapolated. Load to at least {show(ultimate / _FAR)} to confirm it."
-        )
-        return [Finding("far-extrapolation", text, "caution", results=("ultimate",))]
-    return []
+    return {**pairs, "ultimate": Absent()}
 
 
 def _at_depth(values: Values) -> tuple[dict[str, float], list[str]]:
@@ -276,25 +283,29 @@ def _declare(action: Quantity) -> Model:
             label="Initial stiffness",
             symbol="λ_2",
         ),
-        Quantity(
+        Output(
             "lambda1_prime",
             f"λ1' of the softening form: the reciprocal of the ultimate {action.name}",
             f"1/{unit}",
             "any",
             label=f"Reciprocal of the ultimate {action.name}",
             symbol="λ′_1",
+            cautious_side="high",
         ),
-        Quantity(
+        Output(
             "lambda2_prime",
             "λ2': the reciprocal of the initial stiffness",
             f"m/{unit}",
             label="Reciprocal of the initial stiffness",
             symbol="λ′_2",
+            cautious_side="high",
         ),
     )
     single = Model(
         name="hyperbola",
         title="Load test: hyperbolic fit",
+        known_as="plate, gravel, ballast, ultimate pressure",
+        asks=("plate_diameter",),
         summary="Hyperbolic law of pressure, or load, against settlement",
         source=MOGAMI,
         valid_for="first loading, within the tested range",
@@ -307,6 +318,7 @@ def _declare(action: Quantity) -> Model:
                 ("auto", "stiffening", "softening"),
                 default="auto",
                 label="Form of the hyperbola",
+                defines_result=True,
             ),
             GAUGE_DEPTH,
             LOADED_AREA,
@@ -321,6 +333,7 @@ def _declare(action: Quantity) -> Model:
                 f"the {action.name} that the curve tends to, or a measured failure if lower",
                 unit,
                 is_capacity=True,
+                is_ultimate=True,
                 label=f"Ultimate {action.name}",
                 symbol="p_u" if action is PRESSURE else "Q_u",
             ),
@@ -330,12 +343,11 @@ def _declare(action: Quantity) -> Model:
                 label="Stress ratio at the gauge",
             ),
         ),
-        headline=("lambda2", "ultimate"),
+        headline=(*(constant.name for constant in constants), "ultimate"),
         law=partial(_law, action),
         draw=partial(_draw, action),
         calibrate=partial(_calibrate, action),
         derive=_derive,
-        review=partial(_review, action),
         predictor=Predictor(partial(_predict, action), values=depth_constants(constants)),
     )
     if action is LOAD:
