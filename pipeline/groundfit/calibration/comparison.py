@@ -119,7 +119,7 @@ def compare(curve: Curve, fit: Fit) -> Comparison:
     computed, theories = {}, Theories()
     with np.errstate(all="ignore"):
         if any(result.value is not None for result in fit.parameters.values()):
-            computed = {FITTED_LAW: law.function(points, values)} if law else {}
+            computed = {law_name(curve, fit): law.function(points, values)} if law else {}
             theories = model.theories(points, values)
             computed |= theories.computed
     finite = {name: np.where(np.isfinite(v), v, np.nan) for name, v in computed.items()}

@@ -1,9 +1,11 @@
 """Mogami's laws of granular layers, the hyperbola and the forecast of repeated loading."""
 
-from groundfit.findings import load_tests, shared
+from groundfit.findings import shared
 from groundfit.findings.kinds import Kind
 
-STRAIGHT = load_tests.STRAIGHT_CURVE.variant(
+STRAIGHT_CURVE = Kind(
+    "straight-curve",
+    "note",
     "The curve is straight, or nearly so. It gives the initial stiffness, and shows that the "
     "ultimate {action} is at least {greatest}.",
     "To find the ultimate {action}, load further, until the curve bends.",

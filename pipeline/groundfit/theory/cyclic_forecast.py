@@ -48,7 +48,7 @@ class Trend(NamedTuple):
     is_rising: bool
     rule: Rule
     law: Callable[[Array], Array] | None = None
-    """The settlement at each count, by a law that all the readings follow. It replaces the slope."""
+    """A law that all the readings follow, which then takes the place of the slope."""
 
     def forecast(self, cycle: Array) -> tuple[Array, Array, Array]:
         """The settlement [m] at counts from the last one on, and the ends of its 95 % band."""
@@ -60,7 +60,7 @@ class Trend(NamedTuple):
             lasting = min(self.last_slope, self.rule.creep)
             fading = (self.last_slope - lasting) * -np.expm1(-self.fade * ahead) / self.fade
             gain, steady = lasting * ahead + fading, self.slope * ahead
-        # The settlement may stop at once. Unless it is faster already, it does not outgrow the count.
+        # The settlement may stop at once. It grows no faster than the count, unless it does now.
         most = np.maximum(np.minimum(2 * steady + self.rule.drift * ahead, ahead), steady)
         ends = np.full_like(ahead, -self.noise), most + self.noise
         value, low, high = self.settlement * np.exp([gain, *ends])

@@ -185,7 +185,7 @@ def _ultimate(action: Quantity, points: Points, settings: Values, fitted: Soluti
             main=main,
         )
     stiffens = is_bent and _both_pairs(values)["lambda1"] > _STRAIGHT
-    kind = granular.DOES_NOT_SOFTEN if stiffens else granular.STRAIGHT
+    kind = granular.DOES_NOT_SOFTEN if stiffens else granular.STRAIGHT_CURVE
     carried = Estimate(None, action.unit, low=greatest * ratio, basis="measured")
     return Solution(
         {},
