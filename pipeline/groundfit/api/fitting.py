@@ -2,31 +2,36 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from groundfit.api.notebook import notebook_table
 from groundfit.api.sources import Columns, Data, FilePath, Loose, loose, read_config
 from groundfit.calibration.comparison import compare
 from groundfit.console import printable
 from groundfit.curve import Curve
-from groundfit.errors import InputError, UsageError, merged_refusals, refusal
+from groundfit.errors import InputError, UsageError, listing, merged_refusals, quote, refusal
+from groundfit.exports.results_table import results_table
 from groundfit.findings import Finding
-from groundfit.models import find_fitted
+from groundfit.models import find_fitted, using
 from groundfit.models.base.declaration import Model
+from groundfit.models.base.figures import Panel
 from groundfit.models.base.solution import Estimate
 from groundfit.project.config import Config, check_setting
 from groundfit.readers.records import Refused, to_records
 from groundfit.reduction.grouping import Entry, needed_roles
 from groundfit.report.analysis import Analysis
-from groundfit.report.text import fit_text, pooled_text
+from groundfit.report.text import fit_text, pooled_text, system_of
 from groundfit.results import About, Fit, ParameterSet
 from groundfit.settings import flattened
 from groundfit.stages import campaign
+from groundfit.stages.compare import overview_of
 from groundfit.stages.in_memory import Memory
 from groundfit.stages.storage import load
 
 if TYPE_CHECKING:
+    import lmfit
     import pandas as pd
     from matplotlib.figure import Figure
 
@@ -37,6 +42,8 @@ class Result:
 
     fit: Fit
     _curve: Curve
+    _own: Model | None = None
+    """The model, if it is a law of one's own."""
 
     def __getitem__(self, name: str) -> Estimate:
         return self.fit[name]
@@ -68,7 +75,7 @@ class Result:
 
     def points(self) -> "pd.DataFrame":
         """The reduced readings, with their units in `attrs["units"]`."""
-        return _frame(self._curve.points, self._curve.units)
+        return _frame({"test": self.test, **self._curve.points}, self._curve.units)
 
     def comparison(self) -> "pd.DataFrame":
         """Measured, computed and residual values, for each theory."""
@@ -77,14 +84,29 @@ class Result:
 
     @property
     def _analysis(self) -> Analysis:
-        return Analysis(self._curve, self.fit, compare(self._curve, self.fit))
+        with using(self._own):
+            return Analysis(self._curve, self.fit, compare(self._curve, self.fit))
 
-    def plot(self, file: FilePath | None = None) -> "Figure":
-        """The curve, the fit and the residuals. With `file`, also saved as PNG, PDF or SVG."""
-        return _plot([self], file)
+    def plot(self, file: FilePath | None = None, *, panel: str | None = None) -> "Figure":
+        """The curve, the fit and the residuals. With `file`, also saved as PNG, PDF or SVG.
+
+        `panel` is the start of one panel's title. It is drawn alone, at a journal column's width.
+        """
+        from groundfit.report.panels import panels_of
+
+        with using(self._own):
+            if panel is None:
+                return _plot([self], file)
+            panels = [(each, system_of(self.fit)) for each in panels_of(self._analysis)]
+            return _plot_alone(panels, panel, file)
 
     def __repr__(self) -> str:
-        return printable(fit_text(self.fit))
+        with using(self._own):
+            return printable(fit_text(self.fit))
+
+    def _repr_html_(self) -> str:
+        with using(self._own):
+            return notebook_table([self.fit])
 
 
 @dataclass(frozen=True, repr=False)
@@ -96,6 +118,7 @@ class Results:
     refused: list[str] = field(default_factory=list)
     _parameters: ParameterSet = field(default_factory=lambda: ParameterSet(fits=[]))
     _errors: list[InputError] = field(default_factory=list)
+    _own: Model | None = None
 
     def __getitem__(self, which: int | str) -> Result:
         if isinstance(which, int):
@@ -113,15 +136,40 @@ class Results:
         """The parameter set, which `predict` takes and whose `to_json()` is `parameters.json`."""
         return self._parameters
 
-    def plot(self, file: FilePath | None = None) -> "Figure":
-        """Every fit in one figure. With `file`, also saved as PNG, PDF or SVG."""
-        return _plot(self._tests + self.joint, file)
+    def table(self) -> "pd.DataFrame":
+        """One row for each result of each fit, with the columns of `processed/results.parquet`."""
+        return results_table([self.parameters]).to_pandas()
+
+    def plot(self, file: FilePath | None = None, *, panel: str | None = None) -> "Figure":
+        """Every fit in one figure. With `file`, also saved as PNG, PDF or SVG.
+
+        `panel` names a figure over all the tests instead, such as "Computed against measured".
+        It is drawn alone, at a journal column's width.
+        """
+        from groundfit.report.summaries import campaign_panels, listed_fits
+
+        results = self._tests + self.joint
+        with using(self._own):
+            if panel is None:
+                return _plot(results, file)
+            overviews = [
+                overview_of(each._curve, each._analysis.comparison, bool(each.fit.members))
+                for each in results
+            ]
+            listed = listed_fits(self.parameters, overviews, [""] * len(results))
+            panels = [each[1:] for each in campaign_panels(self.parameters, listed)]
+            return _plot_alone(panels, panel, file, self.parameters.made_up)
 
     def __repr__(self) -> str:
-        blocks = [repr(result) for result in self._tests + self.joint]
-        if values := self.parameters.campaign_values:
-            blocks.append(pooled_text(values, self.parameters.fits))
+        blocks, stored = [repr(result) for result in self._tests + self.joint], self.parameters
+        if stored.campaign_values or stored.not_pooled:
+            with using(self._own):
+                blocks.append(pooled_text(stored.campaign_values, stored.fits, stored.not_pooled))
         return printable("\n\n".join(blocks))
+
+    def _repr_html_(self) -> str:
+        with using(self._own):
+            return notebook_table([each.fit for each in self._tests + self.joint], self.refused)
 
 
 def _frame(columns: dict[str, Any], units: dict[str, str]) -> "pd.DataFrame":
@@ -142,12 +190,31 @@ def _plot(results: Sequence[Result], file: FilePath | None) -> "Figure":
     return figure
 
 
+def _plot_alone(
+    panels: Sequence[tuple[Panel, str]], wanted: str, file: FilePath | None, made_up: bool = False
+) -> "Figure":
+    """Each panel comes with its system of units."""
+    from groundfit.report.figures import column_figure, names_of, save
+
+    names = names_of([panel for panel, _ in panels])
+    for name, (panel, system) in zip(names, panels, strict=True):
+        if name.casefold().startswith(str(wanted).casefold()):
+            figure = column_figure(panel, system, made_up)
+            if file is not None:
+                save(figure, file)
+            return figure
+    raise UsageError(
+        f"there is no panel {quote(wanted)}.", f"Use one of: {listing(map(quote, names), 30)}."
+    )
+
+
 def fit(
-    model: str,
+    model: "str | lmfit.Model",
     /,
     *data: Data,
     columns: Columns | None = None,
     config: FilePath | None = None,
+    response: str | None = None,
     **settings: object,
 ) -> Results:
     """Fit a model to files or DataFrames.
@@ -155,13 +222,18 @@ def fit(
     Parameters
     ----------
     model
-        A name that `groundfit models` lists, such as "subgrade".
+        A name that `groundfit models` lists, such as "subgrade", or a law of one's own as an
+        `lmfit.Model`. Its arguments that are named as roles, such as `settlement`, are its inputs,
+        in kN, m, kPa and s. The others are its constants, and start from their defaults or hints.
     data
         Paths of raw files, or DataFrames. Each column's header names its unit: "load (kN)".
     columns
         Roles for columns that are not recognised, as in `{"settlement": ["CH1", "CH2"]}`.
     config
         The path of a campaign's config, whose settings, columns, sensors and layout then apply.
+    response
+        The role that a law of one's own computes. By default it is "pressure" if the law takes
+        the settlement, and otherwise "settlement".
     settings
         The model's settings and the fit's controls. Each is text with its unit, as in
         `plate_diameter="300 mm"`. A dotted name is a dictionary: `accept={"k30": "at least 60
@@ -191,7 +263,18 @@ def fit(
     >>> round(result["k_plate"].value), result["k_plate"].unit, result.readings
     (80000, 'kN/m³', 'sound')
     """
-    results = fit_with(model, data, columns, config, settings)
+    if isinstance(model, str):
+        # No built-in model has this setting, so it is refused like any other that is unknown.
+        settings |= {} if response is None else {"response": response}
+        results = fit_with(model, data, columns, config, settings)
+    else:
+        from groundfit.api.own_law import adopt  # lmfit is slow to import
+
+        own, hints = adopt(model, response)
+        with using(own):
+            results = fit_with(own.name, data, columns, config, hints | flattened(settings))
+        tests = [replace(result, _own=own) for result in results]
+        results = replace(results, _tests=tests, _own=own)
     if not results:
         raise InputError("\n".join(results.refused))
     for text in results.refused:
@@ -246,5 +329,12 @@ def _ingest(memory: Memory, source: Loose, models: Sequence[Model]) -> Iterator[
             continue
         stored = memory.keep(f"records/{len(memory.outputs)}", record)
         yield Entry(
-            record.test, record.part_of, source.label, names, plan.general, plan.specific, stored
+            record.test,
+            record.part_of,
+            source.label,
+            names,
+            plan.general,
+            plan.specific,
+            stored,
+            plan.tests,
         )

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from groundfit.calibration.predictions import evaluate
 from groundfit.console import printable
 from groundfit.errors import InputError, UsageError, listing, quote, refusal, suggestion
-from groundfit.models import find_model
+from groundfit.models import find_model, using
 from groundfit.models.base.declaration import Model
 from groundfit.models.base.solution import Estimate
 from groundfit.report.text import estimate_lines
@@ -17,6 +17,7 @@ from groundfit.results import Fit, ParameterSet
 from groundfit.settings import Values, unit_system
 
 if TYPE_CHECKING:
+    import lmfit
     from matplotlib.figure import Figure
 
     from groundfit.api.sources import FilePath
@@ -111,7 +112,7 @@ def load_parameters(file: "FilePath") -> ParameterSet:
 
 
 def predict(
-    model: str,
+    model: "str | lmfit.Model",
     /,
     *,
     parameters: "ParameterSet | FilePath | None" = None,
@@ -123,7 +124,7 @@ def predict(
     Parameters
     ----------
     model
-        A name that `groundfit models` lists.
+        A name that `groundfit models` lists, or the `lmfit.Model` that was given to `fit`.
     parameters
         A parameter set or its path. Its constants bring their uncertainty with them.
     test
@@ -145,7 +146,18 @@ def predict(
     >>> round(found["k_footing"].value), found["k_footing"].unit
     (6000, 'kN/m³')
     """
-    return predict_with(model, parameters, test, settings)
+    if isinstance(model, str):
+        return predict_with(model, parameters, test, settings)
+    from groundfit.api.own_law import adopt  # lmfit is slow to import
+
+    if parameters is None:
+        raise UsageError(
+            "a law of one's own predicts only from its fit.", "Pass parameters=results.parameters."
+        )
+    stored = parameters if isinstance(parameters, ParameterSet) else load_parameters(parameters)
+    own = adopt(model, None, stored.fits[0].valid_range if stored.fits else ()).model
+    with using(own):
+        return predict_with(own.name, stored, test, settings)
 
 
 def predict_with(

@@ -6,6 +6,7 @@ from typing import Any
 import pyarrow as pa
 
 from groundfit.models.base.solution import has_value_or_bound
+from groundfit.readers.particulars import particulars
 from groundfit.results import ParameterSet
 
 _TEXT, _NUMBER = pa.string(), pa.float64()
@@ -38,15 +39,16 @@ def results_table(parameter_sets: Iterable[ParameterSet]) -> pa.Table:
 
 def _rows(parameters: ParameterSet) -> Iterator[dict[str, Any]]:
     for fit in parameters.fits + parameters.joint_fits:
+        about = particulars(fit.facts)
         of_test = {
             "campaign": parameters.campaign,
             "test": fit.test,
             "model": fit.model,
             "readings": fit.readings,
             "verdict": fit.verdict,
-            "date": fit.facts.get("date"),
-            "place": fit.facts.get("location"),
-            "layer": fit.facts.get("layer"),
+            "date": about.date.isoformat() if about.date else fit.facts.get("date"),
+            "place": about.place or None,
+            "layer": about.layer or None,
             "superseded_by": fit.superseded_by,
             "made_up": parameters.made_up,
         }

@@ -6,7 +6,7 @@ import math
 import re
 import textwrap
 import warnings
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -210,8 +210,18 @@ def figure_file(panels: Sequence[Panel], fit: Fit, suffix: str, made_up: bool) -
     return _content(fits_figure([(panels, fit)], made_up), suffix)
 
 
+def names_of(panels: Sequence[Panel]) -> list[str]:
+    """A name for each panel: its title, and what tells it from others of that title."""
+    titles, names, taken = Counter(panel.title for panel in panels), [], Counter[str]()
+    for panel in panels:
+        name = f"{panel.title}: {panel.x.label}" if titles[panel.title] > 1 else panel.title
+        taken[name] += 1
+        names.append(f"{name} {taken[name]}" if taken[name] > 1 else name)
+    return names
+
+
 def _file_name(title: str) -> str:
-    return "-".join(re.findall("[a-z0-9]+", title.casefold()))[:60] or "figure"
+    return "-".join(re.findall("[a-z0-9]+", title.casefold()))[:100] or "figure"
 
 
 def fit_files(panels: Sequence[Panel], fit: Fit, about: About) -> Iterator[tuple[str, bytes]]:
@@ -229,14 +239,13 @@ def campaign_files(
     panels: Iterable[tuple[str, Panel, str]], about: About
 ) -> Iterator[tuple[str, bytes]]:
     """Each of a campaign's panels alone. A panel comes with its model's name and unit system."""
-    figures, taken = {}, Counter[str]()
+    figures, by_model = {}, defaultdict(list)
     for model, panel, system in panels:
-        # Panels that compare the tests share a title, and differ in the result that they show.
-        result = panel.x.label if panel.y.names else ""
-        name = f"figures/{model}.{_file_name(f'{panel.title} {result}')}"
-        taken[name] += 1
-        name += f"-{taken[name]}" if taken[name] > 1 else ""
-        figures[name] = column_figure(panel, system, about["made_up"])
+        by_model[model].append((panel, system))
+    for model, own in by_model.items():
+        for name, (panel, system) in zip(names_of([each[0] for each in own]), own, strict=True):
+            figure = column_figure(panel, system, about["made_up"])
+            figures[f"figures/{model}.{_file_name(name)}"] = figure
     return _files(figures, about)
 
 

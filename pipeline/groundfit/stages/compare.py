@@ -5,7 +5,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from groundfit.calibration.comparison import compare
+from groundfit.calibration.comparison import Comparison, compare
 from groundfit.curve import Curve
 from groundfit.exports.results_table import results_table
 from groundfit.models.base.solution import sample_rows
@@ -21,12 +21,18 @@ _MOST_SAMPLED = 60
 def compare_test(workspace: Workspace, item: Fitted) -> list[Compared]:
     curve, fit = load(workspace, item["curve"], Curve), load(workspace, item["fit"], Fit)
     comparison = compare(curve, fit)
+    stored = save(workspace, f"comparisons/{item['stem']}.parquet", comparison)
+    overview = overview_of(curve, comparison, item["is_joint"])
+    return [{"fitted": item, "comparison": stored, "overview": overview}]
+
+
+def overview_of(curve: Curve, comparison: Comparison, is_joint: bool) -> Overview:
     rows = sample_rows(comparison.measured.size, _MOST_SAMPLED)
     roles, points = curve.model.roles, curve.used
-    overview: Overview = {
-        "test": fit.test,
-        "model": fit.model,
-        "is_joint": item["is_joint"],
+    return {
+        "test": comparison.test,
+        "model": comparison.model,
+        "is_joint": is_joint,
         "response": comparison.response,
         "unit": comparison.unit,
         "is_secant": comparison.is_secant,
@@ -42,8 +48,6 @@ def compare_test(workspace: Workspace, item: Fitted) -> list[Compared]:
         "measured": comparison.measured[rows].tolist(),
         "computed": {theory: own[rows].tolist() for theory, own in comparison.computed.items()},
     }
-    stored = save(workspace, f"comparisons/{item['stem']}.parquet", comparison)
-    return [{"fitted": item, "comparison": stored, "overview": overview}]
 
 
 def score_campaign(workspace: Workspace, campaign: str, overviews: list[Overview]) -> list[Stored]:

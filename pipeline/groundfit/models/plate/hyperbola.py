@@ -37,6 +37,7 @@ from groundfit.models.base.solution import (
     Rival,
     Solution,
     Solve,
+    Start,
     extrapolated,
 )
 from groundfit.models.base.springs import Springs
@@ -132,6 +133,19 @@ def _shifted(law: Law, action: str, origin: float) -> Law:
         inverse=shift(law.inverse, law.inputs[0]) if law.inverse else None,
         rivals=[shift_rival(rival) for rival in law.rivals],
     )
+
+
+def laws_of(action: Quantity, response: str, values: Values) -> list[Rival]:
+    """The hyperbola in the form that gives `response`, and its rivals, to rank another law by."""
+    form, origin = "softening" if response == action.name else "stiffening", values.get(ORIGIN, 0.0)
+    law = _law(action, {"form": form} | ({ORIGIN: origin} if origin else {}))
+
+    def starts(points: Points) -> dict[str, Start]:
+        added = {**points, action.name: points[action.name] - origin}
+        found = hyperbola_starts(added[law.inputs[0]], added[response])
+        return dict(zip(_PAIRS[form], found, strict=True))
+
+    return [Rival("hyperbola", law, starts), *law.rivals]
 
 
 def fit_form(
