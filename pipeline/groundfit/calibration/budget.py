@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from groundfit.errors import InputError
-from groundfit.models.base.solution import PARTS, Estimate, Part, Shift, has_interval
+from groundfit.models.base.solution import PARTS, Estimate, Part, Shift
 from groundfit.settings import Values
 
 Budget = dict[Part, float]
@@ -50,9 +50,10 @@ def with_budgets(
 def widened(estimate: Estimate, parts: Mapping[Part, float], included: float = 0.0) -> Estimate:
     """The estimate with these further parts, of which its interval already holds `included`.
 
-    A part that the estimate brings with it stands. Without an interval, it has no budget.
+    A part that the estimate brings with it stands. A bound, or a bare value, has no budget.
     """
-    if estimate.value is None or not has_interval(estimate):
+    is_bound = estimate.stderr is None and None in (estimate.low, estimate.high)
+    if estimate.value is None or is_bound:
         return estimate
     added = {part: size for part, size in parts.items() if part not in estimate.budget}
     own = estimate.budget or {"scatter": _less(half_width(estimate), included)}
@@ -95,8 +96,9 @@ def shared_parts(results: Iterable[Estimate], relative: bool) -> Budget:
 
 
 def _less(whole: float, part: float) -> float:
+    """What is left of `whole` in quadrature. A trace comes only from rounding Student's t."""
     rest = whole**2 - part**2
-    return math.sqrt(rest) if rest > (0.01 * whole) ** 2 else 0.0
+    return math.sqrt(rest) if rest > (0.02 * whole) ** 2 else 0.0
 
 
 def _numbers(function: Function, values: Values) -> dict[str, float]:

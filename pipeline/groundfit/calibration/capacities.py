@@ -1,14 +1,16 @@
-"""A failure that was seen is a measurement, so no capacity may lie above it."""
+"""Keeps capacities within what a test showed: not above a failure, nor below a load it carried."""
 
 from dataclasses import replace
 
-from groundfit.findings import Finding
+from groundfit.findings import Finding, fits
 from groundfit.models.base.declaration import Model
-from groundfit.models.base.failure import Failure
-from groundfit.models.base.solution import Estimate
+from groundfit.models.base.failure import Failure, greatest_carried
+from groundfit.models.base.solution import Estimate, Points
 from groundfit.settings import Values, with_unit
 
 _ROUNDING = 1 + 1e-9
+_LITTLE = 0.05
+"""A law that levels off within this share below the greatest load only rounds off the curve."""
 
 
 def failure_text(failure: Failure, settings: Values) -> str:
@@ -49,9 +51,38 @@ def within_failure(
     above = tuple(n for n in names if n not in constants and is_above(results[n].value, failure))
     findings = []
     if above:
-        text = (
-            f"No result is given above the failure: {failure_text(failure, settings)}, and that "
-            "value replaces any higher one."
-        )
-        findings.append(Finding("capped-at-failure", text, "note", (failure.line,), above))
+        load = with_unit(failure.value, failure.unit, settings)
+        findings.append(fits.CAPPED_AT_FAILURE(load=load, lines=[failure.line], results=above))
     return results | {name: capped(results[name], failure) for name in names}, findings
+
+
+def above_carried(
+    model: Model, results: dict[str, Estimate], points: Points, settings: Values
+) -> tuple[dict[str, Estimate], list[Finding]]:
+    """The results with no fitted ultimate load below a load that was carried, and the findings."""
+    values = {name: each.value for name, each in results.items() if each.value is not None}
+    names = [n for n in values if model.results[n].is_ultimate and results[n].basis != "fixed"]
+    if not names or (carried := greatest_carried(points, values)) is None:
+        return results, []
+    results, findings, least = dict(results), [], carried.value
+    for name in names:
+        result = results[name]
+        if result.unit != carried.unit or values[name] * _ROUNDING >= least:
+            continue
+        is_near = values[name] >= (1 - _LITTLE) * least
+        high = result.high if (result.high or 0.0) > least else None
+        results[name] = (
+            Estimate(least, result.unit, low=least, high=high, basis="measured")
+            if is_near
+            else Estimate(None, result.unit, low=least, basis="measured")
+        )
+        findings.append(
+            (fits.RAISED_TO_CARRIED if is_near else fits.BELOW_CARRIED)(
+                result=model.results[name],
+                fitted=with_unit(values[name], result.unit, settings),
+                carried=with_unit(least, result.unit, settings),
+                lines=[carried.line],
+                results=[name],
+            )
+        )
+    return results, findings

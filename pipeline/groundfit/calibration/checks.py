@@ -1,17 +1,20 @@
-"""The checklist that every fitted law goes through. Each finding comes with its remedy."""
+"""The checklist that every fitted law goes through."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import stdtr
+from scipy.special import fdtrc, stdtr
 
 from groundfit.calibration.problem import REACH, Problem
-from groundfit.errors import listing
-from groundfit.findings import Finding
+from groundfit.findings import Finding, fits, shared
+from groundfit.findings.kinds import Term
+from groundfit.settings import Setting
 from groundfit.theory import Array
 
+Declared = Mapping[str, Setting]
+"""A model's constants and columns by name, for their labels."""
 _CHANCE = 0.01
 """How often each statistical check may fire on sound readings."""
 _NEGLIGIBLE = 0.005
@@ -40,74 +43,80 @@ class Outcome:
     degrees_of_freedom: int
     kept: Array
     """The factor by which a robust loss has shrunk each residual."""
+    inverse: Array | None
+    """The inverse of JᵀJ. None if the readings do not determine the constants and their errors."""
+
+    @property
+    def squares(self) -> float:
+        return float(self.residuals @ self.residuals)
 
 
-def no_interval(problem: Problem, degrees_of_freedom: int) -> Finding:
-    if degrees_of_freedom < 1:
-        return Finding(
-            "too-few-points",
-            "There are no more points than constants, so nothing shows how good the fit is. "
-            "Take more readings.",
-            "caution",
-        )
-    return Finding(
-        "undetermined",
-        f"The readings do not determine {listing(problem.names)}: other values fit as well. "
-        "Test over a wider range, or hold a constant with the setting fix.NAME.",
-        "unusable",
-    )
+def _term(name: str, declared: Declared) -> Term:
+    return Term(name, declared[name].words if name in declared else name.replace("_", " "))
 
 
-def examine(outcome: Outcome) -> Iterator[Finding]:
+def no_interval(outcome: Outcome, declared: Declared) -> Finding:
+    if outcome.degrees_of_freedom < 1:
+        return fits.NO_SPARE_POINT()
+    return fits.UNDETERMINED(constants=[_term(name, declared) for name in outcome.problem.names])
+
+
+def examine(outcome: Outcome, freed: Outcome | None, declared: Declared) -> Iterator[Finding]:
+    """`freed` is the fit with no constant fixed, if some are.
+
+    Its residuals show the law's shape, so that fixing a constant hides no misfit.
+    """
     if outcome.degrees_of_freedom < 2:
-        yield Finding(
-            "too-few-points",
-            "There is only one more point than constants. Take more readings.",
-            "caution",
-        )
-    yield from _bounds(outcome)
-    misfit = list(_misfit(outcome))
+        yield shared.TOO_FEW_POINTS()
+    yield from _bounds(outcome, declared)
+    if freed:
+        yield from _fixed_misfit(outcome, freed, declared)
+    misfit = list(_misfit(outcome, declared))
     yield from misfit
-    if not misfit and outcome.degrees_of_freedom >= 2 and outcome.variables.size:
-        yield from list(_one_point(outcome)) or _pattern(outcome)
+    shape = freed if freed and freed.degrees_of_freedom >= 2 else outcome
+    if not misfit and shape.degrees_of_freedom >= 2:
+        yield from list(_one_point(shape)) or _pattern(shape)
 
 
-def _bounds(outcome: Outcome) -> Iterator[Finding]:
+def _bounds(outcome: Outcome, declared: Declared) -> Iterator[Finding]:
     low, high = outcome.problem.bounds()
     for name, variable, *ends in zip(
         outcome.problem.names, outcome.variables, low, high, strict=True
     ):
         if abs(variable) > REACH - 1:
-            yield Finding(
-                "unbounded",
-                f"The readings set no bound on {name}. Test over a wider range.",
-                "unusable",
-            )
+            yield fits.UNBOUNDED(constant=_term(name, declared))
         elif min(abs(variable - end) for end in ends) < 1e-6:
-            yield Finding(
-                "on-bound",
-                f"{name} sits on the bound that was set, so its interval means little. "
-                "Widen the bound, or fix the constant.",
-                "caution",
-            )
+            yield fits.ON_BOUND(constant=_term(name, declared))
 
 
-def _misfit(outcome: Outcome) -> Iterator[Finding]:
+def _fixed_misfit(outcome: Outcome, freed: Outcome, declared: Declared) -> Iterator[Finding]:
+    """The F test of the fixed constants against the free ones."""
+    fixed, gain = list(outcome.problem.fixed), outcome.squares - freed.squares
+    if gain <= _NEGLIGIBLE**2 * outcome.counts.sum():
+        return
+    least, degrees_of_freedom = max(freed.squares, 1e-30), freed.degrees_of_freedom
+    ratio = gain / len(fixed) / (least / degrees_of_freedom)
+    if fdtrc(len(fixed), degrees_of_freedom, ratio) < _CHANCE:
+        times = (outcome.squares / least) ** 0.5
+        yield fits.FIXED_MISFIT(
+            constants=[_term(name, declared) for name in fixed],
+            ratio=f"{times:.1f} times" if times < 100 else "many times",
+            settings=[f"fix.{name}" for name in fixed],
+        )
+
+
+def _misfit(outcome: Outcome, declared: Declared) -> Iterator[Finding]:
     problem = outcome.problem
     measured = np.log(np.abs(problem.measured)) if problem.law.relative else problem.measured
     weights = problem.weights[outcome.counts]
     measured = measured[outcome.counts]
     spread = np.sum((weights * (measured - np.average(measured, weights=weights**2))) ** 2)
-    left = float(outcome.residuals @ outcome.residuals) * problem.size**2
+    left = outcome.squares * problem.size**2
     is_small = left <= (problem.law.usual_misfit * problem.size) ** 2 * measured.size
     if not is_small and left > _UNEXPLAINED * spread:
         share = max(0.0, 1 - left / spread) if spread else 0.0
-        yield Finding(
-            "poor-fit",
-            f"The law accounts for only {share:.0%} of the variation in {problem.axis}. "
-            "Check the readings and their order, or try another law.",
-            "caution" if share > _LEAST_EXPLAINED else "unusable",
-        )
+        kind = shared.POOR_FIT if share > _LEAST_EXPLAINED else fits.NO_FIT
+        yield kind(share=share, axis=_term(problem.axis, declared))
 
 
 def _one_point(outcome: Outcome) -> Iterator[Finding]:
@@ -120,29 +129,18 @@ def _one_point(outcome: Outcome) -> Iterator[Finding]:
     )
     scores = np.abs(residuals) / np.sqrt(rest * (1 - leverage)) * (leverage < _FULL_LEVERAGE)
     worst = int(np.argmax(scores))
-    rows = outcome.problem.points.get("source_row")
-    where = f"on line {rows[worst]}" if rows is not None else f"number {worst + 1}"
     chance = 2 * stdtr(degrees_of_freedom - 1, -scores[worst]) * outcome.counts.sum()
-    remedy = "It is kept. Check it, and if it is wrong leave it out with the setting exclude."
     is_far = chance < _CHANCE or outcome.kept[worst] < _SHRUNK
     if is_far and abs(left_out[worst]) / outcome.kept[worst] > _NEGLIGIBLE_OUTLIER:
-        yield Finding(
-            "outlier",
-            f"The reading {where} lies far from the law that the others give. {remedy}",
-            "caution",
-            () if rows is None else (rows[worst],),
-        )
+        kind, row = fits.OUTLIER, worst
     elif alone.any() and outcome.counts.sum() > _POINTS_PER_CONSTANT * outcome.variables.size:
-        where = (
-            f"on line {rows[alone][0]}" if rows is not None else f"number {np.argmax(alone) + 1}"
-        )
-        yield Finding(
-            "one-reading",
-            f"A constant rests on the reading {where} alone, so an error in it would not show. "
-            "Take more readings near it.",
-            "caution",
-            () if rows is None else (rows[alone][0],),
-        )
+        kind, row = fits.ONE_READING, int(np.argmax(alone))
+    else:
+        return
+    if (lines := outcome.problem.points.get("source_row")) is None:
+        yield kind(where=f"number {row + 1}")
+    else:
+        yield kind(where=f"on line {lines[row]}", lines=[lines[row]])
 
 
 def _pattern(outcome: Outcome) -> Iterator[Finding]:
@@ -160,10 +158,4 @@ def _pattern(outcome: Outcome) -> Iterator[Finding]:
     rest = max(float(residuals @ residuals) - along**2, 1e-30) / (outcome.degrees_of_freedom - 1)
     is_sure = 2 * stdtr(outcome.degrees_of_freedom - 1, -abs(along) / rest**0.5) < _CHANCE
     if is_sure and abs(along) > _NEGLIGIBLE * across.size**0.5:
-        yield Finding(
-            "residual-pattern",
-            "The residuals follow a pattern, so the law has the wrong shape and the intervals are "
-            "too narrow. Use it only inside the tested range, or narrow that with fit_from and "
-            "fit_to.",
-            "caution",
-        )
+        yield fits.RESIDUAL_PATTERN()

@@ -1,25 +1,26 @@
 """Fits a model to a curve and judges the result."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from groundfit.calibration.acceptance import judged, stated_results
-from groundfit.calibration.capacities import within_failure
+from groundfit.calibration.capacities import above_carried, within_failure
 from groundfit.calibration.confirmation import confirmed
-from groundfit.calibration.intervals import estimates
+from groundfit.calibration.estimation import budgeted, results_of
 from groundfit.calibration.rivals import outranked, ranked
+from groundfit.calibration.shifts import shifts_of, with_links
 from groundfit.calibration.solver import Solver
 from groundfit.calibration.verdicts import counted, without_unusable
 from groundfit.curve import Curve
 from groundfit.errors import InputError
-from groundfit.findings import Finding, soundness_of, verdict_of
+from groundfit.findings import Finding, fits, shared, soundness_of, verdict_of
 from groundfit.models.base.controls import Controls, without_controls
-from groundfit.models.base.declaration import Absent, Estimates, Model
+from groundfit.models.base.declaration import Estimates, Model
 from groundfit.models.base.failure import seen_failure
 from groundfit.models.base.fit_settings import fit_settings
-from groundfit.models.base.solution import Estimate, Solution, has_value_or_bound
+from groundfit.models.base.solution import Shift, Solution
 from groundfit.results import (
     BY_DEFAULT,
     FROM_READINGS,
@@ -37,28 +38,22 @@ _POORLY_DETERMINED = 2.0
 
 def fit_curve(curve: Curve) -> Fit:
     model, points, controls = curve.model, curve.used, Controls.of(curve.settings)
-    assert model.calibrate
     curve, findings = _without_recorded(curve)
-    settings = without_controls(curve.settings)
-    seen = curve.points if model.sees_all_points else points
-    try:
-        solution = model.calibrate(seen, settings, Solver(settings, controls))
-    except InputError as error:
-        # A faulty reading is the likely cause, as when a mistyped load hides the steps after it.
-        faults = (finding.text for finding in curve.findings if finding.level == "faulty")
-        error.remedy = next(faults, error.remedy)
-        raise
-    settings = {**settings, **solution.chosen, **solution.recorded}
+    solution, shifts = _calibrated(curve)
+    settings = {**without_controls(curve.settings), **solution.chosen, **solution.recorded}
     values = {**settings, **solution.values, **solution.exact}
-    results, absences = _results(model, _with_links(solution, curve), settings)
+    linked = with_links(solution, curve)
+    of_the_fit, absences = results_of(model, linked, settings, controls.fixed)
+    results = budgeted(model, of_the_fit, linked, settings, shifts)
     failure = seen_failure(curve.points)
-    carried, bounded = within_failure(model, results, failure, settings)
+    carried, raised = above_carried(model, results, curve.points, settings)
+    carried, capped = within_failure(model, carried, failure, settings)
     # The law needs its constants as fitted, but limits are checked on the capped values.
     results = carried | {
         c.name: results[c.name] for c in model.constants if c.name in solution.values
     }
 
-    findings += [*solution.findings, *bounded]
+    findings += [*solution.findings, *raised, *capped]
     findings += [
         replace(absent.reason, results=(name,))
         if isinstance(absent.reason, Finding)
@@ -66,7 +61,7 @@ def fit_curve(curve: Curve) -> Fit:
         for name, absent in absences.items()
         if absent.reason and (name in controls.limits or not absent.only_if_asked)
     ]
-    findings += _unused_controls(solution, controls)
+    findings += _unused_controls(model, solution, controls)
     law = model.law(values) if model.law else None
     laws: list[RankedLaw] = []
     if any(result.basis for result in results.values()) or solution.values:
@@ -76,15 +71,15 @@ def fit_curve(curve: Curve) -> Fit:
         laws = ranked(model.name, law, solution, points, settings, controls)
         findings += outranked(laws, law, solution, points, controls)
     findings += stated_results(model, results, curve.facts, settings)
-
     findings, confirmations = confirmed(findings, curve.settings)
+
     sought = solution.values.keys() | solution.estimates.keys() | absences.keys()
     is_empty = not (solution.values or solution.exact)
     fitted = [c.name for c in model.constants if c.name in sought or is_empty]
     main = list(dict.fromkeys(solution.main or model.headline or fitted or results))
     reasons = counted(findings, [*main, *controls.limits], solution.values.keys() & fitted)
     results = without_unusable(results, findings, reasons)
-    checks, outcomes = judged(model, carried, controls.limits, verdict_of(reasons), settings)
+    checks, outcomes = judged(model, carried, controls.limits, verdict_of(reasons), settings, failure)
     findings = list(dict.fromkeys(findings + outcomes))
     return Fit(
         test=curve.test,
@@ -106,7 +101,7 @@ def fit_curve(curve: Curve) -> Fit:
         settings=_used_settings(model, curve, {**solution.chosen, **solution.recorded}),
         points=len(points["used"]),
         scatter=solution.statistics.scatter,
-        covariance=_covariance(solution, fitted),
+        covariance=_covariance(linked, fitted, shifts),
         valid_range={
             role.name: Range(
                 low=points[role.name].min(), high=points[role.name].max(), unit=role.unit
@@ -121,60 +116,35 @@ def fit_curve(curve: Curve) -> Fit:
     )
 
 
+def _calibrated(curve: Curve) -> tuple[Solution, list[Shift]]:
+    """The model's solution, and how it changes under the errors that all readings share."""
+    model, settings = curve.model, without_controls(curve.settings)
+    assert model.calibrate
+    points = curve.points if model.sees_all_points else curve.used
+    solver = Solver(settings, Controls.of(curve.settings), model.variables)
+    try:
+        solution = model.calibrate(points, settings, solver)
+    except InputError as error:
+        # A faulty reading is the likely cause, as when a mistyped load hides the steps after it.
+        faults = (finding.text for finding in curve.findings if finding.level == "faulty")
+        error.remedy = next(faults, error.remedy)
+        raise
+    return solution, shifts_of(curve, points, solution, solver)
+
+
 def _without_recorded(curve: Curve) -> tuple[Curve, list[Finding]]:
     """What a fit records is its output, so a value that a user gave for it is not used."""
-    given = [
-        item.name
+    given = {
+        item.name: item
         for item in curve.model.recorded
         if curve.origins.get(item.name, FROM_READINGS) != FROM_READINGS and not curve.members
-    ]
-    ignored = [
-        Finding(
-            "setting-ignored",
-            f"The setting {name} is ignored: a fit finds it from the readings. It is only for "
-            "predict.",
-        )
-        for name in given
-    ]
+    }
+    ignored = [fits.FOUND_BY_THE_FIT(setting=item) for item in given.values()]
     settings = {name: value for name, value in curve.settings.items() if name not in given}
     return replace(curve, settings=settings), [*curve.findings, *ignored]
 
 
-def _with_links(solution: Solution, curve: Curve) -> Solution:
-    """A linked setting is as uncertain as the result that it came from."""
-    for name, link in curve.links.items():
-        if link.stderr is not None:
-            variance = np.array([[link.stderr**2]])
-            solution += Solution({name: link.value}, variance, {name: link.degrees_of_freedom})
-    return solution
-
-
-def _results(
-    model: Model, solution: Solution, settings: Values
-) -> tuple[dict[str, Estimate], dict[str, Absent]]:
-    """Every declared result, and the reasons why some have no value."""
-    declared = {name: result.unit for name, result in model.results.items()}
-    solution += Solution(dict(solution.exact), fixed=frozenset(solution.exact))
-
-    def everything(constants: Mapping[str, float]) -> dict[str, object]:
-        return {**model.derive({**settings, **constants}), **constants}
-
-    found, absent = {}, {}
-    if solution.values.keys() - settings.keys() or solution.recorded:
-        absent = {k: v for k, v in everything(solution.values).items() if isinstance(v, Absent)}
-        found = estimates(solution, everything, declared)
-    results = {}
-    for name, output in model.results.items():
-        result = solution.estimates.get(name) or found.get(name) or Estimate(None, output.unit)
-        if output.sign == "positive" and result.low is not None and result.low <= 0:
-            result = replace(result, low=None)
-        if has_value_or_bound(result):
-            result = replace(result, basis=result.basis or solution.basis.get(name, output.basis))
-        results[name] = result
-    return results, absent
-
-
-def _unused_controls(solution: Solution, controls: Controls) -> Iterator[Finding]:
+def _unused_controls(model: Model, solution: Solution, controls: Controls) -> Iterator[Finding]:
     def is_within(name: str, bound: float, sign: int) -> bool:
         return sign * (solution.values.get(name, np.nan) - bound) <= 1e-6 * abs(bound)
 
@@ -184,27 +154,27 @@ def _unused_controls(solution: Solution, controls: Controls) -> Iterator[Finding
         *(("max", name) for name, high in controls.maximum.items() if not is_within(name, high, 1)),
     ]
     for verb, name in unused:
-        text = f"The setting {verb}.{name} had no effect: this fit does not adjust {name}."
-        yield Finding("control-unused", text, "caution")
+        yield fits.CONTROL_UNUSED(
+            control="fixed value" if verb == "fix" else "bound",
+            constant=model.results[name],
+            setting=f"{verb}.{name}",
+        )
 
 
 def _undetermined(model: Model, solution: Solution, results: Estimates) -> Iterator[Finding]:
+    """Judges each positive constant that was fitted, or that is a main result in another form."""
+    judged = {*solution.values, *(solution.main or model.headline)} - solution.fixed
     for constant in model.constants:
         name, result = constant.name, results[constant.name]
-        if constant.sign != "positive" or name not in solution.values or result.value is None:
+        if constant.sign != "positive" or name not in judged or result.value is None:
             continue
         is_wide = (result.high or np.inf) > _POORLY_DETERMINED * (result.low or 0.0)
         if result.value <= 0:
-            text = f"{name} is not positive, as it must be. Check the readings."
-            yield Finding("not-positive", text, "unusable", results=(name,))
+            yield shared.NOT_POSITIVE(result=constant, results=[name])
         # A model without a law has several constructions, and each result shows its own interval.
         elif result.stderr is not None and is_wide and (model.law or not result.low):
             span = "spans more than a factor of two" if result.low else "reaches zero"
-            text = (
-                f"{name} is poorly determined: its interval {span}. "
-                "Take more readings, over a wider range."
-            )
-            yield Finding("poorly-determined", text, "caution", results=(name,))
+            yield shared.POORLY_DETERMINED(result=constant, span=span, results=[name])
 
 
 def _used_settings(model: Model, curve: Curve, found: Values) -> dict[str, UsedSetting]:
@@ -225,7 +195,7 @@ def _used_settings(model: Model, curve: Curve, found: Values) -> dict[str, UsedS
     }
 
 
-def _covariance(solution: Solution, fitted: list[str]) -> Covariance:
+def _covariance(solution: Solution, fitted: list[str], shifts: list[Shift]) -> Covariance:
     rows = [index for index, name in enumerate(solution.degrees_of_freedom) if name in fitted]
     names = [name for name in solution.degrees_of_freedom if name in fitted]
     return Covariance(
@@ -233,4 +203,5 @@ def _covariance(solution: Solution, fitted: list[str]) -> Covariance:
         matrix=solution.covariance[np.ix_(rows, rows)].tolist(),
         degrees_of_freedom=[solution.degrees_of_freedom[name] for name in names],
         profiled=[name for name in names if name in solution.intervals],
+        shifts=shifts,
     )

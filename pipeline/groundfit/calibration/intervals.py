@@ -1,7 +1,7 @@
 """95 % intervals: by profiling, by Student's t, and carried through to derived values."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 
 import numpy as np
 from scipy.special import stdtrit
@@ -96,7 +96,8 @@ def estimates(
     steps = np.maximum(steps, 1e-6 * errors * [name not in solution.intervals for name in names])
     steps = np.where(steps > 0, steps, np.maximum(1e-3 * errors, 1e-300))
     moved = [(results_at(best + step), results_at(best - step)) for step in np.diag(steps)]
-    bare = _without_interval(solution, function, centre)
+    unknown = solution.values.keys() - solution.degrees_of_freedom.keys() - solution.fixed
+    bare = moved_by(function, solution.values, unknown)
     found = {}
     for name, value in centre.items():
         if name not in units:
@@ -123,18 +124,17 @@ def estimates(
     return found
 
 
-def _without_interval(
-    solution: Solution, function: Function, centre: Mapping[str, float]
-) -> set[str]:
-    """The results that depend on a constant whose error is unknown."""
-    known = solution.degrees_of_freedom.keys() | solution.fixed
-    unknown = {
-        name: value * (1 + 1e-6) for name, value in solution.values.items() if name not in known
-    }
-    if not unknown:
+def moved_by(function: Function, values: Mapping[str, float], names: Collection[str]) -> set[str]:
+    """The results that depend on any of these values."""
+    if not names:
         return set()
-    moved = function(solution.values | unknown)
-    return {name for name, value in centre.items() if moved.get(name) != value}
+    # Each value moves by another share, so that a ratio of two moves too.
+    nudged = {
+        name: values[name] * (1 + 1e-6 * index) or 1e-12
+        for index, name in enumerate(sorted(names), start=1)
+    }
+    before, after = function(values), function({**values, **nudged})
+    return {name for name, result in before.items() if after.get(name) != result}
 
 
 def _ends(

@@ -1,18 +1,29 @@
 """Predictions and bands from a stored fit, with its uncertainty."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from groundfit import units
+from groundfit.calibration.budget import stretched, with_budgets
 from groundfit.calibration.capacities import capped, failure_text, is_above, within_failure
 from groundfit.calibration.intervals import estimates
+from groundfit.calibration.verdicts import cautions_beside
 from groundfit.errors import InputError, UsageError, quote
 from groundfit.models.base.controls import Controls, without_controls
-from groundfit.models.base.declaration import Model
+from groundfit.models.base.declaration import Derived, Model
 from groundfit.models.base.load_or_pressure import load_as_pressure
-from groundfit.models.base.solution import Basis, Estimate, Law, Points, Solution, t_quantile
+from groundfit.models.base.solution import (
+    Basis,
+    Estimate,
+    Interval,
+    Law,
+    Points,
+    Shift,
+    Solution,
+    t_quantile,
+)
 from groundfit.results import Fit, model_values
 from groundfit.settings import Values, defaults, find, split_quantity
 from groundfit.theory import Array
@@ -24,9 +35,41 @@ def solution_of(fit: Fit) -> Solution:
         {name: result.value for name, result in fit.parameters.items() if result.value is not None},
         np.array(stored.matrix).reshape(len(stored.names), len(stored.names)),
         dict(zip(stored.names, stored.degrees_of_freedom, strict=True)),
-        {name: (fit[name].low, fit[name].high) for name in stored.profiled},
+        {name: _profile_interval(fit, name) for name in stored.profiled},
         fixed=frozenset(name for name in fit.parameters if f"fix.{name}" in fit.settings),
     )
+
+
+def _profile_interval(fit: Fit, name: str) -> Interval:
+    """A constant's interval without the errors that the budget added to it."""
+    added = sum(size**2 for part, size in fit[name].budget.items() if part != "scatter")
+    own = stretched(fit[name], -added)
+    return own.low, own.high
+
+
+def _predicted(
+    model: Model, known: Values, solution: Solution, shifts: Sequence[Shift], units: Values
+) -> dict[str, Estimate]:
+    """What a model predicts. Its inputs are exact, and the fit has its instruments' errors."""
+
+    def function(values: Values) -> Derived:
+        return model.prediction.function({**known, **values})[0]
+
+    found = estimates(solution, function, units)
+    values = {**known, **solution.values}
+    return with_budgets(found, function, values, shifts, solution.degrees_of_freedom)
+
+
+def _shifts(fit: Fit | None, overridden: Collection[str]) -> list[Shift]:
+    """The fit's shifts, without the values that the prediction replaces."""
+    return [
+        Shift(
+            shift.part,
+            {name: change for name, change in shift.changes.items() if name not in overridden},
+            tuple(name for name in shift.included if name not in overridden),
+        )
+        for shift in (fit.covariance.shifts if fit else ())
+    ]
 
 
 def _settings_of(fit: Fit) -> Values:
@@ -67,14 +110,11 @@ def predicted_along(model: Model, fit: Fit, along: Sequence[float]) -> Array:
     """The first role at these values of the last, in three rows: value, low and high."""
     wanted, given = model.roles[0], model.roles[-1].name
     solution = solution_of(fit)
-    settings = _settings_of(fit)
+    settings, shifts = _settings_of(fit), _shifts(fit, ())
 
     def predicted(level: float) -> Estimate:
-        found = estimates(
-            solution,
-            lambda constants: model.prediction.function({**settings, **constants, given: level})[0],
-            {wanted.name: wanted.unit},
-        )[wanted.name]
+        known, unit = {**settings, given: level}, {wanted.name: wanted.unit}
+        found = _predicted(model, known, solution, shifts, unit)[wanted.name]
         return capped(found, fit.failure) if fit.failure else found
 
     return np.array(
@@ -121,9 +161,7 @@ def evaluate(
 
     values, remarks = model.prediction.function(known | solution.values)
     declared = {name: model.unit(name) for name in values}
-    found = estimates(
-        solution, lambda constants: model.prediction.function(known | dict(constants))[0], declared
-    )
+    found = _predicted(model, known, solution, _shifts(fit, parsed), declared)
     if lost := [name for name in values if name not in found]:
         raise InputError(f"these values give no finite {lost[0]}.", "Check them and their units.")
     if failure:
@@ -141,7 +179,9 @@ def evaluate(
             basis = "extrapolated" if beyond else "fitted"
         found[name] = replace(estimate, basis=estimate.basis or basis)
     warnings += beyond
-    return model, found, warnings + remarks, known | solution.values | numbers
+    for name in sorted(found.keys() & fit.results.keys()) if fit else ():
+        warnings += [finding.text for finding in cautions_beside(fit, name)]
+    return model, found, list(dict.fromkeys(warnings + remarks)), known | solution.values | numbers
 
 
 def _units(given: Mapping[str, object]) -> dict[str, str]:

@@ -63,6 +63,11 @@ class Problem:
         growth = np.exp(np.where(self.positive, variables, 0.0))
         return np.asarray(np.where(self.positive, self._origins * growth, linear))
 
+    def constants(self, variables: Array) -> dict[str, float]:
+        """All the constants by name, the fixed ones too."""
+        free = dict(zip(self.names, self.values(variables).tolist(), strict=True))
+        return {name: (free | self.fixed)[name] for name in self.starts}
+
     def slopes(self, variables: Array) -> Array:
         """The change of each constant with its variable."""
         return np.where(self.positive, self.values(variables), self._scales)

@@ -3,8 +3,9 @@
 import keyword
 import math
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, TypeVar, cast
 
 import lmfit
 import numpy as np
@@ -23,6 +24,7 @@ _MAD_TO_SIGMA = 1.4826
 _TIGHT, _LOOSE = 1e-14, 1e-8
 _SINGULAR = 1e-8
 """Below this, a direction in the scaled variables does not move the computed readings."""
+_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True)
@@ -31,73 +33,159 @@ class Solver:
 
     settings: Values
     controls: Controls = field(default_factory=Controls)
+    declared: checks.Declared = field(default_factory=dict)
+    history: list["_Fitted | _Kept"] = field(default_factory=list)
+    """What each call found, in order, for a `Replay`."""
 
     def __call__(self, law: Law, points: Points, starts: Mapping[str, Start]) -> Solution:
-        return _solve(Problem(law, points, self.settings, self.controls, starts), brief=False)
+        outcome = _outcome_of(Problem(law, points, self.settings, self.controls, starts), _minimise)
+        solution = _solution(outcome)
+        if outcome.inverse is None:
+            solution = replace(solution, findings=(checks.no_interval(outcome, self.declared),))
+        else:
+            variance, degrees_of_freedom = _variance(outcome), outcome.degrees_of_freedom
+            covariance = variance * outcome.inverse
+            solution = replace(
+                solution,
+                intervals=profile(
+                    outcome.problem, outcome.variables, covariance, variance, degrees_of_freedom
+                ),
+                findings=tuple(checks.examine(outcome, _freed(outcome), self.declared)),
+            )
+        self.history.append(_Fitted(outcome, solution))
+        return solution
+
+    def once(self, work: Callable[[], _Value]) -> _Value:
+        found = work()
+        self.history.append(_Kept(found))
+        return found
 
     def to_rank(self, law: Law, points: Points, starts: Mapping[str, Start]) -> Solution:
         """A solution that is only to be ranked: without lmfit, a profile or checks."""
-        return _solve(Problem(law, points, self.settings, self.controls, starts), brief=True)
+        problem = Problem(law, points, self.settings, self.controls, starts)
+        return _solution(_outcome_of(problem, _descend))
 
 
-def _solve(problem: Problem, brief: bool) -> Solution:
-    law, points, starts, settings = problem.law, problem.points, problem.starts, problem.settings
+class _Fitted(NamedTuple):
+    outcome: checks.Outcome
+    solution: Solution
+
+
+class _Kept(NamedTuple):
+    value: object
+
+
+class ReplayError(Exception):
+    """A model did not ask for the same fits as before."""
+
+
+@dataclass(frozen=True)
+class Replay:
+    """Repeats a `Solver`'s fits on readings that differ very little, by one Gauss-Newton step."""
+
+    settings: Values
+    controls: Controls
+    history: Iterator[_Fitted | _Kept]
+
+    def __call__(self, law: Law, points: Points, starts: Mapping[str, Start]) -> Solution:
+        if not isinstance(earlier := next(self.history, None), _Fitted):
+            raise ReplayError
+        outcome, solution = earlier
+        first, variables = outcome.problem, outcome.variables
+        if starts.keys() != first.starts.keys():
+            raise ReplayError
+        problem = Problem(law, points, self.settings, self.controls, first.starts)
+        if problem.measured.size != first.measured.size:
+            raise ReplayError
+        if outcome.inverse is not None:
+            problem.weights = problem.weights * outcome.kept
+            change = problem.residuals(variables) - outcome.residuals
+            variables = variables - outcome.inverse @ (outcome.jacobian.T @ change)
+        return replace(solution, values=problem.constants(variables))
+
+    def once(self, work: Callable[[], _Value]) -> _Value:
+        if not isinstance(earlier := next(self.history, None), _Kept):
+            raise ReplayError
+        return cast("_Value", earlier.value)
+
+
+def _outcome_of(problem: Problem, minimise: Callable[[Problem, Array], Array]) -> checks.Outcome:
+    law, points = problem.law, problem.points
     if not all(np.isfinite(points[name]).all() for name in (*law.inputs, law.response)):
         raise InputError("a reading is not a finite number.", "Leave its cell empty to skip it.")
-    start = np.zeros(len(problem.names))
-    if brief:
-        variables, _ = problem.descend(start, problem.bounds(), _LOOSE)
-    else:
-        variables = _minimise(problem, start)
+    variables = minimise(problem, np.zeros(len(problem.names)))
     plain_weights = problem.weights
     if problem.controls.loss == "huber":
         variables = _reweighted(problem, variables)
-    values = dict(zip(problem.names, problem.values(variables).tolist(), strict=True))
-    values = {name: (values | problem.fixed)[name] for name in starts}
 
     residuals, jacobian = problem.residuals(variables), problem.jacobian(variables)
     # A zero reading that the law passes through by its form says nothing about the scatter.
     counts = np.any(jacobian != 0, axis=1) | (residuals != 0)
-    count, free = int(counts.sum()), variables.size
-    degrees_of_freedom, squares = count - free, float(residuals @ residuals)
+    degrees_of_freedom = int(counts.sum()) - variables.size
     left, singular, right = np.linalg.svd(jacobian, full_matrices=False)
-    is_determined = singular.size == free and bool(np.all(singular > _SINGULAR))
-    if degrees_of_freedom < 1 or not is_determined:
-        return Solution(values, findings=(checks.no_interval(problem, degrees_of_freedom),))
+    is_determined = singular.size == variables.size and bool(np.all(singular > _SINGULAR))
+    has_errors = is_determined and degrees_of_freedom > 0
+    return checks.Outcome(
+        problem,
+        variables,
+        residuals,
+        jacobian,
+        counts,
+        leverage=np.minimum(np.sum(left**2, axis=1), 1 - 1e-9),
+        degrees_of_freedom=degrees_of_freedom,
+        kept=np.divide(problem.weights, plain_weights, out=np.ones(counts.size), where=counts),
+        inverse=(right.T / singular**2) @ right if has_errors else None,
+    )
 
-    variance = squares / degrees_of_freedom
-    kept = np.divide(problem.weights, plain_weights, out=np.ones(counts.size), where=counts)
-    if problem.controls.loss == "huber":
-        variance = _huber_variance(residuals[counts], kept[counts], free)
-    scaled_covariance = variance * (right.T / singular**2) @ right
-    slopes = problem.slopes(variables)
-    leverage = np.minimum(np.sum(left**2, axis=1), 1 - 1e-9)
-    outcome = checks.Outcome(
-        problem, variables, residuals, jacobian, counts, leverage, degrees_of_freedom, kept
+
+def _freed(outcome: checks.Outcome) -> checks.Outcome | None:
+    """The fit with no constant fixed. None if none is, or if the readings cannot give them all."""
+    problem = outcome.problem
+    if not problem.fixed:
+        return None
+    controls = replace(problem.controls, fixed={}, minimum={}, maximum={})
+    found = problem.constants(outcome.variables)
+    from_here = {name: replace(start, value=found[name]) for name, start in problem.starts.items()}
+    tried = (
+        _outcome_of(replace(problem, controls=controls, starts=starts), _descend)
+        for starts in (problem.starts, from_here)
     )
+    determined = [each for each in tried if each.inverse is not None]
+    return min(determined, key=lambda each: each.squares, default=None)
+
+
+def _variance(outcome: checks.Outcome) -> float:
+    if outcome.problem.controls.loss != "huber":
+        return outcome.squares / outcome.degrees_of_freedom
+    counts = outcome.counts
+    return _huber_variance(outcome.residuals[counts], outcome.kept[counts], outcome.variables.size)
+
+
+def _solution(outcome: checks.Outcome) -> Solution:
+    problem, variables = outcome.problem, outcome.variables
+    law, points, values = problem.law, problem.points, problem.constants(variables)
+    if outcome.inverse is None:
+        return Solution(values, fixed=frozenset(problem.fixed))
+    variance, slopes = _variance(outcome), problem.slopes(variables)
+    count, left_out = int(outcome.counts.sum()), outcome.residuals / (1 - outcome.leverage)
     with np.errstate(all="ignore"):
-        misses = points[law.response] - law.function(points, {**settings, **values})
-    intervals = (
-        {}
-        if brief
-        else profile(problem, variables, scaled_covariance, variance, degrees_of_freedom)
-    )
+        misses = points[law.response] - law.function(points, {**problem.settings, **values})
     return Solution(
         values,
-        scaled_covariance * np.outer(slopes, slopes),
-        dict.fromkeys(problem.names, degrees_of_freedom),
-        intervals,
+        variance * outcome.inverse * np.outer(slopes, slopes),
+        dict.fromkeys(problem.names, outcome.degrees_of_freedom),
         statistics=Statistics(
             scatter=math.sqrt(variance) * problem.size,
-            plain_scatter=float(np.linalg.norm(misses)) / math.sqrt(degrees_of_freedom),
-            aicc=_aicc(squares * problem.size**2, count, free),
-            left_out_error=float(np.linalg.norm(residuals / (1 - leverage)))
-            * problem.size
-            / count**0.5,
+            plain_scatter=float(np.linalg.norm(misses)) / math.sqrt(outcome.degrees_of_freedom),
+            aicc=_aicc(outcome.squares * problem.size**2, count, variables.size),
+            left_out_error=float(np.linalg.norm(left_out)) * problem.size / count**0.5,
         ),
-        findings=() if brief else tuple(checks.examine(outcome)),
         fixed=frozenset(problem.fixed),
     )
+
+
+def _descend(problem: Problem, start: Array) -> Array:
+    return problem.descend(start, problem.bounds(), _LOOSE)[0]
 
 
 def _lmfit_name(name: str) -> str:

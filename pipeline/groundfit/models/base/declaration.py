@@ -11,6 +11,7 @@ from groundfit.errors import InputError
 from groundfit.findings import Finding
 from groundfit.models.base.controls import Limits
 from groundfit.models.base.figures import Panel
+from groundfit.models.base.instruments import accuracies
 from groundfit.models.base.reductions import REDUCTIONS, Reduction, ReductionName
 from groundfit.models.base.solution import Basis, Estimate, Law, Points, Solution, Solve
 from groundfit.models.base.springs import Springs
@@ -140,6 +141,7 @@ class Model:
     | export  | `springs`                            | A spring for a structural model          |
     | report  | `draw(main, all_points, values)`     | The figures                              |
 
+    `calibrate` runs again for each instrument's error, so it must give the same each time.
     A model without `calibrate` is a theory that only predicts. A model without a `predictor`
     predicts by evaluating its law.
     """
@@ -181,6 +183,13 @@ class Model:
     springs: Springs | None = None
     draw: Callable[[Panel, Points, Values], list[Panel]] = lambda main, *_: [main]
     predictor: Predictor | None = None
+
+    def __post_init__(self) -> None:
+        """A fit takes the accuracy of each instrument that gives one of its columns or settings."""
+        named = [item.name for item in (*self.roles, *self.settings)]
+        lacking = [each for each in accuracies(named) if each.name not in named]
+        if self.calibrate:
+            object.__setattr__(self, "settings", (*self.settings, *lacking))
 
     @cached_property
     def results(self) -> dict[str, Output]:

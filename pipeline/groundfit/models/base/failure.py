@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from groundfit.models.base.controls import OUTSIDE_RANGE
 from groundfit.models.base.roles import LOAD, PRESSURE
-from groundfit.models.base.solution import Points
+from groundfit.models.base.solution import Points, rows_of
 from groundfit.settings import Values
 
 _GEOMETRY = {"width", "length", "diameter", "eccentricity", "eccentricity_length"}
@@ -23,6 +24,28 @@ class Failure:
     def bounds(self, given: Values) -> bool:
         """Whether it bounds a prediction. A failure load says nothing of a base of another size."""
         return self.role == PRESSURE.name or not given.keys() & _GEOMETRY
+
+
+def trusted(points: Points) -> Points:
+    """All points but those that the engineer has excluded as wrong."""
+    if "excluded" not in points:
+        return points
+    return rows_of(points, (points["excluded"] == "") | (points["excluded"] == OUTSIDE_RANGE))
+
+
+def greatest_carried(points: Points, values: Values) -> Failure | None:
+    """The greatest load before any failure, fitted or not. At a buried gauge, the stress there."""
+    action = next((role for role in (PRESSURE, LOAD) if role.name in points), None)
+    if action is None:
+        return None
+    points = trusted(points)
+    loads = points[action.name]
+    has_failed = np.logical_or.accumulate(points.get("failed", np.zeros(loads.size, bool)))
+    if not (before := loads[~has_failed]).size:
+        return None
+    row = int(np.argmax(before))
+    value = float(before[row] * values.get("stress_ratio", 1.0))
+    return Failure(action.name, value, action.unit, int(points["source_row"][row]))
 
 
 def seen_failure(points: Points) -> Failure | None:

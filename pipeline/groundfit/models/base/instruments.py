@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+
+from groundfit.models.base.solution import Points
 from groundfit.settings import Quantity, Values
 
 LOAD_ACCURACY = Quantity(
@@ -49,6 +52,15 @@ def accuracies(names: Iterable[str]) -> tuple[Quantity, ...]:
     """The accuracy of each instrument that measures any of these."""
     measured = set(names)
     return tuple(each.accuracy for each in (LOAD_CELL, GAUGES) if each.measures & measured)
+
+
+def greatest_movement(points: Points, settings: Values) -> float:
+    """The most [m] that the gauges measured. A tilt is a difference over the width of the base."""
+    levers = {"settlement": 1.0, "displacement": 1.0, "tilt": settings.get("width", 0.0)}
+    return max(
+        lever * float(np.nanmax(np.abs(points.get(name, 0.0)), initial=0.0))
+        for name, lever in levers.items()
+    )
 
 
 def worst_accuracies(tests: Iterable[Values]) -> dict[str, float]:

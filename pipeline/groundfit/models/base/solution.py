@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +28,9 @@ PARTS: Mapping[Part, str] = {
 """The parts of a result's interval, with their names in words."""
 CLEARLY_BETTER = 10.0
 """The lead in AICc at which a rival law is clearly better."""
+STATED = 10_000
+"""The degrees of freedom of an error that is stated, and not estimated from the test."""
+_Value = TypeVar("_Value")
 
 
 def t_quantile(degrees_of_freedom: int, level: float = 0.975) -> float:
@@ -216,3 +219,9 @@ class Solve(Protocol):
 
     def __call__(self, law: Law, points: Points, starts: Mapping[str, Start]) -> Solution:
         """Fit the constants in `starts`. The law also sees the test's settings."""
+
+    def once(self, work: Callable[[], _Value]) -> _Value:
+        """The outcome of slow `work` that fits nothing, and that an error of scale leaves alone.
+
+        The budget runs `calibrate` again for each instrument, and then gets the first outcome.
+        """
