@@ -79,7 +79,8 @@ def fit_curve(curve: Curve) -> Fit:
     main = list(dict.fromkeys(solution.main or model.headline or fitted or results))
     reasons = counted(findings, [*main, *controls.limits], solution.values.keys() & fitted)
     results = without_unusable(results, findings, reasons)
-    checks, outcomes = judged(model, carried, controls.limits, verdict_of(reasons), settings, failure)
+    verdict = verdict_of(reasons)
+    checks, outcomes = judged(model, carried, controls.limits, verdict, settings, failure)
     findings = list(dict.fromkeys(findings + outcomes))
     return Fit(
         test=curve.test,
@@ -87,7 +88,7 @@ def fit_curve(curve: Curve) -> Fit:
         parameters={name: results[name] for name in fitted},
         derived={name: result for name, result in results.items() if name not in fitted},
         readings=soundness_of(findings),
-        verdict=verdict_of(reasons),
+        verdict=verdict,
         main=main,
         findings=findings,
         warnings=list(dict.fromkeys(finding.text for finding in findings)),

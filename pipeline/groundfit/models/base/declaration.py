@@ -175,6 +175,8 @@ class Model:
     calibrate: Callable[[Points, Values, Solve], Solution] | None = None
     sees_all_points: bool = False
     """Whether `calibrate` also gets the points that are not `used`, such as the unloading."""
+    one_step: bool = False
+    """Whether it describes one held load, so that each step of a record is a test of its own."""
     derive: Callable[[Values], Derived] = lambda values: {}
     review: Callable[[Points, Estimates, Values], list[Finding]] = lambda *_: []
     law: Callable[[Values], Law] | None = None
