@@ -4,6 +4,7 @@ Each command imports what it needs, so that `--help` starts without the numerica
 """
 
 import atexit
+import datetime
 import gc
 import glob
 import io
@@ -256,6 +257,32 @@ def add(
     for text in added.done:
         _say(text)
     _conclude(added.warnings, added.refused, "What was refused was not copied.")
+
+
+@app.command()
+def issue(
+    campaign: Annotated[str, typer.Argument(metavar="CAMPAIGN")],
+    by: Annotated[str, typer.Option(metavar="NAME", help="Who authorises the certificates.")],
+    project: ProjectFolder = Path(),
+    test: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Issue only this test. Repeat it for more."),
+    ] = None,
+    reason: Annotated[
+        str, typer.Option(metavar="TEXT", help="Why issued certificates are amended.")
+    ] = "",
+    date: Annotated[
+        datetime.datetime | None,
+        typer.Option(metavar="YYYY-MM-DD", formats=["%Y-%m-%d"], help="Default: today."),
+    ] = None,
+) -> None:
+    """Number a campaign's certificates, and freeze them with its exports in archive/."""
+    from groundfit.api import issuing
+
+    day = date.date() if date else None
+    issued = issuing.issue(project, campaign, by=by, tests=test or (), reason=reason, date=day)
+    _conclude(issued.warnings, [])
+    _say("\n".join(issued.lines))
 
 
 @app.command()

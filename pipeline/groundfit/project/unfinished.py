@@ -13,7 +13,7 @@ from pathlib import Path
 from groundfit.project.folder import file_hash
 
 MARKER = "UNFINISHED - these results may be OUT OF DATE.txt"
-_PAGES = ("index.html", "certificates.html")
+_PAGES = ("index.html", "certificates.html", "summary.html")
 _BANNER = (
     b'\n<p role="alert" style="position:fixed;inset:0 0 auto;z-index:99;margin:0;padding:.7em;'
     b"background:#a00;color:#fff;font:bold 16px sans-serif;text-align:center;"

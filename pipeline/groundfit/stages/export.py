@@ -41,12 +41,16 @@ def export_campaign(
     parameters: Stored,
     plates: list[Plate],
 ) -> list[Stored]:
-    content = workspace.path(parameters).read_bytes()
-    stored = ParameterSet.model_validate_json(content)
+    files = export_files(load(workspace, parameters, ParameterSet), about, plates)
+    return [workspace.write(f"exports/{campaign}/{name}", file) for name, file in files.items()]
+
+
+def export_files(stored: ParameterSet, about: About, plates: list[Plate]) -> dict[str, bytes | str]:
+    """Each export's content, by its name."""
     files: dict[str, bytes | str] = {
-        "parameters.json": content,
+        "parameters.json": stored.to_json(),
         "parameters.schema.json": schema_text(),
-        "parameters.xlsx": workbook(stored),
+        "parameters.xlsx": workbook(stored, about),
         "parameters.csv": tables.parameters_csv(stored),
     }
     if stored.campaign_values:
@@ -56,10 +60,10 @@ def export_campaign(
         if not transfer.recipient:
             transfer = transfer.model_copy(update={"recipient": about["customer"]})
         files["plate_tests.ags"] = ags4_text(
-            stored, plates, about["laboratory"], about["job"], transfer
+            stored, plates, about["laboratory"], about["job"], transfer, about["issued"]
         )
     if springs := springs_of(stored):
         files["springs.csv"] = tables.springs_csv(stored, springs)
         files["springs.tcl"] = opensees.tcl_script(stored, springs)
         files["springs.py"] = opensees.python_script(stored, springs)
-    return [workspace.write(f"exports/{campaign}/{name}", file) for name, file in files.items()]
+    return files

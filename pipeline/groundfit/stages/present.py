@@ -5,7 +5,7 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
 from groundfit.errors import InputError
-from groundfit.project.folder import Project, safe_name
+from groundfit.project.folder import Project, hash_or_blank, safe_name
 from groundfit.project.logo import find_logo
 from groundfit.project.survey import config_label
 from groundfit.results import About
@@ -66,6 +66,10 @@ def present(
         "pages": [_page(name, each["fitted"]) for each in compared],
         "exports": [path for path, _ in exports],
         "certificates": dict(certificates),
+        "issues": [
+            [path.relative_to(project.root).as_posix(), hash_or_blank(path)]
+            for path in project.issues_of(name)
+        ],
     }
     return workers.each("report", [Task("report_campaign", name, whole | parameters | listed)])
 

@@ -1,7 +1,13 @@
 """The results to pages for people."""
 
+from collections.abc import Iterable
 from pathlib import PurePosixPath
+from typing import Any
 
+from pydantic import BaseModel, SkipValidation
+
+from groundfit.archive.basis import Basis, basis_of
+from groundfit.archive.register import Register
 from groundfit.calibration.comparison import Comparison
 from groundfit.curve import Curve
 from groundfit.errors import InputError
@@ -9,6 +15,7 @@ from groundfit.project.outputs import Stored, Workspace, has_hash
 from groundfit.report import summaries
 from groundfit.report.analysis import Analysis
 from groundfit.report.certificate import certificate, certificates_page, leading
+from groundfit.report.client_summary import summary_page
 from groundfit.report.pages import test_page
 from groundfit.report.panels import panels_of
 from groundfit.report.svg import svg
@@ -18,9 +25,39 @@ from groundfit.stages.messages import Fitted
 from groundfit.stages.storage import load
 
 
+class Sheet(BaseModel):
+    """One test's certificate, before it has a number. A joint fit has no `curves` to export."""
+
+    anchor: str
+    part: Stored
+    basis: Basis
+    curves: list[Stored]
+
+
+class Contents(BaseModel):
+    """What an issue takes from the last run. `sheets` has the certificates in order, by test."""
+
+    about: SkipValidation[About]
+    parameters: Stored
+    sheets: dict[str, Sheet]
+
+    @property
+    def bases(self) -> dict[str, Basis]:
+        return {test: sheet.basis for test, sheet in self.sheets.items()}
+
+
+def contents_path(campaign: str) -> str:
+    return f"report/campaigns/{campaign}/.parts/contents.json"
+
+
+def read_logo(workspace: Workspace, campaign: str, about: About) -> bytes:
+    path = workspace.processed / "report" / "campaigns" / campaign / about["logo"]
+    return path.read_bytes() if about["logo"] else b""
+
+
 def report_test(
     workspace: Workspace, campaign: str, about: About, page: str, items: list[tuple[Fitted, Stored]]
-) -> list[tuple[str, Stored]]:
+) -> list[tuple[str, dict[str, Any]]]:
     """One test's page, and its part of the certificates. An item is a fit with its comparison."""
     analyses = [
         Analysis(
@@ -34,18 +71,21 @@ def report_test(
     for stem, analysis in zip(stems, analyses, strict=True):
         panels = panels_of(analysis)
         figures.append([svg(panel, system_of(analysis.fit)) for panel in panels])
-        for suffix in about["figure_files"]:
-            from groundfit.report.figures import figure_file  # matplotlib is slow to import
+        if about["figure_files"]:
+            from groundfit.report.figures import fit_files  # matplotlib is slow to import
 
-            content = figure_file(panels, analysis.fit, suffix, about["made_up"])
-            workspace.write(f"report/campaigns/{stem}.{suffix}", content)
-    anchor = "" if items[0][0]["is_joint"] else PurePosixPath(page).stem
+            for ending, content in fit_files(panels, analysis.fit, about):
+                workspace.write(f"report/campaigns/{stem}{ending}", content)
+    anchor = PurePosixPath(page).stem
     workspace.write(f"report/{page}", test_page(campaign, about, analyses, figures, stems, anchor))
-    if not anchor:
-        return []
-    curve = figures[leading(analyses)][0]
-    part = certificate(campaign, about, analyses, anchor, curve)
-    return [(page, workspace.write(f"report/campaigns/{campaign}/.parts/{anchor}.part", part))]
+    part = certificate(campaign, about, analyses, anchor, figures[leading(analyses)][0])
+    sheet = Sheet(
+        anchor=anchor,
+        part=workspace.write(f"report/campaigns/{campaign}/.parts/{anchor}.part", part),
+        basis=basis_of(analyses, about),
+        curves=[item["curve"] for item, _ in items if not item["is_joint"]],
+    )
+    return [(page, sheet.model_dump(mode="json"))]
 
 
 def report_campaign(
@@ -56,21 +96,48 @@ def report_campaign(
     overviews: list[Overview],
     pages: list[str],
     exports: list[str],
-    certificates: dict[str, Stored],
+    certificates: dict[str, dict[str, Any]],
+    issues: list[Stored],
 ) -> list[summaries.IndexEntry]:
-    """`certificates` holds each page's part, so that one new test does not draw all again."""
+    """`certificates` holds each page's sheet, so that one new test does not draw all again.
+
+    `issues` holds the path in the project and the hash of each issue's record.
+    """
     stored = load(workspace, parameters, ParameterSet)
     listed = summaries.listed_fits(stored, overviews, pages)
-    folder = f"campaigns/{campaign}"
-    in_order = dict.fromkeys(each.page for each in listed if each.page in certificates)
-    parts = [_part(workspace, certificates[page]) for page in in_order]
-    workspace.write(f"report/{folder}/certificates.html", certificates_page(campaign, parts))
-    html = summaries.campaign_page(stored, about, listed, exports)
-    workspace.write(f"report/{folder}/index.html", html)
+    sheets = {
+        each.fit.test: Sheet.model_validate(certificates[each.page])
+        for each in listed
+        if each.page in certificates
+    }
+    contents = Contents(about=about, parameters=parameters, sheets=sheets)
+    workspace.write(contents_path(campaign), contents.model_dump_json())
+    standing = _register(workspace, issues).standing(contents.bases, stored)
+    parts = [read_part(workspace, sheet.part) for sheet in sheets.values()]
+    files: dict[str, bytes | str] = {
+        "certificates.html": certificates_page(campaign, parts, standing, stored.withdrawn),
+        "summary.html": summary_page(stored, about, standing),
+        "index.html": summaries.campaign_page(stored, about, listed, exports, standing),
+    }
+    if about["figure_files"]:
+        from groundfit.report.figures import campaign_files
+
+        files.update(campaign_files(summaries.campaign_panels(stored, listed), about))
+    for name, content in files.items():
+        workspace.write(f"report/campaigns/{campaign}/{name}", content)
     return [summaries.index_entry(stored, listed)]
 
 
-def _part(workspace: Workspace, stored: Stored) -> str:
+def _register(workspace: Workspace, issues: Iterable[Stored]) -> Register:
+    """The campaign's issues. If one cannot be read, no certificate shows a number."""
+    try:
+        return Register(workspace.root, [workspace.root / path for path, _ in issues])
+    except InputError as error:
+        workspace.refusals.append(str(error))
+        return Register(workspace.root, [])
+
+
+def read_part(workspace: Workspace, stored: Stored) -> str:
     path = workspace.path(stored)
     if not has_hash(path, stored[1]):
         raise InputError(

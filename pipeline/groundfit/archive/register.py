@@ -1,0 +1,176 @@
+"""The record of a campaign's issues, and how the working certificates stand against it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from groundfit.archive.basis import Basis, Item, changes, is_same, sentence
+from groundfit.errors import InputError, counted, listing
+from groundfit.report.standing import CampaignStanding, PastIssue, Standing
+from groundfit.report.text import design_value, group_text, system_of
+from groundfit.results import ParameterSet, model_of
+from groundfit.version import __version__
+
+_MOST_LINES, _MOST_SENTENCES = 6, 4
+
+
+class Certificate(BaseModel):
+    """A certificate as it was first issued. `revision` counts the amendments of its `serial`."""
+
+    test: str
+    number: str
+    serial: int
+    revision: int = 0
+    fingerprint: str
+    date: str
+    by: str
+    replaces: str = ""
+    reason: str = ""
+    changes: list[str] = []
+    basis: Basis
+
+
+class Retraction(BaseModel):
+    """An issued certificate that no longer holds, and that no other replaces."""
+
+    test: str
+    number: str
+    reason: str
+
+
+class Issue(BaseModel):
+    """What `issue.json` holds."""
+
+    model_config = ConfigDict(serialize_by_alias=True, validate_by_name=True)
+
+    format_version: Literal[1] = Field(default=1, alias="schema")
+    version: str = __version__
+    campaign: str
+    number: int
+    date: str
+    by: str
+    reason: str = ""
+    certificates: list[Certificate]
+    """Those that are new or amended."""
+    unchanged: dict[str, str] = {}
+    """The numbers of the others that the issue holds, by test."""
+    retracted: list[Retraction] = []
+    design_values: dict[str, Item] = {}
+    files: dict[str, str] = {}
+    """The SHA-256 of each other file in the issue's folder."""
+
+
+class Register:
+    """All of a campaign's issues. `records` are the paths of their `issue.json`, in order."""
+
+    def __init__(self, root: Path, records: Sequence[Path]) -> None:
+        self.issues = {
+            path.parent.relative_to(root).as_posix(): _read(root, path) for path in records
+        }
+        self.next_number = 1 + max((issue.number for issue in self.issues.values()), default=0)
+        self.latest: dict[str, Certificate] = {}
+        """Each test's last certificate, even if that was retracted."""
+        self.in_force: dict[str, Certificate] = {}
+        self.design_values: dict[str, Item] = {}
+        for issue in self.issues.values():
+            new = {certificate.test: certificate for certificate in issue.certificates}
+            self.latest |= new
+            self.in_force |= new
+            self.design_values |= issue.design_values
+            for retraction in issue.retracted:
+                self.in_force.pop(retraction.test, None)
+
+    def standing_of(self, test: str, basis: Basis) -> Standing:
+        if (issued := self.latest.get(test)) is None:
+            return Standing(basis.fingerprint)
+        found = changes(issued.basis, basis)
+        if test not in self.in_force:
+            found.insert(0, "That certificate was withdrawn.")
+        if not found:
+            return as_issued(issued)
+        return Standing(basis.fingerprint, "draft", issued.number, issued.date, changes=_few(found))
+
+    def standing(self, bases: Mapping[str, Basis], parameters: ParameterSet) -> CampaignStanding:
+        tests = {test: self.standing_of(test, basis) for test, basis in bases.items()}
+        issues = tuple(
+            PastIssue(issue.number, issue.date, issue.by, issue.reason, folder)
+            for folder, issue in self.issues.items()
+        )
+        lines = tuple(self._changes(tests, parameters)) if issues else ()
+        return CampaignStanding(issues, lines, tests)
+
+    def _changes(self, tests: Mapping[str, Standing], parameters: ParameterSet) -> Iterator[str]:
+        drafts: dict[tuple[str, ...], list[str]] = {}
+        for test, standing in tests.items():
+            if standing.state == "draft":
+                drafts.setdefault(standing.changes, []).append(test)
+        lines = [f"{listing(names)}. {' '.join(found)}" for found, names in drafts.items()]
+        yield from lines[:_MOST_LINES]
+        if rest := [test for names in list(drafts.values())[_MOST_LINES:] for test in names]:
+            yield f"{counted(len(rest), 'more test')} changed: {listing(rest)}."
+
+        withdrawn = {each.test: each.reason for each in parameters.withdrawn}
+        gone = [test for test in self.in_force if test not in tests]
+        if named := [f"{test} ({withdrawn[test]})" for test in gone if test in withdrawn]:
+            yield f"Issued, and now withdrawn: {listing(named)}."
+        if named := [test for test in gone if test not in withdrawn]:
+            yield f"Issued, and now without results: {listing(named)}."
+        repeats = {f.test: f" (a repeat of {f.retest_of})" for f in parameters.fits if f.retest_of}
+        if new := [test for test, standing in tests.items() if standing.state == "unissued"]:
+            yield f"Not yet issued: {listing(test + repeats.get(test, '') for test in new)}."
+        if moved := self.moved_design_values(parameters):
+            yield " ".join(_few(moved))
+
+    def moved_design_values(self, parameters: ParameterSet) -> list[str]:
+        return [
+            sentence(self.design_values[key], now)
+            for key, now in design_values(parameters).items()
+            if key in self.design_values and not is_same(self.design_values[key], now)
+        ]
+
+
+def as_issued(issued: Certificate) -> Standing:
+    return Standing(
+        issued.fingerprint,
+        "issued",
+        issued.number,
+        issued.date,
+        issued.by,
+        issued.replaces,
+        issued.reason,
+        tuple(issued.changes),
+    )
+
+
+def design_values(parameters: ParameterSet) -> dict[str, Item]:
+    fits, items = {fit.model: fit for fit in parameters.fits}, {}
+    for value in parameters.campaign_values:
+        fit, group = fits[value.model], group_text(value.group)
+        label = f"Design value of {model_of(fit).results[value.result].words}"
+        text = design_value(value.design_mean, value.mean, system_of(fit)).in_words
+        key = " ".join([value.model, value.result, *value.group.values()])
+        items[key] = Item(value.design_mean, f"{label} ({group})" if group else label, text, True)
+    return items
+
+
+def _few(sentences: Sequence[str]) -> tuple[str, ...]:
+    if len(sentences) <= _MOST_SENTENCES + 1:
+        return tuple(sentences)
+    return (*sentences[:_MOST_SENTENCES], f"{len(sentences) - _MOST_SENTENCES} more changed.")
+
+
+def _read(root: Path, path: Path) -> Issue:
+    try:
+        return Issue.model_validate_json(path.read_bytes())
+    except OSError as error:
+        cause = f"cannot be opened: {error.strerror or error}"
+    except ValidationError as error:
+        is_newer = any(problem["loc"] == ("schema",) for problem in error.errors())
+        cause = "was written by a newer groundfit" if is_newer else "is damaged"
+    raise InputError(
+        f"the record of this issue {cause}. Without it, no certificate can be numbered.",
+        "Restore it from a backup, or update groundfit if that wrote it.",
+        file=path.relative_to(root).as_posix(),
+    )
