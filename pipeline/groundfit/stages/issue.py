@@ -2,7 +2,7 @@
 
 import hashlib
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from groundfit.archive.issuing import Request, cautions, part_issued, planned
 from groundfit.archive.register import Issue, Register, as_issued
@@ -14,7 +14,7 @@ from groundfit.report.certificate import certificates_page
 from groundfit.report.client_summary import summary_page
 from groundfit.report.rendering import render
 from groundfit.report.standing import CampaignStanding, PastIssue
-from groundfit.results import ParameterSet
+from groundfit.results import About, ParameterSet
 from groundfit.stages.export import export_files, export_plate
 from groundfit.stages.report import Contents, contents_path, read_logo, read_part
 from groundfit.stages.storage import load
@@ -77,8 +77,8 @@ def _files(
         (PastIssue(issue.number, issue.date, issue.by, issue.reason, ""),),
         tests={test: as_issued(known[test]) for test in sheets},
     )
-    about = contents.about.copy()
-    about["issued"], logo = issue.date, read_logo(workspace, issue.campaign, about)
+    about = cast(About, contents.about | {"issued": issue.date})
+    logo = read_logo(workspace, issue.campaign, about)
     plates = [plate for each in sheets.values() for plate in export_plate(workspace, each.curves)]
     exports = export_files(parameters, about, plates)
     parts = [read_part(workspace, sheet.part) for sheet in sheets.values()]

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import PurePosixPath
 from typing import Any
 
-from pydantic import BaseModel, SkipValidation
+from pydantic import BaseModel
 
 from groundfit.archive.basis import Basis, basis_of
 from groundfit.archive.register import Register
@@ -37,7 +37,7 @@ class Sheet(BaseModel):
 class Contents(BaseModel):
     """What an issue takes from the last run. `sheets` has the certificates in order, by test."""
 
-    about: SkipValidation[About]
+    about: dict[str, Any]
     parameters: Stored
     sheets: dict[str, Sheet]
 
@@ -110,7 +110,7 @@ def report_campaign(
         for each in listed
         if each.page in certificates
     }
-    contents = Contents(about=about, parameters=parameters, sheets=sheets)
+    contents = Contents(about=dict(about), parameters=parameters, sheets=sheets)
     workspace.write(contents_path(campaign), contents.model_dump_json())
     standing = _register(workspace, issues).standing(contents.bases, stored)
     parts = [read_part(workspace, sheet.part) for sheet in sheets.values()]
