@@ -45,7 +45,7 @@ def freeze(project: Project, campaign: str, request: Request) -> Outcome:
     """The caller holds the project's lock, and has seen that its results are up to date."""
     workspace, contents, parameters = last_run(project, campaign)
     register, bases = Register(project.root, project.issues_of(campaign)), contents.bases
-    prefix = "-".join(dict.fromkeys(filter(None, (contents.about["job"], campaign))))
+    prefix = "/".join(dict.fromkeys(filter(None, (contents.about["job"], campaign))))
     issue = planned(register, bases, parameters, request, prefix)
     warnings = list(cautions(register, bases, parameters, request, issue))
     if not (issue.certificates or issue.retracted or issue.unchanged):
