@@ -76,6 +76,18 @@ HIDDEN_ROWS = Kind(
     *_READ_OR_SKIP,
 )
 HIDDEN_ROWS_ASIDE = _ASIDE("Hidden rows are not read: line {where}.")
+STRUCK_CELLS = Kind(
+    "struck-cells",
+    "doubtful",
+    "Cells that are struck through are not read: {cells}.",
+    *_READ_OR_SKIP,
+)
+STRUCK_CELLS_ASIDE = _ASIDE(STRUCK_CELLS.statement)
+SCALED_BY_FORMAT = Kind(
+    "scaled-by-format",
+    "note",
+    "The format of these cells divides their stored numbers, and they are read as shown: {cells}.",
+)
 FAR_CELLS = _ASIDE("Sheet {sheet} has {count} far from the table, not read: {cells}.")
 FORMULA_NOT_SAVED = Kind(
     "formula-not-saved",

@@ -18,7 +18,7 @@ READING_SETTINGS = (
     ),
     Choice("date_order", "the order of a date's parts", ("dmy", "mdy", "ymd")),
     Choice(
-        "hidden_cells", "whether a workbook's hidden rows and columns are read", ("skip", "read")
+        "hidden_cells", "whether a workbook's hidden and struck cells are read", ("skip", "read")
     ),
     LayoutSetting("layout", "where the tables and facts stand on a form", default=Layout()),
     Limit("max_file_size", "the largest file", default=2_000_000_000),

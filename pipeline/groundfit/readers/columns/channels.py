@@ -110,7 +110,7 @@ def _unit_fault(channel: Channel) -> InputError | None:
         return None
     if channel.header.other_unit:
         return InputError(
-            f"the header says {quote(channel.header.other_unit)} and the units row "
+            f"the header says {quote(channel.header.other_unit)} and the cells under it "
             f"{quote(channel.unit)}.",
             "Correct one of them.",
         )

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from groundfit import units
 from groundfit.numerals import parse_number
 from groundfit.readers import vocabulary
-from groundfit.readers.layout.grid import Kind, kind
+from groundfit.readers.layout.grid import Kind, kind, unit_after_number
 from groundfit.readers.tables import Header, State
 from groundfit.theory import Array
 
@@ -23,7 +23,6 @@ _STATES = {
     Kind.MISSING: State.MISSING,
     Kind.OVER_RANGE: State.OVER_RANGE,
 }
-_WITH_UNIT = re.compile(r"[-+−]?\d[\d.,]* ?([^\W\deE]\S{0,9}|%)")
 _EXAMINED = 2000
 _FAR_LARGER = 50
 _LEAST_SENTINEL = 999
@@ -37,21 +36,25 @@ def without_unit_suffix(header: Header, column: pa.ChunkedArray) -> tuple[Header
     """A spreadsheet's number format may put the unit in every cell, as in "1.25 mm"."""
     if not pa.types.is_string(column.type):
         return header, column
-    cells = [cell for cell in column[:20].to_pylist() if cell != "0"]  # zero needs no unit
-    matches = [_WITH_UNIT.fullmatch(cell) for cell in cells if kind(cell) not in _STATES]
-    suffixes = {match[1] for match in matches if match}
-    if len(suffixes) != 1 or not all(matches):
+    cells = [cell for cell in column[:20].to_pylist() if kind(cell) not in _STATES]
+    suffixes = set(map(unit_after_number, cells)) - {""}
+    meaning = vocabulary.meaning(header.name)
+    if len(suffixes) != 1 or (meaning and meaning.role in ("test", "step")):
         return header, column
     (suffix,) = suffixes
-    unit = units.parse(suffix)
-    meaning = vocabulary.meaning(header.name)
-    is_name = meaning and meaning.role in ("test", "step")
     if suffix == "%" and units.parse(header.unit) == units.parse(""):
         header = header._replace(unit="")  # "strain (-)" over percentages
-    if unit is None or is_name or (header.unit and units.parse(header.unit) != unit):
+    # A number without the unit may be in another one, unless it is zero or the header agrees.
+    bare = [numeral for cell in cells if (numeral := parse_number(cell)) and numeral.value()]
+    agrees = header.unit and units.parse(header.unit) == units.parse(suffix)
+    if 2 * sum(map(bool, map(unit_after_number, cells))) < len(cells) and not agrees:
         return header, column
-    bare = pc.replace_substring_regex(column, f" ?{re.escape(suffix)}$", "")
-    return header._replace(unit=header.unit or suffix), bare
+    if bare and (not agrees or suffix == "%"):
+        return header, column
+    if header.unit and not agrees:
+        header = header._replace(unit=suffix, other_unit=header.unit)
+    numbers = pc.replace_substring_regex(column, rf"(\d) ?{re.escape(suffix)}$", r"\1")
+    return header._replace(unit=header.unit or suffix), numbers
 
 
 def shown_marks(column: pa.ChunkedArray) -> set[str]:

@@ -169,11 +169,7 @@ def _clocked(
         parts, hint = _Parts(channel, CLOCK), channel.unit.casefold()
         says_minutes = bool(MINUTES_SECONDS.match(hint))
         is_short = parts.matched & ~parts.has("second")
-        in_minutes = (
-            says_minutes
-            or bool(re.fullmatch(r"m+(in)?", hint))
-            or bool((parts.has("fraction") & is_short).any())
-        )
+        in_minutes = says_minutes or bool((parts.has("fraction") & is_short).any())
         first = channel.cell(int(np.argmax(parts.matched)))
         is_marked = bool(re.search("[h時]", respelt(first)))
         in_hours = is_time_of_day or is_marked or hint.startswith("h") or parts.has("half").any()

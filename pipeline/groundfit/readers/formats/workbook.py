@@ -4,7 +4,7 @@ import io
 import zipfile
 from pathlib import Path
 
-from python_calamine import CalamineWorkbook, SheetVisibleEnum
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from groundfit.errors import InputError, counted, listing, quote, shorten
 from groundfit.findings import Finding
@@ -58,12 +58,16 @@ def _sheets(content: bytes, options: ReadOptions) -> list[tuple[str, bool, cells
         # An xlsb workbook has neither part, and is read without views.
         views = xlsx.views(parts) if xlsx.WORKBOOK in parts else {}
         views = ods.views(parts) if ods.CONTENT in parts else views
-        book = CalamineWorkbook.from_filelike(_packed(parts))
+        book = CalamineWorkbook.from_filelike(_packed(parts, content))
     else:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        views = xls.views(content)
+        container = io.BytesIO(content)
+        in_order = xls.views(container)
+        book = CalamineWorkbook.from_filelike(container)
+        views = dict(zip(book.sheet_names, in_order, strict=False))
     sheets = []
     for about in book.sheets_metadata:
+        if about.typ == SheetTypeEnum.ChartSheet:
+            continue
         sheet, view = book.get_sheet_by_name(about.name), views.get(about.name, View())
         view.merged += sheet.merged_cell_ranges or []
         is_hidden = about.visible != SheetVisibleEnum.Visible
@@ -75,14 +79,15 @@ def _unpacked(content: bytes, options: ReadOptions) -> dict[str, bytes]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         size = sum(entry.file_size for entry in archive.infolist())
         options.enforce("max_workbook_size", size, "this workbook, once unpacked,")
-        return {name: archive.read(name) for name in archive.namelist()}
+        # The names of a workbook's parts have no letter case.
+        return {name.lower(): archive.read(name) for name in archive.namelist()}
 
 
-def _packed(parts: dict[str, bytes]) -> io.BytesIO:
+def _packed(parts: dict[str, bytes], original: bytes) -> io.BytesIO:
     """An archive without compression, so that calamine need not unpack the sheets again."""
     content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        for name, part in parts.items():
-            archive.writestr(name, part)
+    with zipfile.ZipFile(io.BytesIO(original)) as given, zipfile.ZipFile(content, "w") as archive:
+        for name in dict.fromkeys(given.namelist()):
+            archive.writestr(name, parts[name.lower()])
     content.seek(0)
     return content

@@ -11,7 +11,7 @@ from groundfit.readers.layout.facts import read_facts
 from groundfit.readers.layout.find_tables import find_tables, inherit_facts
 from groundfit.readers.layout.given import Area, Layout, column_letters
 from groundfit.readers.layout.grid import Grid, Row
-from groundfit.readers.layout.habits import without_dittos
+from groundfit.readers.layout.habits import as_readings
 from groundfit.readers.layout.table_rows import skipped_notes, title_of
 from groundfit.readers.tables import RawTable
 
@@ -37,7 +37,7 @@ def tables_across(grid: Grid, layout: Layout) -> list[RawTable]:
         rows = list(group)
         found = []
         if is_block and len(rows) > 1 and rows[-1].line <= _LAST_LINE:
-            found = find_tables(Grid(without_dittos(_transposed(rows)), grid.sheet), turned)
+            found = find_tables(Grid(as_readings(_transposed(rows)), grid.sheet), turned)
         for table in found:
             table.decimal_mark = "." if grid.delimiter == "," else ""
             table.extent = replace(table.extent, across=True, fact_columns={})

@@ -7,7 +7,7 @@ from groundfit.errors import listing, quote, shorten
 from groundfit.readers.layout.given import OPEN, Area, column_letters
 from groundfit.readers.tables import Channel, RawTable
 
-_POSSIBLE_CAUSES = ("encoding-unknown", "formula-not-saved")
+_POSSIBLE_CAUSES = ("encoding-unknown", "formula-not-saved", "struck-cells")
 _SHOWN_ROWS = 6
 _SHOWN_LENGTH = 160
 

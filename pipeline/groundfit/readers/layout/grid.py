@@ -9,6 +9,7 @@ from itertools import pairwise
 
 import pyarrow as pa
 
+from groundfit import units
 from groundfit.findings import Finding
 from groundfit.numerals import parse_number, plain
 from groundfit.readers import vocabulary
@@ -16,6 +17,9 @@ from groundfit.readers.calendar import is_time
 from groundfit.readers.layout.given import Area
 
 _OVER_RANGE = re.compile(r"[+*#]{3,}|-{4,}")
+_AMOUNT = re.compile(r"[-+−]?\d[\d.,]*(?:[eE][-+]?\d+)? ?((?![eE])[^\W\d]\S{0,9}|[%°]\w?)")
+MOST_EMPTY_ROWS = 50
+"""A grid holds no more empty rows together than about this many."""
 
 
 class Kind(Enum):
@@ -43,6 +47,13 @@ def kind(cell: str) -> Kind:
     return Kind.TIME if is_time(text) else Kind.TEXT
 
 
+@lru_cache(maxsize=4096)
+def unit_after_number(cell: str) -> str:
+    """The "mm" of "1.25 mm". Nothing for any other kind of cell."""
+    match = _AMOUNT.fullmatch(cell[:60])
+    return match[1] if match and units.parse(match[1]) else ""
+
+
 @dataclass(eq=False)
 class Row:
     """One line's cells, without the spaces around them."""
@@ -61,10 +72,14 @@ class Row:
     """The row as the file has it, if this is only the part of it in some columns."""
     margins: tuple["Row", ...] = ()
     """Then also what is written to the left of those columns, and to their right."""
+    has_amounts: bool = False
+    """Whether cells such as "1.25 mm" count as numbers here, because they are readings."""
 
     @cached_property
     def kinds(self) -> list[Kind]:
-        return [kind(cell) for cell in self.cells]
+        if self.has_amounts:
+            return [Kind.NUMBER if unit_after_number(cell) else kind(cell) for cell in self.cells]
+        return list(map(kind, self.cells))
 
     def where(self, *kinds: Kind) -> set[int]:
         return {index for index, found in enumerate(self.kinds) if found in kinds}

@@ -1,8 +1,10 @@
-"""What people write in place of a reading: ditto marks, and a word where the test ended."""
+"""What people write in place of a bare number: ditto marks, units, and a word at the end."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 
 from groundfit import units
 from groundfit.errors import quote
@@ -11,7 +13,7 @@ from groundfit.findings import files as said
 from groundfit.languages import merged
 from groundfit.numerals import plain
 from groundfit.readers import vocabulary
-from groundfit.readers.layout.grid import Kind, Row
+from groundfit.readers.layout.grid import Kind, Row, unit_after_number
 from groundfit.readers.layout.stacked import MEASURED
 from groundfit.readers.tables import Header
 
@@ -20,7 +22,29 @@ _LONGEST_DITTO = 8
 _DITTO = frozenset(plain(mark).replace(" ", "") for mark in merged("markers")["ditto"])
 
 
-def without_dittos(rows: Sequence[Row]) -> list[Row]:
+def as_readings(rows: Sequence[Row]) -> list[Row]:
+    """The rows with ditto marks filled in, and with cells such as "1.25 mm" taken as numbers."""
+    own_units = [_units_in(row).items() for row in rows]
+    counts = Counter(chain(*own_units))
+    return _without_dittos(
+        [
+            replace(row, has_amounts=True)
+            if own and min(counts[pair] for pair in own) >= _FEWEST_BEFORE
+            else row
+            for row, own in zip(rows, own_units, strict=True)
+        ]
+    )
+
+
+def _units_in(row: Row) -> dict[int, str]:
+    """The unit in each cell of a row that has no label."""
+    texts = row.where(Kind.TEXT)
+    if not texts or len(row.filled) < 2 or (row.labelled and not unit_after_number(row.lead)):
+        return {}
+    return {column: unit for column in texts if (unit := unit_after_number(row.cells[column]))}
+
+
+def _without_dittos(rows: Sequence[Row]) -> list[Row]:
     """The rows, with each ditto mark under a row of readings replaced by the cell above it."""
     done = list(rows)
     above: dict[int, str] = {}

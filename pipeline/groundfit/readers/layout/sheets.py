@@ -14,7 +14,7 @@ from groundfit.readers.layout.covers import add_cover_facts
 from groundfit.readers.layout.find_tables import find_tables
 from groundfit.readers.layout.given import OPEN, Layout
 from groundfit.readers.layout.grid import Grid, Kind, kind
-from groundfit.readers.layout.habits import without_dittos
+from groundfit.readers.layout.habits import as_readings
 from groundfit.readers.layout.margins import table_columns
 from groundfit.readers.layout.table_rows import roles_named
 from groundfit.readers.options import ReadOptions
@@ -83,7 +83,7 @@ def grid_tables(grid: Grid, layout: Layout, kept: Collection[int] = ()) -> list[
     """A sheet's tables. The columns in `kept` are never taken for notes beside a table."""
     grid.rows = list(grid.rows)
     _mark_merged(grid)
-    rows = without_dittos(grid.rows)
+    rows = as_readings(grid.rows)
     has_columns = layout.cells and layout.cells.right < OPEN
     if not has_columns and grid.delimiter != " " and (area := table_columns(rows, kept)):
         rows = [row.cropped(area) for row in rows]

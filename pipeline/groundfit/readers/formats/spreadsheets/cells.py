@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from groundfit.readers.formats.spreadsheets.view import Range
-from groundfit.readers.layout.grid import Row
+from groundfit.readers.layout.grid import MOST_EMPTY_ROWS, Row
 from groundfit.readers.options import ReadOptions
 
 Sheet = list[list[Any]]
@@ -21,6 +21,7 @@ _LONG = 1000
 """The number of like rows from which a run is converted at once."""
 _EXAMINED = 100
 """Rows at each end of such a run that are still examined one by one."""
+_MOSTLY_EMPTY = 0.97
 _LAST_EPOCH = 1904
 """Workbooks count days from 1900 or, if they began on an old Macintosh, from this year."""
 _BLANK, _VALUE, _WORDS = range(3)
@@ -60,7 +61,7 @@ def duration(value: object) -> dt.timedelta | None:
 
 def rows(sheet: Sheet, merged: Sequence[Range], options: ReadOptions) -> Iterator[Row]:
     start = 0
-    if len(sheet) > _LONG and len(sheet[0]) <= options["max_columns"]:
+    if len(sheet) > _LONG and len(sheet[0]) <= options["max_columns"] and _is_dense(sheet):
         values = np.empty((len(sheet), len(sheet[0])), object)
         values[:] = sheet
         columns, forms = zip(*map(_column_text, values.T), strict=True)
@@ -73,10 +74,20 @@ def rows(sheet: Sheet, merged: Sequence[Range], options: ReadOptions) -> Iterato
     yield from _single_rows(sheet, start, len(sheet), options)
 
 
+def _is_dense(sheet: Sheet) -> bool:
+    sample = sheet[:: len(sheet) // _EXAMINED]
+    return sum(values.count("") for values in sample) < _MOSTLY_EMPTY * len(sample) * len(sheet[0])
+
+
 def _single_rows(sheet: Sheet, start: int, end: int, options: ReadOptions) -> Iterator[Row]:
+    last_filled = start
     for line, values in enumerate(sheet[start:end], start=start + 1):
-        is_empty = values.count("") == len(values)
-        row = Row(line, [] if is_empty else [cell_text(value) for value in values])
+        if values.count("") == len(values):
+            if line - last_filled <= MOST_EMPTY_ROWS:
+                yield Row(line, [])
+            continue
+        last_filled = line
+        row = Row(line, [value if value == "" else cell_text(value) for value in values])
         if row.filled:
             width = row.filled[-1] + 1
             options.enforce("max_columns", width, f"a row of {width} columns", line)

@@ -4,12 +4,16 @@ from itertools import product
 
 from groundfit.readers.formats.spreadsheets.cells import Sheet
 from groundfit.readers.formats.spreadsheets.view import Cell, Range
-from groundfit.readers.layout.grid import Kind, kind
+from groundfit.readers.layout.grid import Kind, kind, unit_after_number
 
 
 def is_value(value: object) -> bool:
     """Whether a cell holds a number or a time, also if it is stored as text."""
-    return not isinstance(value, str) or kind(value.rstrip("%")) in (Kind.NUMBER, Kind.TIME)
+    return (
+        not isinstance(value, str)
+        or kind(value) in (Kind.NUMBER, Kind.TIME)
+        or bool(unit_after_number(value))
+    )
 
 
 def visible(sheet: Sheet, merged: list[Range], rows: set[int], columns: set[int]) -> list[Range]:

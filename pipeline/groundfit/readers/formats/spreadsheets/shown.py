@@ -1,8 +1,9 @@
 """Changes a sheet's stored values to what the sheet shows, and says what that left out."""
 
-import datetime as dt
 from collections.abc import Iterable
+from itertools import chain
 
+from groundfit import units
 from groundfit.errors import counted, listing, quote
 from groundfit.findings import Finding
 from groundfit.findings import files as said
@@ -15,12 +16,11 @@ from groundfit.readers.formats.spreadsheets import merged
 from groundfit.readers.formats.spreadsheets.cells import Sheet, cell_text, duration
 from groundfit.readers.formats.spreadsheets.view import (
     Cell,
-    Display,
     View,
     address,
 )
 from groundfit.readers.layout.given import column_letters
-from groundfit.readers.layout.headers import split_header
+from groundfit.readers.layout.headers import split_header, unit_cell
 from groundfit.readers.options import ReadOptions
 
 _HEADER_ROWS = 200
@@ -30,18 +30,19 @@ _NAMED = 5
 
 def show(sheet: Sheet, view: View, options: ReadOptions) -> list[Finding]:
     """Change `sheet` and the view's merged ranges in place."""
-    _show_formats(sheet, view)
-    findings = _show_timers(sheet, view, options)
+    findings = _show_formats(sheet, view) + _show_timers(sheet, view, options)
     rows, columns = _hidden(sheet, view, options)
     view.merged = merged.visible(sheet, view.merged, rows, columns)
     is_confirmed = options["hidden_cells"] == "skip"
     for column in sorted(columns):
         findings += _hide_column(sheet, column, is_confirmed)
     findings += _hide_rows(sheet, sorted(rows), is_confirmed)
+    if options["hidden_cells"] != "read":
+        findings += _strike_out(sheet, view, is_confirmed)
     merged.fill(sheet, view.merged)
     unsaved = [cell for cell in _within(sheet, view.unsaved) if sheet[cell[0]][cell[1]] == UNSAVED]
     if unsaved:
-        count, cells = counted(len(unsaved), "formula"), listing(map(address, unsaved), _NAMED)
+        count, cells = counted(len(unsaved), "formula"), _named(unsaved)
         findings.append(said.FORMULA_NOT_SAVED(count=count, cells=cells))
     return findings
 
@@ -51,10 +52,24 @@ def _within(sheet: Sheet, cells: Iterable[Cell]) -> list[Cell]:
     return [cell for cell in cells if cell[0] < height and cell[1] < width]
 
 
-def _show_formats(sheet: Sheet, view: View) -> None:
-    for row, column in _within(sheet, view.displays[Display.PERCENT]):
-        if isinstance(value := sheet[row][column], float | int):
-            sheet[row][column] = cell_text(100.0 * value) + "%"
+def _show_formats(sheet: Sheet, view: View) -> list[Finding]:
+    scaled: list[Cell] = []
+    for style, cells in view.styled.items():
+        suffix = style.unit if style.unit in ("", "%") else f" {style.unit}"
+        for row, column in _within(sheet, cells) if suffix or style.scale != 1 else ():
+            if type(value := sheet[row][column]) in (float, int):
+                sheet[row][column] = cell_text(style.scale * value) + suffix
+                if style.scale < 1:
+                    scaled.append((row, column))
+    _show_errors(sheet, view)
+    return [said.SCALED_BY_FORMAT(cells=_named(scaled))] if scaled else []
+
+
+def _named(cells: list[Cell]) -> str:
+    return listing(map(address, sorted(cells)), _NAMED)
+
+
+def _show_errors(sheet: Sheet, view: View) -> None:
     # calamine gives no value for these cells, so they may lie just outside its rectangle.
     strays = set(view.stray)
     texts = view.errors | dict.fromkeys(view.unsaved, UNSAVED)
@@ -74,29 +89,52 @@ def _texts_above(sheet: Sheet, column: int) -> list[str]:
 
 
 def _show_timers(sheet: Sheet, view: View, options: ReadOptions) -> list[Finding]:
-    """Under a header that says mm:ss, write each time in the two parts that its cell shows.
+    """Under a header in minutes or seconds, write each time in the two parts that its cell shows.
 
     A spreadsheet stores a typed 1:30 as an hour and a half, whatever the header says.
     """
     findings = []
-    for display, unit in ((Display.HOURS_MINUTES, 60), (Display.MINUTES_SECONDS, 1)):
-        cells = _within(sheet, view.displays[display])
+    for clock, size in (("h:mm", 60), ("mm:ss", 1)):
+        styled = (cells for style, cells in view.styled.items() if style.clock == clock)
+        cells = _within(sheet, chain(*styled))
         for column in sorted({column for _, column in cells}):
             # A unit that the user gives overrides the header's.
             given = [entry for entry in _entries(sheet, column, options) if ":" in entry]
-            if not any(map(MINUTES_SECONDS.search, given or _texts_above(sheet, column))):
+            headers = given or _texts_above(sheet, column)
+            says_parts = any(map(MINUTES_SECONDS.search, headers))
+            if not says_parts and not (size == 60 and any(map(_is_below_hours, headers))):
                 continue
             times = {row: duration(sheet[row][column]) for row, own in cells if own == column}
-            seconds = {row: time for row, time in times.items() if isinstance(time, dt.timedelta)}
+            seconds = {row: time.total_seconds() for row, time in times.items() if time is not None}
             # Nobody types seconds into hours and minutes: such times were stored correctly.
-            if unit == 60 and any(round(time.total_seconds()) % 60 for time in seconds.values()):
+            if size == 60 and any(round(time) % 60 for time in seconds.values()):
                 continue
             for row, time in seconds.items():
-                minutes, rest = divmod(round(time.total_seconds() / unit, 3), 60)
-                sheet[row][column] = f"{minutes:.0f}:{rest:06.3f}"
-            if unit == 60 and seconds:
+                first, rest = divmod(round(time / size, 3), 60)
+                sheet[row][column] = f"{first:.0f}:{rest:06.3f}".removesuffix(".000")
+            if says_parts and size == 60 and seconds:
                 findings.append(said.MINUTES_STORED_AS_HOURS(column=column_letters(column)))
     return findings
+
+
+def _is_below_hours(header: str) -> bool:
+    unit = split_header(header).unit or unit_cell(header)
+    return units.measures(unit, "s") and units.factor(unit, "h") < 1
+
+
+def _strike_out(sheet: Sheet, view: View, is_confirmed: bool) -> list[Finding]:
+    styled = _within(sheet, chain(*(own for style, own in view.styled.items() if style.is_struck)))
+    values = {(row, column): sheet[row][column] for row, column in styled}
+    struck = [cell for cell, value in values.items() if value != ""]
+    for row, column in struck:
+        sheet[row][column] = ""
+    could_count = any(
+        merged.is_value(value) or vocabulary.meaning(split_header(value).name)
+        for value in values.values()
+    )
+    kind = said.STRUCK_CELLS if could_count and not is_confirmed else said.STRUCK_CELLS_ASIDE
+    lines = sorted({row + 1 for row, _ in struck})[:_NAMED]
+    return [kind(cells=_named(struck), lines=lines)] if struck else []
 
 
 def _hidden(sheet: Sheet, view: View, options: ReadOptions) -> tuple[set[int], set[int]]:

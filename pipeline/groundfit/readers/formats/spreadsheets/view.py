@@ -3,10 +3,10 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
-from enum import Enum, auto
+from typing import Literal, NamedTuple
 
-from groundfit.errors import InputError
 from groundfit.readers.layout.given import column_letters
+from groundfit.readers.layout.headers import is_unit
 
 Cell = tuple[int, int]
 """A row and a column."""
@@ -14,12 +14,17 @@ Range = tuple[Cell, Cell]
 """The top left and the bottom right cell."""
 
 
-class Display(Enum):
-    """The number formats that change what a stored number means to the person who typed it."""
+class Style(NamedTuple):
+    """What a cell's format changes in the meaning of its stored value."""
 
-    PERCENT = auto()
-    HOURS_MINUTES = auto()
-    MINUTES_SECONDS = auto()
+    scale: float = 1.0
+    unit: str = ""
+    clock: Literal["", "h:mm", "mm:ss"] = ""
+    """The parts that are shown of a time, if they are only two."""
+    is_struck: bool = False
+
+
+PLAIN, PERCENT = Style(), Style(100.0, "%")
 
 
 @dataclass
@@ -31,34 +36,44 @@ class View:
     errors: dict[Cell, str] = field(default_factory=dict)
     unsaved: list[Cell] = field(default_factory=list)
     """Formulas with no saved value."""
-    displays: dict[Display, list[Cell]] = field(default_factory=lambda: defaultdict(list))
+    styled: dict[Style, list[Cell]] = field(default_factory=lambda: defaultdict(list))
     stray: list[Cell] = field(default_factory=list)
     """Cells so far from the others that they were removed before calamine read the sheet."""
 
 
 # The formats that Excel does not write out, by their numbers in ECMA-376, 18.8.30.
 BUILT_IN_FORMATS = {9: "0%", 10: "0.00%", 18: "h:mm AM/PM", 20: "h:mm", 45: "mm:ss", 47: "mm:ss.0"}
-_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|am/pm')
+_LONGEST_FORMAT = 255
+_LITERAL = re.compile(r'(?i)"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|am/pm')
+_SECTION = re.compile(r'(?:"[^"]*"|\\.|[^;])*')
+_PRINTED = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|[_*].|\[[^\]]*\]|,|(.)')
+"""One piece of a format. Its groups hold what the piece prints."""
 
 
-def display_of(number_format: str) -> Display | None:
-    """What an Excel number format, such as `0.0%` or `[h]:mm`, does to a number."""
-    code = _LITERAL.sub("", number_format.casefold()).partition(";")[0]
-    if "%" in code:
-        return Display.PERCENT
+def style_of(number_format: str, is_struck: bool = False) -> Style:
+    """What an Excel number format, such as `0.0%`, `[h]:mm` or `0.00," kN"`, does to a number."""
+    section = _SECTION.findall(number_format[:_LONGEST_FORMAT])[0]
+    # Literal text is masked, so that each character keeps its place.
+    code = _LITERAL.sub(lambda literal: " " * len(literal[0]), section).casefold()
     parts = set(code) & set("ydhms")
-    if parts == set("hm"):
-        return Display.HOURS_MINUTES
-    return Display.MINUTES_SECONDS if parts == set("ms") else None
+    if "%" in code:
+        return PERCENT._replace(is_struck=is_struck)
+    if parts in (set("hm"), set("ms")):
+        return Style(clock="h:mm" if "h" in parts else "mm:ss", is_struck=is_struck)
+    digits = re.search(r"(?s).*(?:[0#?]|general)", code)
+    if parts or not digits:
+        return Style(is_struck=is_struck)
+    # Each comma that no digit follows divides the number by a thousand.
+    commas = "".join(re.findall(r"(?<=[0#?]),+(?![,0#?])", code))
+    unit = "".join(map("".join, _PRINTED.findall(section[digits.end() :])))
+    return Style(1e-3 ** len(commas), shown_unit(unit), is_struck=is_struck)
+
+
+def shown_unit(text: str) -> str:
+    """The unit in the text that follows a number, or nothing."""
+    unit = text.strip().strip("[]").replace(" / ", "/")
+    return unit if is_unit(unit) and unit[0] not in '-"' and not unit[0].isdigit() else ""
 
 
 def address(cell: Cell) -> str:
     return f"{column_letters(cell[1])}{cell[0] + 1}"
-
-
-def too_sparse(what: str) -> InputError:
-    """calamine fills the whole rectangle that a sheet's cells span, so far cells cost gigabytes."""
-    return InputError(
-        f"a sheet has {what}, and would fill the memory.",
-        "Delete those cells, or copy the table to a new workbook.",
-    )

@@ -13,36 +13,37 @@ from xml.etree import ElementTree
 import numpy as np
 from numpy.typing import NDArray
 
-from groundfit.errors import listing
+from groundfit.readers.formats.spreadsheets import sparse
 from groundfit.readers.formats.spreadsheets.view import (
     BUILT_IN_FORMATS,
+    PLAIN,
     Cell,
-    Display,
+    Style,
     View,
     address,
-    display_of,
-    too_sparse,
+    style_of,
 )
-from groundfit.readers.layout.given import column_letters
+from groundfit.readers.layout.given import column_index, column_letters
 
 WORKBOOK = "xl/workbook.xml"
-_FAR_ROWS, _FAR_COLUMNS = 5000, 500
-"""Cells beyond an empty stretch of this many rows or columns are strays."""
-_MOST_STRAYS = 100
-_MOST_AREA = 4_000_000
-"""A sheet may span this many cells, however few of them are filled."""
-_MOST_ROWS, _MOST_COLUMNS = 1 << 20, 1 << 14
+_MOST_COLUMNS = 1 << 14
 _START = b'<c r="'
 _LONGEST_ADDRESS = len("XFD1048576")
 _HIDDEN = re.compile(rb' (?:hidden="(?:1|true)"|(?:ht|width)="0(?:\.0*)?")')
 _ERROR = re.compile(rb'<c r="[^>]* t="e"[^>]*(?<!/)>(?:<f[^>]*>(?:[^<]*</f>)?)?<v>([^<]*)')
+_ATTRIBUTE = re.compile(rb"""(?<=\s)([\w:]+)\s*=\s*(?:"([^"]*)"|'([^']*)')""")
+_UNUSUAL = (b"='", b" =", b'= "', b"\t", b"\n")
+"""Excel writes none of these in a tag."""
 _FORMULA = rb"<f[^>]*(?:/>|>[^<]*</f>)"
 _UNSAVED = re.compile(_FORMULA + rb"(?:<v ?/>|<v></v>)?</c>")
 _ZERO = re.compile(_FORMULA + rb"<v>0</v>")
 
 
 def views(parts: dict[str, bytes]) -> dict[str, View]:
-    """Each sheet's view, by the sheet's name. Stray cells are removed from `parts`."""
+    """Each sheet's view, by the sheet's name. Stray cells are removed from `parts`.
+
+    The names in `parts` are in lower case.
+    """
     workbook = ElementTree.fromstring(parts[WORKBOOK])
     links = ElementTree.fromstring(parts["xl/_rels/workbook.xml.rels"])
     targets = {link.get("Id"): link.get("Target", "") for link in links}
@@ -52,29 +53,38 @@ def views(parts: dict[str, bytes]) -> dict[str, View]:
         element.get("fullCalcOnLoad") in ("1", "true") for element in workbook.iterfind("{*}calcPr")
     )
     found = {}
-    for sheet in workbook.iterfind("{*}sheets/{*}sheet"):
+    sheets = workbook.findall("{*}sheets/{*}sheet")
+    for sheet in sheets:
         link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
-        target = targets.get(link, "").lstrip("/")
+        target = targets.get(link, "").lstrip("/").lower()
         path = target if target in parts else posixpath.normpath(f"xl/{target}")
         if path in parts:
             cells = _Cells(parts[path])
             found[sheet.get("name", "")] = view = _view(cells, styles, is_uncalculated)
+            filled = cells.rows[cells.filled], cells.columns[cells.filled]
+            view.stray = sparse.strays(*filled, len(sheets))
             if view.stray:
                 parts[path] = cells.without(view.stray)
     return found
 
 
-def _styles(xml: bytes) -> dict[Display, list[int]]:
-    """The numbers of the cell styles that have each kind of display."""
+def _styles(xml: bytes) -> dict[Style, list[int]]:
+    """The numbers of the cell styles that change what a value means, by what they do."""
     root = ElementTree.fromstring(xml)
     formats = BUILT_IN_FORMATS | {
         int(element.get("numFmtId", 0)): element.get("formatCode", "")
         for element in root.iterfind("{*}numFmts/{*}numFmt")
     }
-    found: dict[Display, list[int]] = {}
-    for number, style in enumerate(root.iterfind("{*}cellXfs/{*}xf")):
-        if display := display_of(formats.get(int(style.get("numFmtId", 0)), "")):
-            found.setdefault(display, []).append(number)
+    struck = {
+        number
+        for number, font in enumerate(root.iterfind("{*}fonts/{*}font"))
+        if any(line.get("val") not in ("0", "false") for line in font.iterfind("{*}strike"))
+    }
+    found: dict[Style, list[int]] = {}
+    for number, entry in enumerate(root.iterfind("{*}cellXfs/{*}xf")):
+        code = formats.get(int(entry.get("numFmtId", 0)), "")
+        if (style := style_of(code, int(entry.get("fontId", 0)) in struck)) != PLAIN:
+            found.setdefault(style, []).append(number)
     return found
 
 
@@ -121,28 +131,32 @@ class _Cells:
 
 
 def _as_excel_writes(xml: bytes) -> bytes:
-    """The XML with no prefix or space between tags, and an address first in each row and cell."""
+    """The XML with no prefix or spare space, double quotes, and each address written first."""
     if prefix := re.search(rb"<(\w+:)worksheet\b", xml[:2000]):
         xml = xml.replace(b"<" + prefix[1], b"<").replace(b"</" + prefix[1], b"</")
     if re.search(rb">\s+<c\b", xml[:100_000]):
         xml = re.sub(rb">\s+<(?!/t>)", b"><", xml)
-    if not re.search(rb'<c(?:>|/>|\s(?!r="))', xml):
+    body = xml.find(b"<", xml.find(b"<worksheet") + 1)
+    is_unusual = any(xml.find(sign, body, -2) >= 0 for sign in _UNUSUAL)
+    if not is_unusual and not re.search(rb'<(?:c\b|row\b)(?! r=")', xml):
         return xml
     row, column = 0, 0
 
-    def addressed(tag: re.Match[bytes]) -> bytes:
+    def respelt(tag: re.Match[bytes]) -> bytes:
         nonlocal row, column
-        given = re.search(rb"""\sr=["']([A-Z]*)(\d+)["']""", tag[2])
-        rest = tag[2].replace(given[0], b"") if given else tag[2]
+        found = {name: one or other for name, one, other in _ATTRIBUTE.findall(tag[2])}
+        place = found.pop(b"r", b"").decode().upper()
         if tag[1] == b"row":
-            row, column = int(given[2]) if given else row + 1, 0
-            return b'<row r="%d"%b>' % (row, rest)
-        own = given[1] + given[2] if given else f"{column_letters(column)}{row}".encode()
-        letters = own.rstrip(b"0123456789")[::-1]
-        column = sum((letter - ord("@")) * 26**place for place, letter in enumerate(letters))
-        return b'<c r="%b"%b>' % (own, rest)
+            row, column = int(place or row + 1), 0
+            place = str(row)
+        elif tag[1] == b"c":
+            place = place or f"{column_letters(column)}{row}"
+            column = column_index(place.rstrip("0123456789")) + 1
+        found = {b"r": place.encode()} | found if place else found
+        attributes = b"".join(b' %b="%b"' % pair for pair in found.items())
+        return b"<%b%b%b>" % (tag[1], attributes, b"/" if tag[2].endswith(b"/") else b"")
 
-    return re.sub(rb"<(c|row)\b([^>]*)>", addressed, xml)
+    return re.sub(rb"<(c|row|col)\b([^<>]*)>", respelt, xml)
 
 
 def _quoted(
@@ -162,8 +176,8 @@ def _quoted(
     return letters, digits
 
 
-def _view(cells: _Cells, styles: dict[Display, list[int]], is_uncalculated: bool) -> View:
-    view = View(stray=_strays(cells))
+def _view(cells: _Cells, styles: dict[Style, list[int]], is_uncalculated: bool) -> View:
+    view = View()
     for tag, attributes in _hidden_tags(cells.xml):
         if tag == b"row" and b"r" in attributes:
             view.hidden_rows.add(int(attributes[b"r"]) - 1)
@@ -175,8 +189,8 @@ def _view(cells: _Cells, styles: dict[Display, list[int]], is_uncalculated: bool
         view.errors = dict(zip(cells.where(cells.holding(_ERROR)), texts, strict=True))
     if cells.has_formula.any():
         view.unsaved = cells.where(_unsaved(cells, is_uncalculated))
-    for display, numbers in styles.items() if cells.starts.size else ():
-        view.displays[display] = cells.where(cells.filled & np.isin(cells.styles, numbers))
+    for style, numbers in styles.items() if cells.starts.size else ():
+        view.styled[style] = cells.where(cells.filled & np.isin(cells.styles, numbers))
     return view
 
 
@@ -199,26 +213,3 @@ def _unsaved(cells: _Cells, is_uncalculated: bool) -> NDArray[np.bool_]:
         calculated = cells.columns[cells.has_formula & ~is_zero & ~unsaved]
         unsaved |= is_zero & ~np.isin(cells.columns, calculated)
     return np.asarray(unsaved & cells.has_formula)
-
-
-def _strays(cells: _Cells) -> list[Cell]:
-    """The few cells that lie far from all others. A sheet with many of them is refused."""
-    if not cells.filled.any():
-        return []
-    last_row = _edge(cells.rows[cells.filled], _FAR_ROWS)
-    last_column = _edge(cells.columns[cells.filled], _FAR_COLUMNS)
-    is_far = cells.filled & ((cells.rows > last_row) | (cells.columns > last_column))
-    near = cells.filled & ~is_far
-    area = int(cells.rows[near].max(initial=0) + 1) * int(cells.columns[near].max(initial=0) + 1)
-    far = cells.where(np.flatnonzero(is_far)[: _MOST_STRAYS + 1])
-    if len(far) > _MOST_STRAYS or area > max(_MOST_AREA, 10 * int(near.sum())):
-        names = listing([*map(address, far[:5])]) or "see Ctrl+End"
-        raise too_sparse(f"cells scattered far from its table ({names})")
-    return far
-
-
-def _edge(positions: NDArray[np.int32], gap: int) -> int:
-    """The last position before the first empty stretch longer than `gap`."""
-    used = np.flatnonzero(np.bincount(np.clip(positions, 0, _MOST_ROWS)))
-    breaks = np.flatnonzero(np.diff(used) > gap)
-    return int(used[breaks[0]] if breaks.size else used[-1])
