@@ -68,6 +68,10 @@ class Column:
     """For times read from dates, the moment that they count from."""
     sensor: str = ""
     """The config's entry for this sensor, as text."""
+    calibration: dict[str, Any] = field(default_factory=dict)
+    """The run of a linked campaign that converted it, with its dates and its error."""
+    written: NDArray[Any] | None = None
+    """Where a sensor's entry changed the numbers, those of the file. A part has none."""
     heading: str = ""
     """The heading above the header, unless it only repeats that these are gauges or loads."""
     branch: str = ""
@@ -129,7 +133,10 @@ class Record:
         return [column for column in self.columns.values() if column.role == role]
 
     def part(self, test: str, rows: NDArray[Any]) -> "Record":
-        columns = {name: replace(c, values=c.values[rows]) for name, c in self.columns.items()}
+        columns = {
+            name: replace(c, values=c.values[rows], written=None)
+            for name, c in self.columns.items()
+        }
         return replace(self, test=test, lines=self.lines[rows], columns=columns)
 
     def changed(self, new: Mapping[Column, Column], *findings: Finding) -> "Record":

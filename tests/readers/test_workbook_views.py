@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 import groundfit
 from groundfit.readers.formats.spreadsheets import cells
-from groundfit.readers.formats.spreadsheets.view import Display, display_of
+from groundfit.readers.formats.spreadsheets.view import Style, style_of
 from groundfit.readers.options import ReadOptions
 from one_plate import POINTS, channel, ods
 
@@ -240,18 +240,25 @@ def test_a_saved_zero_among_saved_values_is_a_reading(write):
 @pytest.mark.parametrize(
     ("code", "display"),
     [
-        ('0.00" %"', None),
-        (r"0\%", None),
-        ("[Red]0.0%;-0.0%", Display.PERCENT),
-        ("[h]:mm", Display.HOURS_MINUTES),
-        ("[$-409]h:mm AM/PM", Display.HOURS_MINUTES),
-        ("yyyy-mm-dd hh:mm", None),
-        ("[mm]:ss.0", Display.MINUTES_SECONDS),
-        ('0.0" mm/s"', None),
+        ('0.00" %"', Style(unit="%")),
+        (r"0\%", Style(unit="%")),
+        ("[Red]0.0%;-0.0%", Style(100, "%")),
+        ("[h]:mm", Style(clock="h:mm")),
+        ("[$-409]h:mm AM/PM", Style(clock="h:mm")),
+        ("yyyy-mm-dd hh:mm", Style()),
+        ("[mm]:ss.0", Style(clock="mm:ss")),
+        ('0.0" mm/s"', Style(unit="mm/s")),
+        (r"#,##0.00\ \k\N_);(#,##0.00)", Style(unit="kN")),
+        ("0.00 [$kPa]", Style(unit="kPa")),
+        ('General" mm"', Style(unit="mm")),
+        ('#,##0.0,," MPa"', Style(1e-6, "MPa")),
+        ("0,.00", Style(1e-3)),
+        ("#,##0", Style()),
+        ('0" blows, dry"', Style()),
     ],
 )
 def test_number_formats(code, display):
-    assert display_of(code) is display
+    assert style_of(code) == display
 
 
 @settings(max_examples=5)

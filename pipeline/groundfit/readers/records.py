@@ -14,6 +14,7 @@ from groundfit.findings import Finding
 from groundfit.findings import files as said
 from groundfit.readers import vocabulary
 from groundfit.readers.columns.context import in_context
+from groundfit.readers.columns.sensor_entries import with_sensors_settled
 from groundfit.readers.problems import inspect, needed_in
 from groundfit.readers.tables import Channel, State, Table
 from groundfit.record import TEST_FACTS, Column, Fact, Lines, Record, Source
@@ -27,6 +28,7 @@ class Refused:
     """A test that cannot be used, with every reason."""
 
     errors: list[InputError]
+    test: str = ""
 
 
 def split_tests(table: Table) -> list[Table]:
@@ -62,13 +64,15 @@ def to_records(
         or tables[:1]
     )
     passed_over = _passed_over([t for t in tables if not any(t is other for other in useful)])
-    tests = [test for table in useful for test in split_tests(table)]
+    tests = [with_sensors_settled(test) for table in useful for test in split_tests(table)]
     repeated = Counter(test.name for test in tests)
     for test in tests:
         errors, findings = inspect(test, needed)
         if repeated[test.name] > 1:
             test.name += f" ({test.source.rpartition(', ')[2]}, line {test.lines[0]})"
-        yield Refused(errors) if errors else _record(test, source, findings + passed_over)
+        yield (
+            Refused(errors, test.name) if errors else _record(test, source, findings + passed_over)
+        )
 
 
 def _passed_over(tables: list[Table]) -> list[Finding]:
@@ -109,12 +113,13 @@ def _record(table: Table, source: Source, findings: list[Finding]) -> Record:
 
 def _repeated_fact(channel: Channel, key: str, lines: Lines) -> Fact | None:
     """A column such as "Layer" that has one value for the whole test, as a fact."""
-    if key not in TEST_FACTS or channel.mapped:
+    if key not in ("date", "location", *TEST_FACTS) or channel.mapped:
         return None
     rows = np.flatnonzero(channel.states != State.MISSING)
     if len(channel.cells.take(rows).unique()) != 1:
         return None
-    text = f"{channel.cell(rows[0])} {'' if channel.is_text else channel.unit}".strip()
+    unit = channel.unit if units.measures(channel.unit, "m") else ""
+    text = f"{channel.cell(rows[0])} {unit}".strip()
     return Fact(key, channel.name, text, int(lines[rows[0]]), "explained")
 
 
@@ -140,6 +145,8 @@ def _column(channel: Channel) -> Column:
         placement=channel.placement,
         start=channel.start,
         sensor=channel.sensor,
+        calibration=channel.calibration,
+        written=channel.sensed.written if channel.sensed else None,
     )
 
 

@@ -1,5 +1,6 @@
 """The forms that a table takes on its way from cells to typed channels."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Any, NamedTuple
@@ -73,6 +74,19 @@ class State(IntEnum):
     AMBIGUOUS = 4
 
 
+class Sensed(NamedTuple):
+    """A sensor's entry in the config, and its column's numbers on their way through it."""
+
+    entry: Mapping[str, Any]
+    unit: str
+    written: Array
+    signal: Array
+    """After the resets and the zero, and before the calibration."""
+
+    def take(self, rows: Lines) -> "Sensed":
+        return self._replace(written=self.written[rows], signal=self.signal[rows])
+
+
 @dataclass(eq=False)
 class Channel:
     """One column, in the file's own unit. `values` is NaN wherever `states` is not GOOD."""
@@ -91,6 +105,8 @@ class Channel:
     """Whether the role was given by the user."""
     placement: dict[str, Any] = field(default_factory=dict)
     sensor: str = ""
+    sensed: Sensed | None = None
+    calibration: dict[str, Any] = field(default_factory=dict)
     start: str = ""
     """For times read from dates, the moment that they count from."""
     fault: InputError | None = None
@@ -135,7 +151,13 @@ class Table:
 
     def part(self, name: str, rows: Lines) -> "Table":
         channels = [
-            replace(c, cells=c.cells.take(rows), values=c.values[rows], states=c.states[rows])
+            replace(
+                c,
+                cells=c.cells.take(rows),
+                values=c.values[rows],
+                states=c.states[rows],
+                sensed=c.sensed and c.sensed.take(rows),
+            )
             for c in self.channels
         ]
         lines = self.lines[rows]

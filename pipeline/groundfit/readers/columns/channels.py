@@ -12,7 +12,8 @@ from groundfit.readers import vocabulary
 from groundfit.readers.columns import roles
 from groundfit.readers.columns.held_loads import one_reading_a_row
 from groundfit.readers.columns.numbers import agreed, read_numbers, shown_marks, without_unit_suffix
-from groundfit.readers.columns.sensors import calibrated, calibration_doubts, placed
+from groundfit.readers.columns.sensor_entries import through_entry
+from groundfit.readers.columns.sensors import calibrated
 from groundfit.readers.columns.stand_ins import purpose, with_stand_ins
 from groundfit.readers.columns.statements import understood
 from groundfit.readers.columns.times import read_times
@@ -74,10 +75,8 @@ def _with_sensors(channels: list[Channel], raw: RawTable, options: ReadOptions) 
         if not found and "x" not in sensor:  # a rig's sensors may be spread over several files
             raw.findings.append(said.SENSOR_UNUSED(sensor=quote(wanted)))
         for channel in found:
-            physical = calibrated(roles.with_given_unit(channel, unit), sensor, raw.lines)
-            raw.findings += calibration_doubts(channel, sensor)
-            entry = (f"{key} = {value}" for key, value in sensor.items() if key != "calibrated")
-            changed[channel.position] = replace(placed(physical, sensor), sensor=", ".join(entry))
+            given = roles.with_given_unit(channel, unit)
+            changed[channel.position] = through_entry(given, sensor, raw.lines)
     return [changed.get(channel.position, channel) for channel in channels]
 
 
@@ -110,7 +109,7 @@ def _unit_fault(channel: Channel) -> InputError | None:
         return None
     if channel.header.other_unit:
         return InputError(
-            f"the header says {quote(channel.header.other_unit)} and the cells under it "
+            f"the header says {quote(channel.header.other_unit)} and the units row or the cells "
             f"{quote(channel.unit)}.",
             "Correct one of them.",
         )

@@ -33,7 +33,8 @@ _SIDES = re.compile(
 _LENGTH = re.compile(rf"{_NUMBER} ?(?:mm|cm|m|in)\b")
 _UNIT_AFTER_NUMBER = re.compile(rf"(?<![\w-]){_NUMBER} ?([^\s\d.,)]\S*)")
 _DESCRIPTIONS = (
-    "test", "test_reference", "date", "location", "depth", "soil", "contractor", *TEST_FACTS,
+    "test", "test_reference", "date", "location", "depth", "soil", "contractor",
+    "calibration_date", *TEST_FACTS,
 )  # fmt: skip
 
 

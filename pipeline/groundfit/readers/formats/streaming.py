@@ -156,7 +156,7 @@ def _continuing(first: Record, previous: Record, piece: Record) -> Record:
             (column.role, column.unit, column.values.dtype)
             == (model.role, model.unit, model.values.dtype)
         )
-        _require(bool(column.start) == bool(model.start))
+        _require(bool(column.start) == bool(model.start) and column.sensor == model.sensor)
         if model.start:
             shift = (np.datetime64(column.start) - np.datetime64(model.start)) / np.timedelta64(
                 1, "s"
@@ -166,5 +166,5 @@ def _continuing(first: Record, previous: Record, piece: Record) -> Record:
             # A piece on its own may have taken day and month the other way round.
             step = column.values[0] - previous.columns[name].values[-1]
             _require(0 <= step < 86400)
-        columns[name] = replace(model, values=column.values)
+        columns[name] = replace(model, values=column.values, written=column.written)
     return replace(first, lines=piece.lines, columns=columns)

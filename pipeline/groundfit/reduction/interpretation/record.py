@@ -1,6 +1,6 @@
 """From a record as it was written to the tests that it holds, in the model's own quantities."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from groundfit.errors import InputError
@@ -57,9 +57,18 @@ def interpreted(record: Record, model: Model, given: Given) -> Iterator[Record |
     # A footing's files are joined before its settings are decided.
     for part in [record] if model.reduction.spans_files else split_by_settings(rig, record):
         try:
-            yield from _tests(part, model, rig, resolve(rig, part, given).values)
+            yield from _tests(part, model, rig, given)
         except InputError as error:
             yield error.at(part.where)
+
+
+def interpretation_key(model: Model) -> Hashable:
+    """Models with equal keys take the same tests from a record, so it is interpreted once."""
+    if model.reduction.is_table:
+        return model.name
+    rig = frozenset(setting for setting in model.settings if setting.name in _RIG)
+    is_timed = model.roles[0].name == "time"
+    return model.reduction, rig, is_timed, bool(model.adapt) or is_timed
 
 
 def _with_facts_settled(
@@ -85,8 +94,9 @@ def _without_implied_plate(record: Record) -> Record:
 
 
 def _tests(
-    record: Record, model: Model, rig: Mapping[str, Setting], settings: Values
-) -> list[Record]:
+    record: Record, model: Model, rig: Mapping[str, Setting], given: Given
+) -> Sequence[Record | InputError]:
+    settings = resolve(rig, record, given).values
     roles = [role.name for role in model.roles]
     if model.reduction.spans_files:
         if "load_cells" in settings:
@@ -102,9 +112,14 @@ def _tests(
         steps = tuple(step for step in steps if step is not quantities.settlement_from_strain)
     if is_timed:  # only the order of time distinguishes increments from separate plates
         record = row_order.oldest_first(record, settings)
-    tests = []
+    tests: list[Record | InputError] = []
     for test in side_by_side.separate_tests(record, settings, is_timed):
-        for step in (*steps, side_by_side.with_doubts_on_the_mean):
-            test = step(test, settings)
-        tests.append(test)
+        try:
+            # A test that is split out of the record may have settings of its own.
+            own = settings if test is record else resolve(rig, test, given).values
+            for step in (*steps, side_by_side.with_doubts_on_the_mean):
+                test = step(test, own)
+            tests.append(test)
+        except InputError as error:
+            tests.append(error.at(test.where))
     return tests

@@ -44,7 +44,7 @@ _AFTER_NUMBER = re.compile(r"[-+−]?[\d.,\s]*\d(?:[Ee][-+]?\d+)?(\D.{0,19})")
 
 
 def views(parts: dict[str, bytes]) -> dict[str, View]:
-    """Each sheet's view, by the sheet's name. `parts` loses its comments and long empty stretches."""
+    """Each sheet's view, by the sheet's name. `parts` loses its comments and long gaps."""
     content = _EMPTY_ROWS.sub(rb"\g<1>999\2", _COMMENT.sub(b"", parts[CONTENT]))
     parts[CONTENT] = content = _EMPTY_CELLS.sub(rb"\g<1>99\2", content)
     if re.search(rb"number-(?:rows-repeated=.\d{5}|columns-repeated=.\d{4})", content):
