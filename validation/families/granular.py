@@ -1,13 +1,19 @@
 """Mogami's laws for granular layers: at one level, at several, and at several depths."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import product
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
+import groundfit
 from groundfit.calibration.campaign import joint_curves
 from groundfit.calibration.fitting import fit_curve
 from groundfit.curve import Curve
+from groundfit.theory import Array
+from groundfit.theory.cyclic_forecast import RULE, Rule, trend_of
 from validation.cases import Comparison, Simulation
 from validation.families.plates import noisy
 
@@ -147,6 +153,106 @@ SIMULATIONS = [
 ]
 
 
+_SHARES = (3, 10, 30)
+"""Each real test is cut at its cycles divided by these."""
+_RULES = [Rule(*each) for each in product((3.0, 4.0, 5.0), (0.25, 0.5, 1.0), (0, 0.01, 0.02, 0.04))]
+_DRIFTS = (0.03, 0.04, 0.05, 0.06, 0.08, 0.1)
+
+
+class Cut(NamedTuple):
+    """The start of a real test, and the last reading that is to be forecast from it."""
+
+    test: str
+    share: int
+    cycle: Array
+    settlement: Array
+    target: float
+    truth: float
+
+
+class Score(NamedTuple):
+    """The first three are medians, by the share at which the tests were cut."""
+
+    errors: dict[int, float]
+    biases: dict[int, float]
+    half_widths: dict[int, float]
+    held: float
+    error: float
+    """The median over all cuts."""
+
+    def __str__(self) -> str:
+        def each(values: dict[int, float], sign: str = "") -> str:
+            return ", ".join(f"{100 * value:{sign}.1f}" for value in values.values()) + " %"
+
+        return (
+            f"median error {each(self.errors)}; bias {each(self.biases, '+')}; half-width "
+            f"{each(self.half_widths)}; the band holds {100 * self.held:.0f} %"
+        )
+
+
+def cuts(public: Path) -> list[Cut]:
+    """A strain in per cent counts as the settlement [m] of a specimen 1 m high."""
+    found = []
+    for name, scale in (("ballast.csv", 1.0), ("soils.csv", 0.01)):
+        for test, rows in pd.read_csv(public / "repeated-load" / name).groupby("test"):
+            cycle, settlement = rows.sort_values("cycle").iloc[:, 2:].to_numpy(float).T
+            for share in _SHARES:
+                kept = cycle <= cycle[-1] / share
+                start = cycle[kept], scale * settlement[kept]
+                found.append(Cut(str(test), share, *start, cycle[-1], scale * settlement[-1]))
+    return found
+
+
+def _by_rule(cut: Cut, rule: Rule) -> Sequence[float]:
+    return trend_of(cut.cycle, cut.settlement, rule).forecast(np.array(cut.target))
+
+
+def _as_shipped(cut: Cut) -> Sequence[float]:
+    frame = pd.DataFrame({"cycle": cut.cycle, "settlement (m)": cut.settlement})
+    (result,) = groundfit.fit("repeated-load", frame, stress="100 kPa", target_cycle=cut.target)
+    forecast = result["forecast_settlement"]
+    return forecast.value, forecast.low, forecast.high
+
+
+def score(trials: Sequence[Cut], forecasts: Sequence[Sequence[float]] | None = None) -> Score:
+    """Without `forecasts`, those that `groundfit fit` gives."""
+    value, low, high = np.array(forecasts or [_as_shipped(cut) for cut in trials], float).T
+    truth, share = np.array([(cut.truth, cut.share) for cut in trials]).T
+    errors = value / truth - 1
+    medians = (
+        {each: float(np.median(values[share == each])) for each in _SHARES}
+        for values in (np.abs(errors), errors, (high - low) / 2 / value)
+    )
+    held = float(np.mean((low <= truth) & (truth <= high)))
+    return Score(*medians, held, float(np.median(np.abs(errors))))
+
+
+def tuned(trials: Sequence[Cut]) -> Rule:
+    """The rule of least median error, with the narrowest band that holds 95 % of these trials."""
+
+    def scored(rule: Rule) -> Score:
+        return score(trials, [_by_rule(cut, rule) for cut in trials])
+
+    best = min(_RULES, key=lambda rule: scored(rule).error)
+    bands = [best._replace(drift=drift) for drift in _DRIFTS]
+    return next((rule for rule in bands if scored(rule).held >= 0.95), bands[-1])
+
+
 def comparisons(public: Path | None) -> Iterator[Comparison]:
-    """The paper's readings survive only as figures, so there are no outside data to compare."""
-    yield from ()
+    if public is None:
+        return
+    trials = cuts(public)
+    tests = {cut.test for cut in trials}
+    without = {test: tuned([cut for cut in trials if cut.test != test]) for test in tests}
+    against = (
+        f"{len(tests)} real tests of ballast (Sun and others, 2016) and soils "
+        "(felipesilva91/preditor-dp), cut at a third, a tenth and a thirtieth of their cycles"
+    )
+    yield Comparison(
+        "repeated-load's forecast, with each test left out of the choice of the rule's constants. "
+        "The rule's form was chosen with all of them in view",
+        against,
+        str(score(trials, [_by_rule(cut, without[cut.test]) for cut in trials])),
+        "at a tenth, error at most 4 % and half-width at most 20 %; holds 90 %",
+    )
+    yield Comparison(f"The same as shipped, with {RULE}", "the same tests", str(score(trials)))

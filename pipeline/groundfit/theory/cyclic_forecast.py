@@ -15,12 +15,12 @@ from groundfit.theory import Array
 FEWEST_READINGS = 3
 _RESOLUTION = 0.01
 """No reading is taken to be better than this share of its value."""
-_RISING, _NOTICEABLE = 1.2, 0.05
-"""The settlement speeds up if its slope has grown by this factor, and to at least this."""
+_NOTICEABLE, _RISE = 0.05, 0.2
+"""A noticeable slope is rising if it has grown by a noticeable slope, or by this share."""
 
 
 class Rule(NamedTuple):
-    """The constants of the forecast. `validation/families/granular.py` chooses and tests them."""
+    """The constants of the forecast. `validation/families/granular.py` tests them."""
 
     window: float = 4.0
     """The slope is taken from the readings after the last count divided by this."""
@@ -101,6 +101,6 @@ def trend_of(cycle: Array, settlement: Array, rule: Rule = RULE) -> Trend | None
         late.slope * math.exp(-falling * (x[-1] - late.centre)),
         max(falling, rule.fade),
         _RESOLUTION + 2 * late.scatter,
-        late.slope > max(_RISING * long.slope, _NOTICEABLE),
+        late.slope > max(long.slope + min(_RISE * long.slope, _NOTICEABLE), _NOTICEABLE),
         rule,
     )
