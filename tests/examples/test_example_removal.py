@@ -35,11 +35,13 @@ def test_untouched_examples_all_go(call, project, shipped, write):
 def test_changed_and_linked_examples_stay_whole(call, project, shipped, write):
     write("configs/example-pile.toml", shipped["configs/example-pile.toml"] + b"# ours\n")
     write("raw_data/example-gravel/our test.csv", "x")
+    issued = write("archive/example-road/issue-001/issue.json", "{}")
     link = 'fit = "tilt"\nsettings = { K = { campaign = "example-footing" } }'
     write("configs/site.toml", link)
     write("configs/faulty.toml", 'fit = \nK = { campaign = "example-ballast" }')
     done = call("remove-examples", project)
-    kept = {f"example-{name}" for name in ("pile", "gravel", "footing", "plates", "ballast")}
+    kept = {f"example-{name}" for name in ("pile", "gravel", "footing", "plates", "ballast", "road")}
+    assert issued.exists()
     assert left(project) == kept | {"site", "faulty"}
     assert all((project / name).exists() for name in shipped if name.split("/")[1] in kept)
     assert "example-plates, because the campaign example-footing links to it" in done.out

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from groundfit.errors import InputError
 
-_MODULES = ("basic", "plates", "footing", "theories", "matsuo")
+_MODULES = ("basic", "plates", "laboratory", "footing", "theories", "matsuo")
 _SKELETON = {
     "Makefile": b"all:\n\tgroundfit run\n\ncheck:\n\tgroundfit check\n\n"
     b"serve:\n\tgroundfit serve\n\nclean:\n\tgroundfit clean\n\n.PHONY: all check serve clean\n",

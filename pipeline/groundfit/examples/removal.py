@@ -1,4 +1,4 @@
-"""Removes the examples from a project, but none that was changed or that is still needed."""
+"""Removes the examples from a project, but none that was changed, issued or is still needed."""
 
 from collections import defaultdict
 from contextlib import suppress
@@ -28,6 +28,11 @@ def remove_examples(directory: Path) -> Removal:
         name: "it was changed"
         for name in present
         if not _is_as_shipped(project, name, shipped[name])
+    }
+    kept |= {
+        name: f"archive/{name} holds what was issued or replaced in it"
+        for name in present
+        if project.archive_of(name).exists()
     }
     staying = [name for name in project.configs if name in kept or name not in shipped]
     for campaign in staying:  # the list grows, as a linked example may link to another
