@@ -40,7 +40,8 @@ def test_changed_and_linked_examples_stay_whole(call, project, shipped, write):
     write("configs/site.toml", link)
     write("configs/faulty.toml", 'fit = \nK = { campaign = "example-ballast" }')
     done = call("remove-examples", project)
-    kept = {f"example-{name}" for name in ("pile", "gravel", "footing", "plates", "ballast", "road")}
+    names = ("pile", "gravel", "footing", "plates", "ballast", "road")
+    kept = {f"example-{name}" for name in names}
     assert issued.exists()
     assert left(project) == kept | {"site", "faulty"}
     assert all((project / name).exists() for name in shipped if name.split("/")[1] in kept)

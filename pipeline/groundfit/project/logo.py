@@ -9,14 +9,16 @@ _SUFFIXES = (".png", ".jpg", ".jpeg", ".svg")
 _LARGEST = 5_000_000
 
 
+def can_be_logo(path: Path) -> bool:
+    return (
+        path.suffix.casefold() in _SUFFIXES and path.is_file() and path.stat().st_size <= _LARGEST
+    )
+
+
 def logos(root: Path) -> dict[str, str]:
     """Each picture in `configs/` that may be a logo, by its path in the project, with its hash."""
-    return {
-        path.relative_to(root).as_posix(): file_hash(path)
-        for path in sorted((root / "configs").rglob("*"))
-        if path.suffix.casefold() in _SUFFIXES and path.is_file()
-        if path.stat().st_size <= _LARGEST
-    }
+    pictures = filter(can_be_logo, sorted((root / "configs").rglob("*")))
+    return {path.relative_to(root).as_posix(): file_hash(path) for path in pictures}
 
 
 def find_logo(root: Path, name: str) -> list[str]:
