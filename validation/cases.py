@@ -4,7 +4,7 @@ import pkgutil
 import zlib
 from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from types import ModuleType
 from typing import Any, NamedTuple
@@ -16,12 +16,15 @@ from groundfit.curve import Curve
 from groundfit.errors import InputError
 from groundfit.models import find_model
 from groundfit.models.base.fit_settings import fit_settings
+from groundfit.models.base.instruments import GAUGE_ACCURACY, LOAD_ACCURACY
 from groundfit.results import Fit
 from groundfit.settings import defaults
 from validation import families
 
 COUNTS = (6, 12)
 """The numbers of points in a simulated test."""
+_LOADS = ("load", "pressure", "stress", "bearing_pressure", "capacity", "k_plate")
+_MOVEMENTS = ("settlement", "tilt", "creep_rate")
 _OPEN_ENDED = 0.01
 """A result counts as open-ended if its interval is so in this share of the trials."""
 
@@ -51,9 +54,41 @@ class Simulation:
     truth: Mapping[str, float]
     points: Callable[[np.random.Generator, int, bool], Mapping[str, Any]]
     settings: Mapping[str, Any] = field(default_factory=dict)
+    has_own_rig: bool = False
+    """Whether `points` draws the instruments' errors itself. Otherwise each trial gets them."""
 
     def fit(self, rng: np.random.Generator, count: int, other_axis: bool = False) -> Fit:
         return fit_points(self.model, self.points(rng, count, other_axis), self.settings)
+
+
+def on_a_rig(
+    simulation: Simulation, rng: np.random.Generator, count: int, other_axis: bool
+) -> Simulation:
+    """One trial, as read by a load cell and gauges whose errors of scale are drawn at random.
+
+    Their 95 % limits are the default accuracies. The tests of a joint fit share one rig.
+    """
+    made: Any = simulation.points(rng, count, other_axis)
+    tests = [({}, made)] if isinstance(made, Mapping) else list(made)
+    levers = {"settlement": 1.0, "tilt": simulation.settings.get("width")}
+    greatest = max(
+        (
+            np.abs(own[name]).max() * levers[name]
+            for _, own in tests
+            for name in levers.keys() & own
+        ),
+        default=np.inf,
+    )
+    limits = np.array([LOAD_ACCURACY.default / 100, GAUGE_ACCURACY.default / greatest])
+    load, movement = 1 + rng.normal(0, limits / 1.96)
+    gains = dict.fromkeys(_LOADS, load) | dict.fromkeys(_MOVEMENTS, movement)
+
+    def read(values: Mapping[str, Any]) -> dict[str, Any]:
+        return {k: np.multiply(v, gains[k]) if k in gains else v for k, v in values.items()}
+
+    recorded = [(read(settings), read(points)) for settings, points in tests]
+    points = recorded[0][1] if isinstance(made, Mapping) else recorded
+    return replace(simulation, points=lambda *_: points, settings=read(simulation.settings))
 
 
 def fit_points(name: str, points: Mapping[str, Any], settings: Mapping[str, Any]) -> Fit:
@@ -97,7 +132,12 @@ def coverage(simulation: Simulation, count: int, trials: int, other_axis: bool =
     good = 0
     for _ in range(trials):
         try:
-            fit = simulation.fit(rng, count, other_axis)
+            trial = (
+                simulation
+                if simulation.has_own_rig
+                else on_a_rig(simulation, rng, count, other_axis)
+            )
+            fit = trial.fit(rng, count, other_axis)
         except InputError:
             continue
         good += fit.verdict == "good"

@@ -126,9 +126,9 @@ def test_a_nearly_straight_curve_bounds_the_ultimate_from_below_only():
         lambda s, a, b: s / (a * s + b), settlement, pressure, (0, 0.02)
     )
     fit = plate("hyperbola", pressure, settlement)[0]
-    expected = 1 / (best[0] + stats.t.ppf(0.975, 4) * covariance[0, 0] ** 0.5)
-    assert fit["ultimate"].low == pytest.approx(expected, rel=1e-3)
-    assert (fit["ultimate"].high, fit.verdict) == (None, "caution")
+    highest = best[0] + stats.t.ppf(0.975, 4) * covariance[0, 0] ** 0.5
+    assert fit["lambda1_prime"].high == pytest.approx(highest, rel=1e-3)
+    assert (fit["ultimate"].value, fit["ultimate"].low, fit["ultimate"].high) == (None, 300, None)
 
 
 def test_bands_and_predictions_of_a_straight_line_match_the_textbook():

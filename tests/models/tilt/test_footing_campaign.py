@@ -106,9 +106,10 @@ def test_the_report_draws_theory_over_measurement(project):
     for words in (
         "blind prediction, RMS", "fitted, RMS", "past collapse", "flagged cell", "at least 116",
         "half-space, at the last load", "Buried cells against Boussinesq", "Ultimate load",
-        "States at 0.9", "Made-up data",
+        "Made-up data",
     ):  # fmt: skip
         assert words in text
+    assert "States at" not in text
 
 
 def test_a_changed_plate_file_redoes_the_comparison(call, project, copy):

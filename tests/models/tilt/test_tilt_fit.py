@@ -72,13 +72,28 @@ def test_signs_axes_and_controls_change_nothing(sign, more):
     assert (fit["K"].value, fit["q_u"].value) == approx((K, Q_U), rel=1e-5)
 
 
-@pytest.mark.parametrize("beyond", [{19.6: 0.08}, {19.6: 0.5}, {19.6: 0.07, 21: 0.12, 22: 0.2}])
+@pytest.mark.parametrize("beyond", [{19.6: 0.11}, {19.6: 0.5}, {19.6: 0.11, 21: 0.2, 22: 0.3}])
 def test_readings_past_collapse_do_not_move_the_fit(beyond):
     noise = np.random.default_rng(1).normal(0, 1e-4, len(TO_YIELD)) * np.sign(TO_YIELD)
     tilts = [*(noise + [tilt_of(load) for load in TO_YIELD]), *beyond.values()]
     fit = fitted(frame([*TO_YIELD, *beyond], tilts))
     assert (fit["K"].value, fit["q_u"].value) == approx((K, Q_U), rel=0.01)
     assert any(f"not fitted: {len(beyond)} reading" in text for text in fit.warnings)
+
+
+@pytest.mark.parametrize("more", [{}, {"fit_to": "18 kN"}])
+def test_a_load_that_was_carried_is_no_collapse(more):
+    """The last step is no steeper than the one before, although the theory ends at 18.72 kN."""
+    fit = fitted(frame([*TO_YIELD, 19.6], [*map(tilt_of, TO_YIELD), 0.08]), **more)
+    assert (fit["ultimate_load"].value or fit["ultimate_load"].low) >= 19.6 - 1e-9
+    assert fit.verdict == "caution"
+    assert "past-collapse" not in {finding.code for finding in fit.findings}
+
+
+def test_a_fixed_q_u_that_the_base_exceeded_calls_for_caution():
+    fit = fitted(frame(TO_YIELD), **{"fix.q_u": "115 kPa"})
+    assert any("but the base carried 18 kN" in text for text in fit.fit.reasons)
+    assert fit["q_u"].basis == fit["ultimate_load"].basis == "fixed" != fit["K"].basis
 
 
 def test_one_high_reading_is_not_a_collapse():

@@ -7,6 +7,7 @@ import numpy as np
 
 from groundfit.errors import InputError
 from groundfit.findings import Finding
+from groundfit.findings import tilt as say
 from groundfit.models.base.declaration import Derived, Estimates, Model, Predictor
 from groundfit.models.base.failure import seen_failure
 from groundfit.models.base.load_or_pressure import load_or_pressure
@@ -20,6 +21,7 @@ from groundfit.models.base.solution import (
 )
 from groundfit.models.base.springs import Springs
 from groundfit.models.base.starting_values import MORE_STEPS, require_points
+from groundfit.models.base.wording import about
 from groundfit.models.half_space import predict as theory
 from groundfit.models.half_space.figures import draw_prediction
 from groundfit.models.half_space.springs import elastic_spring
@@ -66,8 +68,8 @@ def _calibrate(action: Quantity, points: Points, settings: Values, solve: Solve)
     starts = {"youngs_modulus": Start(slope / _per_modulus(action, settings))}
     solution = solve(_law(action, settings), points, starts)
     if "width" in settings and "length" not in settings:
-        finding = Finding("square-assumed", "length is not set, so the base is taken as square.")
-        solution += Solution({}, findings=(finding,))
+        length = next(setting for setting in theory.BASE if setting.name == "length")
+        solution += Solution({}, findings=(say.SQUARE_ASSUMED(length=length),))
     if failure := seen_failure(points):
         pressure = failure.value if action is PRESSURE else failure.value / base.area
         solution += Solution({}, recorded={theory.FAILURE_PRESSURE.name: pressure})
@@ -85,26 +87,16 @@ def _review(
     last = settlement[-1] / applied[-1]
     if last > _BENT * first:
         limit = with_unit(half, action.unit, settings)
-        code = "curve-softens"
-        text = (
-            "The curve softens, so youngs_modulus is an average over the whole test. For the "
-            f"elastic modulus, fit only the straight first part, as with fit_to = {limit}."
-        )
-    elif first > _BENT * last:
-        code = "curve-stiffens"
-        text = (
-            "The curve stiffens, as it does while a plate beds in, so youngs_modulus may be too "
-            "low. Zero the gauges under a seating load."
-        )
-    else:
-        return []
-    return [Finding(code, text, "caution", results=(theory.MODULUS.name,))]
+        return [about(say.NOT_ELASTIC, theory.MODULUS, limit=limit)]
+    return [about(say.BEDS_IN, theory.MODULUS)] if first > _BENT * last else []
 
 
 def _declare(action: Quantity) -> Model:
     return Model(
         name="half-space",
         title="Load test for Young's modulus",
+        known_as="footing, plate, elastic, stiffness",
+        asks=("width", "length", "diameter"),
         summary="A rigid base on an elastic half-space: its stiffnesses, or E from a load test",
         source="Sakurai and Kitamura's rigid rectangle, solved to convergence; closed forms for a "
         "circle",

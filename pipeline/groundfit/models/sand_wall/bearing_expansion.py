@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from groundfit.errors import InputError, listing
-from groundfit.findings import Finding
+from groundfit.errors import InputError
+from groundfit.findings import Finding, concerning
+from groundfit.findings import sand_wall as say
 from groundfit.models.base.declaration import Model, Predictor
 from groundfit.models.base.figures import Axis, Panel, Style, Trace
 from groundfit.models.base.solution import Law, Points, Solution, Solve
@@ -21,7 +22,6 @@ from groundfit.models.sand_wall.bearing_law import (
     STRAINS,
     TERMS,
 )
-from groundfit.models.sand_wall.bearing_polynomial import REMEDY
 from groundfit.models.sand_wall.slip_lines import BEARING, CONFINING, STRENGTH
 from groundfit.settings import Quantity, Values, with_unit
 from groundfit.theory import Array
@@ -48,6 +48,8 @@ _BEST = (
         label="Relative difference from the theory",
     ),
 )
+_MEANS = tuple(TERMS[0, 0, index] for index in range(len(CONSTANTS)))
+"""The first term of each constant, which is its mean over the criteria."""
 _POOR_AGREEMENT = 0.1
 """Above this misfit the theory does not describe the tests at any criterion."""
 _STRAIN_AXIS = Axis("Strain at which Cu is read (%)")
@@ -91,9 +93,8 @@ def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
     tables = _by_criterion(points, settings)
     try:
         fits = [bearing_polynomial.fit_polynomial(table, settings, solve) for table in tables]
-    except InputError as error:
-        text = f"There is no law yet: {error.cause} {REMEDY}"
-        return Solution({}, findings=(Finding("too-few-tests", text, "unusable"),))
+    except InputError:
+        return Solution({}, findings=(say.TOO_FEW_TESTS(),))
     constants = np.array([[fit.values[item.name] for item in CONSTANTS] for fit in fits])
 
     def terms_of(table: Array) -> Array:
@@ -105,7 +106,7 @@ def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
     values = dict(zip(names, terms.ravel().tolist(), strict=True))
     linear = np.column_stack([terms_of(unit).ravel() for unit in np.eye(constants.size)])
     root = linear @ _covariance_root(tables, constants, degrees_of_freedom)
-    best, findings = _best_criterion(points, {**settings, **values})
+    best, findings = solve.once(lambda: _best_criterion(points, {**settings, **values}))
     doubts = [finding for fit in fits for finding in fit.findings if finding.verdict != "good"]
     return Solution(
         values,
@@ -126,27 +127,16 @@ def _search(points: Points, values: Values) -> BestCriterion:
 
 def _best_criterion(points: Points, values: Values) -> tuple[dict[str, float], list[Finding]]:
     names = tuple(item.name for item in _BEST)
-    if absent := [item.name for item in slip_lines.WALL if item.name not in values]:
-        text = f"To find the best criterion, give all wall tests the same {listing(absent)}."
-        return {}, [Finding("no-value", text, results=names)]
+    if absent := [item for item in slip_lines.WALL if item.name not in values]:
+        return {}, [say.CRITERION_NEEDS(settings=absent, results=names)]
     try:
         best = _search(points, values)
     except InputError as error:
-        text = f"There is no best criterion: {error.cause} {error.remedy}"
-        return {}, [Finding("no-value", text, results=names)]
-    warnings = slip_lines.range_warnings(slip_lines.walls_of({**values, **points}))
-    findings = [Finding("outside-tested-range", text, results=names) for text in warnings]
-    text = (
-        "The best criterion is often poorly determined, and it changes with the friction angle. "
-        "Check in the figure whether the difference has a clear minimum."
-    )
-    findings.append(Finding("criterion-uncertain", text, results=names))
+        return {}, [say.NO_CRITERION(cause=error.cause, remedy=error.remedy, results=names)]
+    outside = slip_lines.outside_tested_range(slip_lines.walls_of({**values, **points}))
+    findings = [*concerning(outside, *names), say.CRITERION_UNCERTAIN(results=names)]
     if best.misfit > _POOR_AGREEMENT:
-        text = (
-            f"Even at the best criterion, the theory differs from the tests by {best.misfit:.0%}, "
-            "so that criterion means little. Check friction_angle and roughness."
-        )
-        findings.append(Finding("theory-disagrees", text, results=names))
+        findings.append(say.THEORY_DISAGREES(misfit=best.misfit, results=names))
     return dict(zip(names, best[:3], strict=True)), findings
 
 
@@ -193,7 +183,7 @@ MODEL = Model(
     settings=(replace(SETTLEMENTS, default=None), replace(STRAINS, default=None), *slip_lines.WALL),
     constants=tuple(TERMS.values()),
     derived=_BEST,
-    headline=tuple(item.name for item in _BEST),
+    headline=tuple(item.name for item in (*_MEANS, *_BEST)),
     law=lambda settings: _LAW,
     calibrate=_calibrate,
     theories=bearing_polynomial.theories,

@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from groundfit.errors import InputError, listing
+from groundfit.errors import InputError
 from groundfit.findings import Finding
+from groundfit.findings import sand_wall as say
 from groundfit.models.base.declaration import Estimates, Model, Predictor, Theories
 from groundfit.models.base.figures import Axis, Panel, Trace
 from groundfit.models.base.solution import Law, Points, Solution, Solve, Start
 from groundfit.models.base.starting_values import linear_starts, require_points
+from groundfit.models.base.wording import about
 from groundfit.models.sand_wall import bearing_law, slip_lines
 from groundfit.models.sand_wall.bearing_law import CONSTANTS
 from groundfit.models.sand_wall.slip_lines import BEARING, CONFINING, FRICTION, STRENGTH
@@ -23,7 +25,7 @@ _SIGNIFICANCE_LEVEL = 0.05
 _ROUNDING_SCATTER = 1e-9
 _ANY_ANGLE = 45.0
 """Only fills the place of the friction angle, which the search then chooses."""
-REMEDY = "Test at three or more confining pressures, each on two or more clay strengths."
+REMEDY = say.TOO_FEW_TESTS.remedy
 
 
 def _evaluate(points: Points, constants: Values) -> Array:
@@ -70,11 +72,10 @@ def _significance(solution: Solution) -> dict[str, float]:
 
 def _slip_line_angle(points: Points, settings: Values) -> tuple[Values, list[Finding]]:
     """The friction angle at which the slip-line theory fits best, unless one is set."""
-    if absent := [item.name for item in slip_lines.BODY if item.name not in settings]:
+    if absent := [item for item in slip_lines.BODY if item.name not in settings]:
         if not any(item.name in settings for item in (*slip_lines.BODY, FRICTION)):
             return {}, []
-        text = f"To compare the slip-line theory, also set {listing(absent)}."
-        return {}, [Finding("theory-not-compared", text)]
+        return {}, [say.SLIP_LINES_NEED(settings=absent)]
     chosen = {}
     try:
         if FRICTION.name not in settings:
@@ -83,45 +84,25 @@ def _slip_line_angle(points: Points, settings: Values) -> tuple[Values, list[Fin
         wall = {**settings, **chosen}
         slip_lines.slip_line_pressures(points[CONFINING.name], points[STRENGTH.name], wall)
     except InputError as error:
-        text = f"The slip-line theory is not compared: {error.cause} {error.remedy}"
-        return {}, [Finding("theory-not-compared", text)]
-    warnings = slip_lines.range_warnings(slip_lines.walls_of({**wall, **points}))
-    findings = [Finding("outside-tested-range", text) for text in warnings]
-    for angle in chosen.values():
-        text = (
-            f"The slip-line theory agrees best at a friction angle of {angle:.2f}°, and is shown "
-            "for that angle."
-        )
-        findings.append(Finding("friction-angle-fitted", text))
-    return chosen, findings
+        return {}, [say.NO_SLIP_LINES(cause=error.cause, remedy=error.remedy)]
+    findings = slip_lines.outside_tested_range(slip_lines.walls_of({**wall, **points}))
+    return chosen, findings + [say.FRICTION_ANGLE_FITTED(angle=each) for each in chosen.values()]
 
 
 def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
     solution = fit_polynomial(points, settings, solve)
     p_values = _significance(solution)
-    chosen, findings = _slip_line_angle(points, settings)
-    insignificant = tuple(
-        name
-        for name in solution.degrees_of_freedom
-        if p_values.get(f"{name}_p_value", 0) > _SIGNIFICANCE_LEVEL
-    )
-    if insignificant:
-        text = f"Not significantly different from zero at the 5 % level: {listing(insignificant)}."
-        findings.append(Finding("not-significant", text, results=insignificant))
+    chosen, findings = solve.once(lambda: _slip_line_angle(points, settings))
+    if weak := [c for c in CONSTANTS if p_values.get(f"{c.name}_p_value", 0) > _SIGNIFICANCE_LEVEL]:
+        findings = [*findings, about(say.NOT_SIGNIFICANT, *weak)]
     return solution + Solution({}, exact=p_values, chosen=chosen, findings=tuple(findings))
 
 
 def _review(points: Points, results: Estimates, settings: Values) -> list[Finding]:
     return [
-        Finding(
-            "effect-not-shown",
-            f"The tests do not show that {role.name} raises the bearing pressure: the interval of "
-            f"{name} reaches zero. Test over a wider range of {role.name}.",
-            "caution",
-            results=(name,),
-        )
-        for name, role in zip(("a1", "a3"), _INPUTS, strict=True)
-        if (low := results[name].low) is not None and low <= 0
+        about(say.EFFECT_NOT_SHOWN, constant, role=role)
+        for constant, role in zip(CONSTANTS[::2], _INPUTS, strict=True)
+        if (low := results[constant.name].low) is not None and low <= 0
     ]
 
 
@@ -156,6 +137,8 @@ def _draw(main: Panel, points: Points, values: Values) -> list[Panel]:
 MODEL = Model(
     name="bearing-polynomial",
     title="Bearing tests on sand walls",
+    known_as="sand drain, clay",
+    asks=("width",),
     summary="Bearing pressure of a sand wall from confining pressure and clay strength",
     source=bearing_law.SOURCE,
     valid_for="the tested rig only, up to the peak at Pc = -a1 / (2 a2). a2 is not "

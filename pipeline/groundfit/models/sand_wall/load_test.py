@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from groundfit import units
-from groundfit.findings import Finding
+from groundfit.findings import sand_wall as say
 from groundfit.models.base.declaration import Joint, Model, Output, Predictor
 from groundfit.models.base.figures import Panel, Trace
-from groundfit.models.base.read_off import INSTRUMENTS, as_solution, load_at
+from groundfit.models.base.read_off import as_solution, load_at
 from groundfit.models.base.roles import PRESSURE, RIG, SETTLEMENT
 from groundfit.models.base.solution import Points, Solution, Solve
 from groundfit.models.base.source_lines import lines_at, read_from
@@ -30,11 +30,7 @@ def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
     pressure, settlement, lines = points["pressure"], points["settlement"], points["source_row"]
     require_points(pressure > 0, 3, "loaded reading", "Record the whole curve.")
     if _continues_earlier_loading(pressure, settlement):
-        text = (
-            f"The settlement does not start from zero on line {lines[0]}. It seems to continue "
-            "from an earlier loading. Begin each curve with a reading at no load."
-        )
-        return Solution({}, findings=(Finding("not-zeroed", text, "faulty", (lines[0],)),))
+        return Solution({}, findings=(say.NOT_ZEROED(lines=lines[:1]),))
     levels = sorted(settings[SETTLEMENTS.name])
     is_reached = pressures_at(settlement, pressure, levels) > 0
     bearing = load_at(pressure, settlement, levels[-1], settings)
@@ -43,13 +39,9 @@ def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
             units.show(value, "m")
             for value in (levels[np.argmin(is_reached)], settlement[0], settlement.max())
         )
-        text = (
-            f"The curve gives no pressure at {missed}: it runs from {first} to {last}. Load "
-            "further, or change failure_settlements."
-        )
-        finding = Finding("settlement-not-reached", text, "unusable", results=(BEARING.name,))
+        finding = say.SETTLEMENT_NOT_REACHED(missed=missed, first=first, last=last)
         return Solution({}, findings=(finding,))
-    source = read_from(BEARING.name, *lines_at(settlement, levels[-1], lines))
+    source = read_from(BEARING, *lines_at(settlement, levels[-1], lines))
     return as_solution({BEARING.name: bearing}) + Solution({}, findings=(source,))
 
 
@@ -72,6 +64,8 @@ def _draw(main: Panel, points: Points, values: Values) -> list[Panel]:
 MODEL = Model(
     name=pairing.WALL_TEST,
     title="Load test on a sand wall",
+    known_as="sand drain, clay",
+    asks=("width",),
     summary="Bearing pressure of a sand wall, read off a load test at set settlements",
     source=SOURCE,
     valid_for="one loading at one confining pressure. A campaign of such tests, with unconfined "
@@ -84,7 +78,6 @@ MODEL = Model(
         SETTLEMENTS,
         *WALL,
         *RIG,
-        *INSTRUMENTS,
     ),
     constants=(
         Output.of(

@@ -8,6 +8,7 @@ import numpy as np
 
 from groundfit.errors import InputError, listing
 from groundfit.findings import Finding
+from groundfit.findings import sand_wall as say
 from groundfit.models.base.declaration import Gathered, Member
 from groundfit.models.base.starting_values import linear_starts
 from groundfit.models.sand_wall import unconfined
@@ -88,14 +89,11 @@ def all_criteria(members: Sequence[Member]) -> list[Gathered]:
 
 
 def _remarks(unpaired: list[str], stopped_early: list[str]) -> list[Finding]:
-    findings = [Finding("strength-exact", "The intervals take each clay's strength as exact.")]
-    for tests, reason in (
-        (unpaired, "no usable unconfined test names their clay"),
-        (stopped_early, "they did not reach all of failure_strains"),
-    ):
-        if tests:
-            text = f"These tests are left out, because {reason}: {listing(tests)}."
-            findings.append(Finding("tests-left-out", text, "caution"))
+    findings = [say.STRENGTH_EXACT()]
+    if unpaired:
+        findings.append(say.WALLS_LEFT_OUT(tests=unpaired))
+    if stopped_early:
+        findings.append(say.SPECIMENS_LEFT_OUT(tests=stopped_early, strains=STRAINS))
     return findings
 
 

@@ -6,6 +6,9 @@ from functools import lru_cache
 import numpy as np
 
 from groundfit.errors import InputError
+from groundfit.findings import Finding
+from groundfit.findings import sand_wall as say
+from groundfit.findings.kinds import Term
 from groundfit.models.base.declaration import Model, Predicted, Predictor, need
 from groundfit.models.base.figures import Axis, Panel, Trace
 from groundfit.models.base.roles import UNIT_WEIGHT
@@ -118,21 +121,18 @@ def _solved(pairs: bytes, *wall: float) -> Array:
     return np.concatenate([sand_wall.solve(walls).bearing_pressure for walls in batches])
 
 
-def range_warnings(walls: sand_wall.Walls) -> list[str]:
-    warnings = []
-    angle = float(walls.friction_angle.max())
-    if not _TESTED_ANGLES[0] <= angle <= _TESTED_ANGLES[1]:
-        warnings.append(
-            f"friction_angle = {angle:.4g}° is outside the range in which the solver was tested, "
-            f"{_TESTED_ANGLES[0]:g} to {_TESTED_ANGLES[1]:g}°."
-        )
+def outside_tested_range(walls: sand_wall.Walls) -> list[Finding]:
+    findings = []
+    angle, (least, most) = float(walls.friction_angle.max()), _TESTED_ANGLES
+    if not least <= angle <= most:
+        value, tested = f"{angle:.4g}°", f"{least:g} to {most:g}°"
+        findings.append(say.OUTSIDE_SOLVER_RANGE(quantity=FRICTION, value=value, tested=tested))
     weight = np.maximum(walls.clay_unit_weight, walls.sand_unit_weight)
     if (ratio := float(np.max(weight * walls.width / walls.undrained_strength))) > 1 + 1e-9:
-        warnings.append(
-            f"Unit weight × width / undrained_strength = {ratio:.3g} is outside the range in "
-            "which the solver was tested, 0 to 1."
-        )
-    return warnings
+        quantity = Term("Unit weight × width / undrained_strength", "unit weight × width / Cu")
+        value = f"{ratio:.3g}"
+        findings.append(say.OUTSIDE_SOLVER_RANGE(quantity=quantity, value=value, tested="0 to 1"))
+    return findings
 
 
 def _collapse(values: Values) -> sand_wall.Collapse:
@@ -147,7 +147,7 @@ def _predict(values: Values) -> Predicted:
         BEARING.name: float(collapse.bearing_pressure),
         "plastic_depth": float(collapse.plastic_depth),
     }
-    warnings = range_warnings(collapse.walls)
+    warnings = [finding.text for finding in outside_tested_range(collapse.walls)]
     if values["factors"]:
         try:
             factors = sand_wall.five_factors(values["friction_angle"], values["roughness"])

@@ -1,13 +1,15 @@
 """The undrained strength of a clay, read off the stress-strain curve of an unconfined test."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from groundfit.errors import InputError
 from groundfit.findings import Finding
+from groundfit.findings import sand_wall as say
 from groundfit.models.base.declaration import Model, Output, Predicted, Predictor, need
 from groundfit.models.base.figures import Axis, Panel, Trace
 from groundfit.models.base.read_off import (
-    LOAD_ACCURACY,
     ReadOff,
     as_solution,
     load_at,
@@ -16,6 +18,7 @@ from groundfit.models.base.read_off import (
 from groundfit.models.base.roles import SPECIMEN_DIAMETER, SPECIMEN_HEIGHT
 from groundfit.models.base.solution import Estimate, Points, Solution, Solve, rows_of
 from groundfit.models.base.source_lines import lines_at, peak_row, read_from
+from groundfit.models.base.wording import about
 from groundfit.models.sand_wall.bearing_law import STRAINS
 from groundfit.models.sand_wall.slip_lines import CLAY_WEIGHT, STRENGTH
 from groundfit.settings import Choice, Quantity, Setting, Values
@@ -99,17 +102,12 @@ def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
         )
     top, lines = peak_row(stress, points), points["source_row"]
     if stress[top] <= 0 or strain.max() <= 0:
-        text = "The stress or the strain is never positive. Write compression as positive."
-        return Solution({}, findings=(Finding("no-compression", text, "unusable"),))
+        return Solution({}, findings=(say.NO_COMPRESSION(),))
     peak = _strength(load_reading(stress, top, settings), settings)
     has_peak = bool(np.any(points.get("failed", False))) or strain.max() > _PAST_PEAK * strain[top]
-    findings = [read_from(_PEAK.name, lines[top])]
+    findings = [read_from(_PEAK, lines[top])]
     if has_peak and not np.any(stress[:top] > 0):
-        text = (
-            f"The greatest stress is the first reading under load, on line {lines[top]}. Check "
-            "it. If it is right, the true peak may have been missed: read at smaller strains."
-        )
-        findings = [Finding("peak-at-first-reading", text, "caution", (lines[top],), (_PEAK.name,))]
+        findings = [about(say.PEAK_AT_FIRST_READING, _PEAK, lines=[lines[top]])]
 
     at_levels, at_strain = strengths(points, settings, levels), None
     if np.all(at_levels > 0):
@@ -122,33 +120,21 @@ def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
         return Solution({}, estimates={_PEAK.name: bound}, findings=(missed,))
 
     found = {_PEAK.name: peak, STRENGTH.name: _strength(at_strain, settings)}
-    findings.append(read_from(STRENGTH.name, *lines_at(strain, levels[-1], lines)))
+    findings.append(read_from(_AT_STRAIN, *lines_at(strain, levels[-1], lines)))
     if not has_peak:
-        text = (
-            f"The curve has no peak, so peak_strength is that at the end of the test, at a strain "
-            f"of {_percent(strain[top])}."
-        )
-        findings.append(Finding("no-peak", text, results=(_PEAK.name,)))
+        findings.append(about(say.NO_PEAK, _PEAK, strain=_percent(strain[top])))
     elif strain[top] < levels[-1] and found[STRENGTH.name].value < _CLEARLY_WEAKER * peak.value:
-        text = (
-            f"The stress peaks at a strain of {_percent(strain[top])}. undrained_strength is read "
-            f"after that, at {_percent(levels[-1])}, so it is lower than peak_strength."
-        )
-        findings.append(Finding("read-past-peak", text, results=(STRENGTH.name,)))
+        strains = {"strain": _percent(strain[top]), "level": _percent(levels[-1])}
+        findings.append(about(say.READ_PAST_PEAK, _AT_STRAIN, peak=_PEAK, **strains))
     return as_solution(found) + Solution({}, findings=tuple(findings))
 
 
 def _missed(level: float, strain: Array, has_peak: bool) -> Finding:
     """A test that was stopped after its peak is complete, although it misses a failure strain."""
-    text = (
-        f"The curve gives no strength at a strain of {_percent(level)}: it runs from "
-        f"{_percent(strain[0])} to {_percent(strain.max())}."
-    )
+    span = {"level": _percent(level), "first": _percent(strain[0]), "last": _percent(strain.max())}
     if has_peak:
-        text += " Use peak_strength, or change failure_strains."
-        return Finding("strain-not-reached", text, results=(STRENGTH.name,))
-    text += " It shows no peak either. Compress the specimen further, or change failure_strains."
-    return Finding("strain-not-reached", text, "unusable", results=(_PEAK.name, STRENGTH.name))
+        return about(say.STRAIN_NOT_REACHED, _AT_STRAIN, **span)
+    return about(say.STOPPED_SHORT, _PEAK, _AT_STRAIN, **span)
 
 
 def _draw(main: Panel, points: Points, values: Values) -> list[Panel]:
@@ -169,6 +155,8 @@ def _draw(main: Panel, points: Points, values: Values) -> list[Panel]:
 MODEL = Model(
     name="unconfined",
     title="Unconfined compression test",
+    known_as="UCS, clay, specimen",
+    asks=("clay",),
     summary="Undrained shear strength of a clay, at the peak and at set strains",
     source="Half of the axial stress: at the peak, and at a set strain after Matsuo, Asaoka and "
     "Saisho",
@@ -177,7 +165,7 @@ MODEL = Model(
     roles=(_STRAIN, _STRESS),
     settings=(
         CLAY,
-        STRAINS,
+        replace(STRAINS, touches=(STRENGTH.name,)),
         Choice(
             "add_own_weight",
             "whether to add the specimen's weight at mid-height to the stress",
@@ -187,7 +175,6 @@ MODEL = Model(
         SPECIMEN_HEIGHT,
         SPECIMEN_DIAMETER,
         CLAY_WEIGHT,
-        LOAD_ACCURACY,
     ),
     constants=(_AT_STRAIN,),
     derived=(_PEAK,),

@@ -3,18 +3,22 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from groundfit.errors import counted, listing
 from groundfit.findings import Finding
+from groundfit.findings import tilt as say
+from groundfit.models.base.constructions import headed
 from groundfit.models.base.controls import Controls
 from groundfit.models.base.declaration import Absent, Derived
-from groundfit.models.base.failure import seen_failure
+from groundfit.models.base.failure import greatest_carried, seen_failure, trusted
 from groundfit.models.base.solution import Law, Points, Solution, Solve, Start, rows_of
 from groundfit.models.base.starting_values import MORE_STEPS, require_points
 from groundfit.models.tilt import from_plate, law
 from groundfit.models.tilt.from_tilt import fit_tilt
+from groundfit.models.tilt.quantities import K_SETTLEMENT, Q_U, K
 from groundfit.models.tilt.yielding import count_before_collapse, pressures_needed
-from groundfit.settings import Values
+from groundfit.settings import Values, with_unit
 from groundfit.theory import Array
 from groundfit.theory.tilt.domain import collapses
 
@@ -33,14 +37,16 @@ def q_u_at_failure(points: Points, settings: Values) -> float:
     return failure.value / law.unit_limits(settings)[1] if failure else np.inf
 
 
-def calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
-    points = under_load(points, settings)
+def calibrate(readings: Points, settings: Values, solve: Solve) -> Solution:
+    """A load that is outside the fitted range was carried all the same, so it bounds q_u."""
+    points = under_load(rows_of(readings, readings["used"]), settings)
     if law.is_central(settings):
         solution = _central(points, settings, solve)
     else:
-        at_failure = q_u_at_failure(points, settings)
-        points, findings = _before_collapse(points, settings, solve.controls)
-        solution = Solution({}, findings=findings) + fit_tilt(points, settings, solve, at_failure)
+        failed = _failed(points, settings, solve)
+        known = _by_equilibrium(trusted(readings), points["load"][failed], settings)
+        points, findings = _before_collapse(points, failed, settings, solve.controls)
+        solution = Solution({}, findings=findings) + fit_tilt(points, settings, solve, known)
     if not solution.values:
         return solution
     extras = [_log_slope("load_settlement_slope", points, "settlement_at_load", solve)]
@@ -52,37 +58,57 @@ def calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
     return sum(extras, solution)
 
 
+def _failed(points: Points, settings: Values, solve: Solve) -> NDArray[np.bool_]:
+    """The readings from the base's failure on: one that the screening saw, or a runaway tilt."""
+    failed = points.get("failed", np.zeros(points["load"].size, bool)).copy()
+    if rows := np.flatnonzero(~failed).tolist():
+        standing = rows_of(points, ~failed)
+        count = solve.once(lambda: count_before_collapse(standing, settings, solve.controls))
+        failed[rows[count:]] = True
+    return failed
+
+
+def _by_equilibrium(readings: Points, failing: Array, settings: Values) -> tuple[float, float]:
+    """The least and the greatest q_u [kPa], from the loads that the base carried and did not."""
+    standing = rows_of(readings, readings["load"] < failing.min(initial=np.inf))
+    carried = greatest_carried(standing, {})
+    least = carried.value / law.unit_limits(settings)[1] if carried else 0.0
+    return least, q_u_at_failure(readings, settings)
+
+
 def _before_collapse(
-    points: Points, settings: Values, controls: Controls
+    points: Points, failed: NDArray[np.bool_], settings: Values, controls: Controls
 ) -> tuple[Points, tuple[Finding, ...]]:
     """The theory has no tilt at or past collapse, so those readings cannot be fitted."""
-    stands = ~points.get("failed", np.zeros(points["load"].size, bool))
-    require_points(stands, _FEWEST_STEPS, "load step", "Record more steps before the base fails.")
+
+    def named(rows: NDArray[np.bool_]) -> Values:
+        lines = points["source_row"][rows]
+        readings = counted(lines.size, "reading")
+        return {"lines": lines, "listed": listing(lines, 5), "readings": readings}
+
+    require_points(~failed, _FEWEST_STEPS, "load step", "Record more steps before the base fails.")
+    findings, beyond = [say.PAST_COLLAPSE(**named(failed))] if failed.any() else [], np.False_
     if greatest := controls.fixed.get("q_u", controls.maximum.get("q_u")):
-        stands &= ~collapses(pressures_needed(points, settings)[0], np.asarray(greatest))
+        needed = pressures_needed(points, settings)[0]
+        beyond = ~failed & collapses(needed, np.asarray(greatest))
         remedy = "The others are past collapse: raise q_u."
-        require_points(stands, _FEWEST_STEPS, "load step", remedy)
-    if "q_u" not in controls.fixed and controls.error_on != "load":
-        rows = np.flatnonzero(stands)
-        stands[rows[count_before_collapse(rows_of(points, rows), settings, controls) :]] = False
-    if stands.all():
-        return points, ()
-    lines = points["source_row"][~stands]
-    text = (
-        f"Readings at or past collapse are drawn, but not fitted: {counted(lines.size, 'reading')} "
-        f"(line {listing(lines, 5)})."
-    )
-    return rows_of(points, stands), (Finding("past-collapse", text, lines=tuple(lines)),)
+        require_points(~(failed | beyond), _FEWEST_STEPS, "load step", remedy)
+        if beyond.any():
+            contradiction = say.CARRIED_MORE(
+                q_u=Q_U,
+                ultimate=with_unit(greatest * law.unit_limits(settings)[1], "kN", settings),
+                carried=with_unit(points["load"][beyond].max(), "kN", settings),
+                setting="fix.q_u" if "q_u" in controls.fixed else "max.q_u",
+                least=with_unit(needed[beyond].max(), "kPa", settings),
+                results=("q_u", "ultimate_load"),
+                **named(beyond),
+            )
+            findings.append(contradiction)
+    return rows_of(points, ~(failed | beyond)), tuple(findings)
 
 
 def _central(points: Points, settings: Values, solve: Solve) -> Solution:
-    if solution := _from_settlement(points, settings, solve):
-        return solution
-    text = (
-        "A load at the centre does not tilt the base, and no settlement was measured, so this "
-        "test gives no constant. Set the eccentricity, or add the settlement."
-    )
-    return Solution({}, findings=(Finding("central-load", text, "unusable"),))
+    return _from_settlement(points, settings, solve) or Solution({}, findings=(say.CENTRAL_LOAD(),))
 
 
 def _from_settlement(points: Points, settings: Values, solve: Solve) -> Solution | None:
@@ -116,11 +142,8 @@ def _second_modulus(points: Points, settings: Values, solve: Solve) -> Solution:
     solution = _from_settlement(points, settings, solve)
     if solution is None:
         return Solution({})
-    findings = tuple(
-        Finding(each.code, f"K_settlement: {each.text}", "note", each.lines, ("K_settlement",))
-        for each in solution.findings
-    )
-    return replace(solution.without_statistics(), findings=findings)
+    notes = (replace(each, level="note", results=("K_settlement",)) for each in solution.findings)
+    return replace(solution.without_statistics(), findings=headed("The settlement", notes))
 
 
 def _log_slope(name: str, points: Points, movement: str, solve: Solve) -> Solution:
@@ -161,7 +184,7 @@ def derive(values: Values) -> Derived:
         "q_u_blind": from_plate.ultimate_pressure(values),
     }
     if "K" not in values:
-        reason = "A load at the centre does not tilt the base: it gives K_settlement, and no K."
+        reason = say.ONLY_SETTLES(result=K, gives=K_SETTLEMENT)
         return found | {"K": Absent(reason), "q_u": Absent()}
     if "K_settlement" in values:
         found["K_ratio"] = values["K"] / values["K_settlement"]

@@ -59,11 +59,6 @@ def _map_of_states(share: float) -> Panel:
     return Panel(f"States at {share:.3g} of the ultimate load", _ACROSS, _ALONG, tuple(traces))
 
 
-def design_charts(*shares: float) -> list[Panel]:
-    """The charts, with a map of the states at each of these shares of the ultimate load."""
-    return [_tilt_curves(), *_limits(), *map(_map_of_states, shares)]
-
-
 def draw_prediction(values: Values) -> list[Panel]:
     load, tilt = values["load"], abs(values["tilt"])
     yield_area, ultimate_area = law.unit_limits(values)
@@ -81,4 +76,4 @@ def draw_prediction(values: Values) -> list[Panel]:
     panels = [Panel("This base", *axes, tuple(traces))]
     if load:
         panels.append(safety_panel(values, load))
-    return [*panels, *design_charts(share)]
+    return [*panels, _tilt_curves(), *_limits(), _map_of_states(share)]

@@ -7,9 +7,13 @@ import numpy as np
 
 from groundfit import units
 from groundfit.errors import InputError
+from groundfit.findings import Finding
+from groundfit.findings import tilt as say
 from groundfit.models.base.declaration import Absent, Theories
 from groundfit.models.base.solution import Points
 from groundfit.models.tilt import law
+from groundfit.models.tilt.quantities import BLIND as _SETTINGS
+from groundfit.models.tilt.quantities import Q_U
 from groundfit.settings import Values
 from groundfit.theory import Array
 from groundfit.theory.half_space import LiftOff, lift_off
@@ -18,6 +22,8 @@ from groundfit.theory.tilt import elastic, meyerhof
 from groundfit.theory.tilt.domain import require
 
 BLIND, HALF_SPACE = "blind prediction", "rigid base on a half-space"
+_STRENGTH = ("unit_weight", "friction_angle", "n_gamma")
+_NAMED = {setting.name: setting for setting in _SETTINGS}
 _CELLS = 64
 """Enough for the tilt to 0.2 %, at a tenth of the cost of the solver's own default."""
 
@@ -27,40 +33,36 @@ def modulus(values: Values) -> float | Absent:
     if "k30" not in values:
         return Absent()
     if "soil" not in values:
-        return Absent("K from k30 needs soil = sand or clay, whose size corrections differ.")
+        return Absent(say.NEEDS_SOIL(k30=_NAMED["k30"], soil=_NAMED["soil"]))
     return float(values["k30"] * size_factor(*law.effective_sides(values), values["soil"]))
 
 
 def ultimate_pressure(values: Values) -> float | Absent:
     if "ultimate_pressure" in values:
         return float(values["ultimate_pressure"])
-    given = values.keys() & {"unit_weight", "friction_angle", "n_gamma"}
+    given = values.keys() & _STRENGTH
     if not given:
         return Absent()
     if "unit_weight" not in given or len(given) < 2:
-        return Absent("Meyerhof's q_u needs unit_weight, and friction_angle or n_gamma.")
+        weight, angle, given_factor = (_NAMED[name] for name in _STRENGTH)
+        return Absent(
+            say.NEEDS_SAND_STRENGTH(q_u=Q_U, weight=weight, angle=angle, factor=given_factor)
+        )
     if values.get("soil") == "clay":
-        return Absent("Meyerhof's q_u is for sand. On clay, set ultimate_pressure.")
+        return Absent(say.ONLY_FOR_SAND(q_u=Q_U, setting=_NAMED["ultimate_pressure"]))
     factor = values.get("n_gamma") or meyerhof.bearing_factor(values["friction_angle"])
     width, _ = law.effective_sides(values)
     return float(meyerhof.ultimate_pressure(values["unit_weight"], factor, width))
 
 
-def estimate_warnings(values: Values) -> Iterator[str]:
+def estimate_warnings(values: Values) -> Iterator[Finding]:
     if "ultimate_pressure" in values or isinstance(ultimate_pressure(values), Absent):
         return
-    yield (
-        "The estimated q_u is Meyerhof's, for a strip on the surface of sand. In Sawaguchi and "
-        "Takahashi's test, such an estimate gave 1.8 times the load at failure. Do not design on "
-        "it alone."
-    )
+    yield say.ESTIMATED_Q_U(q_u=Q_U, results=["q_u_blind"])
     width, length = law.effective_sides(values)
     if length < width * (1 - 1e-9):
-        yield (
-            f"Meyerhof's q_u takes the effective width, {units.show(width, 'm')}, but the ground "
-            f"can fail across the shorter length, {units.show(length, 'm')}. The estimate is "
-            "then too high, which is unsafe. Set ultimate_pressure to a value of your own."
-        )
+        sides = {"width": units.show(width, "m"), "length": units.show(length, "m")}
+        yield say.FAILS_ACROSS_LENGTH(q_u=Q_U, results=["q_u_blind"], **sides)
 
 
 def half_space(values: Values) -> LiftOff | None:

@@ -8,11 +8,13 @@ import numpy as np
 
 from groundfit import units
 from groundfit.findings import Finding
+from groundfit.findings import tilt as say
 from groundfit.models.base.declaration import Gathered, Joint, Member, Model, Predictor
 from groundfit.models.base.figures import Axis, Panel, Trace
 from groundfit.models.base.roles import LOAD, SEATING_LOAD
 from groundfit.models.base.solution import Points, Solution, Solve, rows_of
 from groundfit.models.base.springs import Springs
+from groundfit.models.base.wording import about
 from groundfit.models.tilt import calibrate, design_charts, law, predict
 from groundfit.models.tilt import quantities as named
 from groundfit.models.tilt.from_tilt import fit_tilt
@@ -25,8 +27,6 @@ _NAME = "all eccentricities"
 _AT_FAILURE = "q_u_at_failure"
 _APART = 1.25
 """Tests whose own constants differ by more than this factor do not share one."""
-_MAPPED_SHARES = (0.5, 0.9)
-"""The shares of the ultimate load at which the states of contact and yield are drawn."""
 
 
 def _gather(members: Sequence[Member]) -> list[Gathered]:
@@ -50,7 +50,8 @@ def _gathered(name: str, tests: list[Member]) -> Gathered:
         own |= {key: np.full(size, test.values.get(key, 0.0)) for key in law.LOADING}
         own[_AT_FAILURE] = np.full(size, calibrate.q_u_at_failure(test.points, test.values))
         ultimate = np.asarray(test.values.get("ultimate_load", np.inf))
-        parts.append(rows_of(own, ~collapses(load, ultimate)))
+        has_collapsed = collapses(load, ultimate) | test.points.get("failed", False)
+        parts.append(rows_of(own, ~has_collapsed))
     first = tests[0].values
     return Gathered(
         name,
@@ -66,8 +67,9 @@ def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
     """No load of any test may be past collapse, so a failure bounds q_u only if they allow it."""
     points = calibrate.under_load(points, settings)
     at_failure = np.min(points.get(_AT_FAILURE, np.array(np.inf)))
-    is_consistent = not collapses(pressures_needed(points, settings)[0], at_failure).any()
-    return fit_tilt(points, settings, solve, float(at_failure) if is_consistent else np.inf)
+    least = pressures_needed(points, settings)[0].max()
+    most = np.inf if collapses(least, at_failure) else float(at_failure)
+    return fit_tilt(points, settings, solve, (float(least), most))
 
 
 def _disagreements(tests: list[Member]) -> Iterator[Finding]:
@@ -76,12 +78,9 @@ def _disagreements(tests: list[Member]) -> Iterator[Finding]:
         least = min((test.values[name] for test in tests if name in test.values), default=np.inf)
         most = max(test.values.get(name) or test.values["q_u_at_least"] for test in tests)
         if most > _APART * least:
-            text = (
-                f"{name} of the single tests runs from {units.show(least, constant.unit)} to "
-                f"{units.show(most, constant.unit)}, so one value does not describe them all. It "
-                "changes with the effective width: use the test nearest to your eccentricity."
-            )
-            yield Finding("tests-disagree", text, "caution", results=(name,))
+            ends = {"least": least, "most": most}
+            shown = {end: units.show(value, constant.unit) for end, value in ends.items()}
+            yield about(say.ECCENTRICITIES_DISAGREE, constant, **shown)
 
 
 def _draw(main: Panel, points: Points, values: Values) -> list[Panel]:
@@ -93,8 +92,7 @@ def _draw(main: Panel, points: Points, values: Values) -> list[Panel]:
             loads = np.linspace(own["seating_load"][0], own["load"].max(), 100)
             line = {key: own[key][0] for key in law.LOADING} | {"load": loads}
             traces.append(Trace(loads, law.tilt(line, values), "thin", series=series))
-    curves = Panel("Readings and the joint fit", Axis("Load", "kN"), Axis("Tilt"), tuple(traces))
-    return [curves, *design_charts.design_charts(*_MAPPED_SHARES)]
+    return [Panel("Readings and the joint fit", Axis("Load", "kN"), Axis("Tilt"), tuple(traces))]
 
 
 _LAW = replace(law.TILT_LAW, inputs=("load", "eccentricity"))

@@ -106,4 +106,4 @@ def _settlement(points: Points, constants: Values) -> Array:
 
 
 TILT_LAW = Law("p = min(max(K w, 0), q_u)", "tilt", ("load",), tilt, _load)
-SETTLEMENT_LAW = Law("s = P / (K_settlement B L)", "settlement", ("load",), _settlement)
+SETTLEMENT_LAW = Law("s = P / (K_s B L)", "settlement", ("load",), _settlement)

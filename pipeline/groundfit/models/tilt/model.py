@@ -1,6 +1,9 @@
 """The tilt of a rigid base under an eccentric load, on springs that lift and yield."""
 
+from dataclasses import replace
+
 from groundfit.findings import Finding
+from groundfit.findings import tilt as say
 from groundfit.models.base.declaration import Estimates, Model, Output, Predictor
 from groundfit.models.base.roles import LOAD, SETTLEMENT, TRIBUTARY_AREA
 from groundfit.models.base.solution import Points
@@ -24,16 +27,9 @@ _STRAIGHT = 0.95
 
 
 def _review(points: Points, results: Estimates, values: Values) -> list[Finding]:
-    findings = [
-        Finding("estimated-q-u", text, results=("q_u_blind",))
-        for text in from_plate.estimate_warnings(values)
-    ]
+    findings = list(from_plate.estimate_warnings(values))
     if from_plate.elastic_modulus(values) and not from_plate.half_space(values):
-        text = (
-            "The half-space theory is not compared: the base is too long and narrow, or the load "
-            "is too near its edge."
-        )
-        findings.append(Finding("theory-not-compared", text))
+        findings.append(say.HALF_SPACE_NOT_COMPARED())
     slope = results["load_tilt_slope"].high
     if "q_u" not in values and slope is not None and slope < _STRAIGHT:
         findings.append(SOFTENS)
@@ -43,6 +39,8 @@ def _review(points: Points, results: Estimates, values: Values) -> list[Finding]
 MODEL = Model(
     name="tilt",
     title=named.TITLE,
+    known_as="footing, tilt, overturning, pressure cells",
+    asks=("eccentricity",),
     summary="Tilt of a rigid base under an eccentric load",
     source=named.SOURCE,
     valid_for=named.VALID_FOR,
@@ -54,22 +52,12 @@ MODEL = Model(
         named.LENGTH,
         named.ECCENTRICITY,
         named.ECCENTRICITY_LENGTH,
-        *named.BLIND,
+        *(replace(setting, touches=("K_blind", "q_u_blind")) for setting in named.BLIND),
         *named.RIG,
     ),
     springs=Springs(yielding_spring, (TRIBUTARY_AREA,)),
     recorded=named.RECORDED,
-    constants=(
-        named.K,
-        named.Q_U,
-        Quantity(
-            "K_settlement",
-            "modulus of subgrade reaction, from the settlement before yield",
-            "kN/m³",
-            label="Subgrade modulus for settlement",
-            symbol="K_s",
-        ),
-    ),
+    constants=(named.K, named.Q_U, named.K_SETTLEMENT),
     derived=(
         named.YIELD_LOAD,
         named.ULTIMATE_LOAD,
@@ -107,6 +95,7 @@ MODEL = Model(
     ),
     headline=("K", "q_u", "K_settlement"),
     calibrate=calibrate.calibrate,
+    sees_all_points=True,
     law=lambda values: law.SETTLEMENT_LAW if law.is_central(values) else law.TILT_LAW,
     derive=calibrate.derive,
     review=_review,

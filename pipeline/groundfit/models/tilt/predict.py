@@ -62,7 +62,7 @@ def _estimated(values: Values) -> tuple[dict[str, float], list[str]]:
     if "K" in found:
         warnings.append("K is from k30, by Terzaghi's correction on the effective area.")
     if "q_u" in found:
-        warnings += from_plate.estimate_warnings(values)
+        warnings += [finding.text for finding in from_plate.estimate_warnings(values)]
     return found, warnings
 
 

@@ -21,6 +21,13 @@ K = Quantity(
     label="Subgrade modulus for tilt",
     symbol="K",
 )
+K_SETTLEMENT = Quantity(
+    "K_settlement",
+    "modulus of subgrade reaction, from the settlement before yield",
+    "kN/m³",
+    label="Subgrade modulus for settlement",
+    symbol="K_s",
+)
 Q_U = Quantity(
     "q_u",
     "contact pressure at which the ground yields",
@@ -64,7 +71,11 @@ YIELD_LOAD = Output(
     "yield_load", "load at which the ground first yields", "kN", symbol="P_y", is_capacity=True
 )
 ULTIMATE_LOAD = Output(
-    "ultimate_load", "load at which the base collapses", "kN", symbol="P_u", is_capacity=True
+    "ultimate_load",
+    "load at which the base collapses",
+    "kN",
+    symbol="P_u",
+    is_capacity=True,
 )
 SAFETY_FACTOR = Quantity("safety_factor", "ultimate load divided by the vertical load", symbol="F")
 REQUIRED_SAFETY_FACTOR = Quantity(

@@ -1,4 +1,4 @@
-"""Decides whether the ground yielded or softened gradually, and which readings lie past collapse.
+"""Decides whether the ground yielded or softened gradually, and whether the base collapsed.
 
 The tilt is proportional to 1 / K, so the best K for a given q_u has a closed form, and the sum of
 squares can be scanned over q_u alone. A solver would fail here: the sum is undefined where q_u lets
@@ -21,7 +21,10 @@ from groundfit.theory.tilt.footing import Footing, respond
 SIGNIFICANT, HIGHLY_SIGNIFICANT = 0.05, 0.01
 _CLEAR_BEND = 1.1
 """A curve bends clearly if tilt over load grows by this factor."""
-_FEWEST_BEFORE_COLLAPSE, _MOST_PAST_COLLAPSE = 4, 12
+_RUNAWAY_TILT, _RUNAWAY_LOAD = 2.0, 1.15
+"""A base runs away in a step that multiplies its tilt by the first, and its load by no more than
+the second."""
+_FEWEST_BEFORE_COLLAPSE = 4
 _GRID_POINTS, _REFINEMENTS = 41, 4
 _ROUNDING = 1e-12
 """Added to each sum of squares, as a share of the total, so that rounding is never significant."""
@@ -161,22 +164,22 @@ class Scan:
 
 
 def count_before_collapse(points: Points, settings: Values, controls: Controls) -> int:
-    """How many of one test's rising loads come before collapse.
+    """How many of one test's rising loads come before a collapse that the readings show.
 
-    A reading is past collapse if the earlier readings give an ultimate load below it, no q_u fits
-    it together with them, and tilt over load stays higher from there on.
+    That is a step in which the base runs away, and does not come back. The theory too has such
+    steps near its ultimate load, so one that it can follow is fitted like any other.
     """
-    count, secants = points["load"].size, points["tilt"] / points["load"]
+    load, tilts = points["load"], points["tilt"]
+    stays = np.minimum.accumulate(tilts[::-1])[::-1]
+    runs_away = (stays[1:] >= _RUNAWAY_TILT * tilts[:-1]) & (load[1:] <= _RUNAWAY_LOAD * load[:-1])
     needed, _ = pressures_needed(points, settings)
-    for kept in range(max(_FEWEST_BEFORE_COLLAPSE, count - _MOST_PAST_COLLAPSE), count):
-        has_bent = secants[kept - 1] > np.median(secants[: kept - 1])
-        if not has_bent or secants[kept:].min() <= secants[kept - 1]:
+    for kept in (np.flatnonzero(runs_away) + 1).tolist():
+        if kept < _FEWEST_BEFORE_COLLAPSE:
             continue
-        before = Scan(rows_of(points, slice(kept)), settings, controls)
-        if before.best.q_u > needed[kept] or not before.yields():
-            continue
-        with_next = Scan(rows_of(points, slice(kept + 1)), settings, controls)
-        is_yield = before.rules_out(before.gradual, HIGHLY_SIGNIFICANT) or not with_next.softens()
-        if is_yield and before.rules_out(with_next.best, HIGHLY_SIGNIFICANT):
-            return kept
-    return count
+        before, with_it = (
+            Scan(rows_of(points, slice(count)), settings, controls) for count in (kept, kept + 1)
+        )
+        is_beyond = before.yields() and before.best.q_u <= needed[kept]
+        if is_beyond and before.rules_out(with_it.best, HIGHLY_SIGNIFICANT):
+            return int(kept)
+    return load.size

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from groundfit import units
 from groundfit.errors import InputError, listing
 from groundfit.findings import Finding
+from groundfit.findings import uplift as say
 from groundfit.models.base.declaration import Model, Predictor, Theories
 from groundfit.models.base.figures import Axis, Panel, Trace
 from groundfit.models.base.solution import Law, Points, Solution, Solve, Start, rows_of
@@ -67,16 +68,13 @@ def _checked_cases(points: Points, settings: Values) -> uplift.Cases:
 def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
     cases = _checked_cases(points, settings)
     computed = theory.capacities(cases, settings["method"])
-    findings = outside_tested_range(cases)
+    findings = theory.outside_tested_range(cases)
     if (lost := np.isnan(computed)).all():
         uplift.capacity(cases, settings["method"])  # refuses, with the method's own reason
     if lost.any():
         lines = points["source_row"][lost]
-        text = (
-            f"The method {settings['method']} finds no failure surface for line {listing(lines)}, "
-            "which is left out. Try another method."
-        )
-        findings.append(Finding("no-failure-surface", text, "caution", tuple(lines), ("factor",)))
+        fields = {"method": settings["method"], "listed": listing(lines)}
+        findings.append(say.ROWS_WITHOUT_SURFACE(lines=lines, results=["factor"], **fields))
     points, computed = rows_of(points, ~lost), computed[~lost]
     cases, logs = _cases(points, settings), np.log(points["capacity"] / computed)
     terms, starts = {"factor": np.ones(logs.size)}, {"factor": Start(float(np.exp(logs.mean())))}
@@ -105,24 +103,17 @@ def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
     return replace(
         solution,
         exact=found,
+        method=theory.method_applied(settings),
+        main=tuple(starts),
         findings=(*findings, *solution.findings, *implausible_factor(float(np.exp(logs.mean())))),
         recorded={"calibrated_for": theory.method_text(settings)},
     )
 
 
-def outside_tested_range(cases: uplift.Cases) -> list[Finding]:
-    warnings = theory.range_warnings(cases)
-    return [Finding("outside-tested-range", text, results=("factor",)) for text in warnings]
-
-
 def implausible_factor(factor: float) -> list[Finding]:
     if _PLAUSIBLE[0] < factor < _PLAUSIBLE[1]:
         return []
-    text = (
-        f"The measured capacity is {factor:.3g} times the computed one. Check the units, and that "
-        "the slab's size is a diameter."
-    )
-    return [Finding("implausible-factor", text, "caution", results=("factor",))]
+    return [say.IMPLAUSIBLE_FACTOR(factor=factor, results=["factor"])]
 
 
 def _soils(points: Points) -> NDArray[Any]:
@@ -203,6 +194,7 @@ def _bias_panel(key: str, names: list[str], group: NDArray[Any], ratios: dict[st
 TABLE = Model(
     name="uplift",
     title="Uplift tests",
+    known_as="pull-out, tower footing, anchor",
     summary="Uplift capacity of a buried slab by six methods, with a factor fitted to tests",
     source="M. Matsuo, On the uplift resistance to breaking out of mushroom foundations; Balla "
     "(1961); the JEC cone; Meyerhof and Adams (1968)",

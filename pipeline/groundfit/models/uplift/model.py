@@ -5,10 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from groundfit.errors import listing
-from groundfit.findings import Finding
+from groundfit.findings import uplift as say
 from groundfit.models.base.declaration import Gathered, Joint, Member, Model
-from groundfit.models.base.read_off import LOAD_ACCURACY
 from groundfit.models.base.roles import CREEP_WINDOW, GAUGE_ZEROS, LOAD, RAM_AREA, SETTLEMENT
 from groundfit.models.uplift import predict as theory
 from groundfit.models.uplift import pull_test
@@ -22,10 +20,7 @@ def _gather(members: Sequence[Member]) -> list[Gathered]:
     curves = [m for m in members if m.model == TABLE.name and DISPLACEMENT.name in m.points]
     findings = []
     if lacking := [member.test for member in curves if "factor" not in member.values]:
-        text = (
-            f"These tests have no capacity or lack a setting, and are left out: {listing(lacking)}."
-        )
-        findings.append(Finding("tests-left-out", text))
+        findings.append(say.CURVES_LEFT_OUT(tests=lacking))
     methods = dict.fromkeys(member.values["calibrated_for"] for member in curves)
     gathered = []
     for method in methods:
@@ -68,6 +63,7 @@ MODEL = replace(
 _PULL_TEST = Model(
     name=TABLE.name,
     title="Uplift test",
+    known_as=TABLE.known_as,
     summary="Capacity and yield load of a buried slab, read off a pull test",
     source=TABLE.source,
     valid_for="a test that was pulled past its peak, or held until the movement ran away",
@@ -80,7 +76,6 @@ _PULL_TEST = Model(
         *CREEP_WINDOW,
         RAM_AREA,
         GAUGE_ZEROS,
-        LOAD_ACCURACY,
     ),
     constants=(theory.FACTOR,),
     derived=pull_test.RESULTS,

@@ -5,6 +5,9 @@ from dataclasses import fields
 import numpy as np
 
 from groundfit.errors import InputError, counted
+from groundfit.findings import Finding
+from groundfit.findings import uplift as say
+from groundfit.findings.kinds import Term
 from groundfit.models.base.declaration import Predicted, need
 from groundfit.models.base.figures import Axis, Panel, Trace
 from groundfit.models.base.roles import UNIT_WEIGHT
@@ -87,9 +90,9 @@ CRITICAL_ANGLE = Quantity(
     label="Critical spiral angle",
 )
 _RANGE_NAMES = {
-    "depth_ratio": "depth / slab_diameter",
-    "friction_angle": "friction_angle in degrees",
-    "cohesion_ratio": "cohesion / (unit_weight × depth)",
+    "depth_ratio": Term("depth / slab_diameter", "depth over diameter"),
+    "friction_angle": Term("friction_angle in degrees", "the friction angle in degrees"),
+    "cohesion_ratio": Term("cohesion / (unit_weight × depth)", "cohesion / (unit weight × depth)"),
 }
 
 
@@ -122,8 +125,12 @@ def method_text(values: Values) -> str:
     return f"{values['method']}, {own} {values[own]:.6g}" if own else str(values["method"])
 
 
-def range_warnings(cases: uplift.Cases) -> list[str]:
-    warnings = []
+def method_applied(values: Values) -> str:
+    return f"Capacity computed by the method: {uplift.METHODS[values['method']].title}"
+
+
+def outside_tested_range(cases: uplift.Cases) -> list[Finding]:
+    findings = []
     for name, outside in uplift.untested(cases).items():
         low, high = uplift.TESTED_RANGE[name]
         if outside.any():
@@ -132,11 +139,9 @@ def range_warnings(cases: uplift.Cases) -> list[str]:
                 if outside.ndim
                 else f"= {getattr(cases, name):.3g}"
             )
-            warnings.append(
-                f"{_RANGE_NAMES[name]} {found} is outside the range of Matsuo's model tests in "
-                f"sand, {low:.3g} to {high:.3g}."
-            )
-    return warnings
+            fields = {"quantity": _RANGE_NAMES[name], "found": found, "low": low, "high": high}
+            findings.append(say.OUTSIDE_MODEL_TESTS(results=["factor"], **fields))
+    return findings
 
 
 def predict(values: Values) -> Predicted:
@@ -153,7 +158,7 @@ def predict(values: Values) -> Predicted:
     found |= {part.name: float(scale * force) for part, force in zip(PARTS, parts, strict=True)}
     if values["method"] == "matsuo-search":
         found[CRITICAL_ANGLE.name] = float(uplift.critical_angle(cases))
-    warnings = range_warnings(cases)
+    warnings = [finding.text for finding in outside_tested_range(cases)]
     if "calibrated_for" in values:
         warnings.append(
             "This is the typical capacity. Single foundations scatter about it, as the tests did."

@@ -6,17 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groundfit import units
-from groundfit.errors import InputError, listing
-from groundfit.findings import Finding
+from groundfit.errors import InputError
+from groundfit.findings import uplift as say
 from groundfit.models.base.declaration import Output
 from groundfit.models.base.figures import Axis, Panel, Trace
-from groundfit.models.base.read_off import as_solution, load_reading
+from groundfit.models.base.read_off import ReadOff, as_solution, load_reading
 from groundfit.models.base.roles import LOAD
 from groundfit.models.base.solution import Estimate, Points, Solution, Solve
 from groundfit.models.base.source_lines import peak_row, read_from
 from groundfit.models.base.starting_values import require_points
+from groundfit.models.base.wording import about
 from groundfit.models.uplift import predict as theory
-from groundfit.models.uplift.capacity_table import implausible_factor, outside_tested_range
+from groundfit.models.uplift.capacity_table import implausible_factor
 from groundfit.settings import Quantity, Values
 from groundfit.theory import uplift
 from groundfit.theory.uplift.evidence import shows_peak, yield_load
@@ -55,16 +56,29 @@ RESULTS = (
 )
 
 
+_NAMED = {result.name: result for result in RESULTS}
+
+
 def calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
     require_points(points["load"] > 0, 3, "loaded reading", "Record the whole curve.")
     asked = set(solve.controls.limits)
-    solution = _capacity(points, settings) + _yield_load(points, settings, asked)
-    solution += _factor(solution.values.get("capacity"), settings, asked)
-    return replace(solution, recorded={"calibrated_for": theory.method_text(settings)})
+    net, has_failed, solution = _greatest_load(points, settings)
+    read = {"capacity" if has_failed else "lower_bound": net}
+    solution += solve.once(lambda: _computed(settings, asked)) + _yield_load(
+        points, settings, asked
+    )
+    if has_failed and "computed" in solution.values:
+        read["factor"] = net.times(1 / solution.values["computed"])
+        solution += Solution({}, findings=tuple(implausible_factor(read["factor"].value)))
+    solution += as_solution(read)
+    methods = ["Greatest load read off the curve"]
+    methods += [theory.method_applied(settings)] if "computed" in solution.values else []
+    recorded = {"calibrated_for": theory.method_text(settings)}
+    return replace(solution, method=". ".join(methods), recorded=recorded)
 
 
-def _capacity(points: Points, settings: Values) -> Solution:
-    """The greatest load up to failure, less the foundation's weight. Without failure, a bound."""
+def _greatest_load(points: Points, settings: Values) -> tuple[ReadOff, bool, Solution]:
+    """The greatest load less the foundation's weight, whether it failed, and remarks."""
     load, weight = points["load"], settings.get(WEIGHT.name, 0.0)
     running = np.flatnonzero(points.get("runs_away", []))
     row = peak_row(load, points)
@@ -82,19 +96,14 @@ def _capacity(points: Points, settings: Values) -> Solution:
         or np.any(points.get("failed", False))
         or shows_peak(load, points[DISPLACEMENT.name])
     )
-    name = "capacity" if has_failed else "lower_bound"
-    findings, bounds = [read_from(name, points["source_row"][row])], {}
+    result = _NAMED["capacity" if has_failed else "lower_bound"]
+    findings, bounds = [read_from(result, points["source_row"][row])], {}
     if WEIGHT.name not in settings:
-        text = "foundation_weight is not set, so nothing is subtracted from the load for it."
-        findings.append(Finding("weight-not-set", text, results=(name,)))
+        findings.append(say.WEIGHT_NOT_SET(weight=WEIGHT, results=[result.name]))
     if not has_failed:
-        text = (
-            "The load shows no peak and the movement does not run away, so the test gives only a "
-            "lower bound of the capacity. Pull further."
-        )
-        findings.append(Finding("no-failure", text, "caution", results=("capacity",)))
+        findings.append(say.NO_FAILURE(results=["capacity"]))
         bounds["capacity"] = Estimate(None, "kN", low=net.value)
-    return as_solution({name: net}) + Solution({}, estimates=bounds, findings=tuple(findings))
+    return net, bool(has_failed), Solution({}, estimates=bounds, findings=tuple(findings))
 
 
 def _stable_steps(points: Points) -> NDArray[np.bool_]:
@@ -112,32 +121,23 @@ def _yield_load(points: Points, settings: Values, asked: set[str]) -> Solution:
         return Solution({"yield_load": knee - weight})
     if "yield_load" not in asked and not settings.keys() & {"creep_from", "creep_to"}:
         return Solution({})
-    text = (
-        "There is no yield_load. It needs five or more timed load steps, and a creep rate that "
-        "turns clearly upward."
-    )
-    return Solution({}, findings=(Finding("no-value", text, results=("yield_load",)),))
+    return Solution({}, findings=(about(say.NO_YIELD_LOAD, _NAMED["yield_load"]),))
 
 
-def _factor(capacity: float | None, settings: Values, asked: set[str]) -> Solution:
-    """The capacity by the method, and the measured capacity divided by it."""
-    results = ("computed", "factor")
-    if absent := [role.name for role in theory.INPUTS if role.name not in settings]:
-        if len(absent) == len(theory.INPUTS) and asked.isdisjoint(results):
+def _computed(settings: Values, asked: set[str]) -> Solution:
+    """The capacity by the method."""
+    factor: Values = {"result": theory.FACTOR, "results": ("computed", "factor")}
+    if absent := [role for role in theory.INPUTS if role.name not in settings]:
+        if len(absent) == len(theory.INPUTS) and asked.isdisjoint(("computed", "factor")):
             return Solution({})
-        text = f"There is no factor: it needs {listing(absent)}."
-        return Solution({}, findings=(Finding("no-value", text, results=results),))
+        return Solution({}, findings=(say.FACTOR_NEEDS(settings=absent, **factor),))
     cases = theory.cases_of(settings)
     try:
-        found = {"computed": float(uplift.capacity(cases, settings["method"]).total)}
+        computed = float(uplift.capacity(cases, settings["method"]).total)
     except InputError as error:
-        text = f"There is no factor: {error.cause} {error.remedy}"
-        return Solution({}, findings=(Finding("no-failure-surface", text, "caution", (), results),))
-    findings = outside_tested_range(cases)
-    if capacity is not None:
-        found["factor"] = capacity / found["computed"]
-        findings += implausible_factor(found["factor"])
-    return Solution(found, findings=tuple(findings))
+        finding = say.NO_FAILURE_SURFACE(cause=error.cause, remedy=error.remedy, **factor)
+        return Solution({}, findings=(finding,))
+    return Solution({"computed": computed}, findings=tuple(theory.outside_tested_range(cases)))
 
 
 def draw(main: Panel, points: Points, values: Values) -> list[Panel]:
