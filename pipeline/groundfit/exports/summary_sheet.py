@@ -7,7 +7,13 @@ from groundfit.calibration.acceptance import is_bound
 from groundfit.exports.sheets import Cell, Sheet, scaled
 from groundfit.exports.wording import MADE_UP
 from groundfit.report.answers import Answer
-from groundfit.report.client_summary import SummaryRow, summary_rows, survey_columns, tally
+from groundfit.report.client_summary import (
+    SummaryRow,
+    summary_rows,
+    survey_columns,
+    tally,
+    tests_and_surveys,
+)
 from groundfit.report.outcomes import WORDS
 from groundfit.results import About, ParameterSet
 
@@ -27,9 +33,10 @@ def client_summary(
     if parameters.made_up:
         sheet.add(MADE_UP, look="warning")
     sheet.add(tally(rows, len(parameters.refused)))
-    if tests := [row for row in rows if not row.is_survey]:
+    tests, surveys = tests_and_surveys(rows)
+    if tests:
         _tests(sheet, tests, system)
-    if surveys := [row for row in rows if row.is_survey]:
+    if surveys:
         _surveys(sheet, surveys, system)
 
 
@@ -41,7 +48,7 @@ def _tests(sheet: Sheet, rows: Sequence[SummaryRow], system: str) -> None:
     sheet.add("Test", "Date", *_PLACE, *headers, look="header")
     for row in rows:
         if not row.answers:
-            sheet.add(*_lead(row), *[None] * 4, "Withdrawn", " ".join(row.remarks))
+            sheet.add(*_lead(row), *[None] * 4, _outcome(row, ""), " ".join(row.remarks))
         for each in row.answers:
             size = sizes[each.name]
             sheet.add(
@@ -86,7 +93,7 @@ def _lead(row: SummaryRow) -> list[Cell]:
 
 def _outcome(row: SummaryRow, words: str) -> str:
     """A superseded test does not count, so a filter on "Fail" must not find it."""
-    return "Superseded" if row.status == "superseded" else words
+    return words if row.status == "current" else row.status.capitalize()
 
 
 def _sizes(rows: Sequence[SummaryRow]) -> dict[str, float]:

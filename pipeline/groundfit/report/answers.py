@@ -35,6 +35,11 @@ class Answer(NamedTuple):
         return f"{self.title} {joint} {self.read_at}" if self.read_at else self.title
 
     @property
+    def short_label(self) -> str:
+        """With the symbol in place of the title, where there is one."""
+        return self._replace(title=self.symbol).label if self.symbol else self.label
+
+    @property
     def outcome_words(self) -> str:
         return WORDS[self.outcome] if self.outcome else ""
 

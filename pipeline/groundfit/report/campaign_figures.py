@@ -78,7 +78,9 @@ def _across_tests(output: Output, listed: Listed, pooled: Sequence[CampaignValue
         for end in ("value", "low", "high")
     )
     is_drawn = np.array([_shows_interval(fit[name]) for fit in fits], bool)
-    known = values[np.isfinite(values)]
+    bounds = np.where(np.isnan(values), np.fmax(lows, highs), np.nan)
+    known = np.append(values, bounds)
+    known = known[np.isfinite(known)]
     reach = 1.5 * max(float(np.ptp(known)), 0.3 * float(np.abs(known).max())) if known.size else 1.0
     floor, ceiling = (known.min() - reach, known.max() + reach) if known.size else (0.0, 1.0)
     floor = max(floor, 0.0) if np.all(known > 0) else floor
@@ -94,6 +96,7 @@ def _across_tests(output: Output, listed: Listed, pooled: Sequence[CampaignValue
             "95 % interval" if is_drawn.any() else "",
         ),
         Trace(values, rows, "points"),
+        Trace(bounds, rows, "hollow", "a bound only" if np.isfinite(bounds).any() else ""),
     ]
     for number, value in enumerate(pooled):
         # Each group's lines span its own tests.

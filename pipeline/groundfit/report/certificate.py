@@ -13,6 +13,7 @@ from markupsafe import Markup
 
 from groundfit.calibration.acceptance import is_bound
 from groundfit.findings.limits import LIMIT_WAIVED
+from groundfit.models.base.declaration import Model
 from groundfit.models.base.fit_settings import fit_settings
 from groundfit.models.base.roles import TIME
 from groundfit.report.analysis import Analysis
@@ -54,7 +55,7 @@ def certificate(
         cycles=cycles_table(lead.curve, lead.fit),
         details=details_of(fits, about["equipment"], _ON_EVERY_SHEET),
         methods={each.fit.method: _equation(each) for each in analyses},
-        members=lead.fit.members,
+        members=[_in_words(test, lead.curve.model) for test in lead.fit.members],
         remarks=list(dict.fromkeys(finding.statement for finding in findings)),
     )
     part = {
@@ -62,7 +63,7 @@ def certificate(
         "anchor": anchor,
         "about": {key: value for key, value in about.items() if key in _HEADING},
         "title": lead.curve.model.title or "Test",
-        "item": _item_tested(lead),
+        "item": _in_words(lead.fit.test, lead.curve.model),
         "reference": about["job"] or campaign,
         "history": history_of(lead.fit),
         "sheet": {label: facts.get(name, "") for name, label in _ON_EVERY_SHEET.items()},
@@ -145,11 +146,10 @@ def _period(analysis: Analysis) -> str:
     return " to ".join(dict.fromkeys(days))
 
 
-def _item_tested(analysis: Analysis) -> str:
-    """The test's name. One that was split off by a column, as "plate_diameter = 300 mm", has that
-    setting's name in words.
+def _in_words(test: str, model: Model) -> str:
+    """A test's name. One that a column split off, as "a, plate_diameter = 300 mm", has that
+    setting in words.
     """
-    name = analysis.fit.test
-    for setting in fit_settings(analysis.curve.model).values():
-        name = name.replace(f", {setting.name} = ", f", {setting.words} ")
-    return name
+    for name, setting in (model.variables | fit_settings(model)).items():
+        test = test.replace(f", {name} = ", f", {setting.words} ")
+    return test

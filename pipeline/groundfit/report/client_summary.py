@@ -23,6 +23,8 @@ from groundfit.results import About, Fit, ParameterSet, facts_of, main_results, 
 
 _SURVEY_RESULTS = 3
 """A survey's first main results: the settlement so far, its rate, and what is to come."""
+_LONGEST_AXIS = 32
+"""In characters. A longer label gives way to its symbol."""
 _COUNTED = {
     "pass": "passed",
     "marginal": "passed near a limit",
@@ -125,6 +127,13 @@ def tally(rows: Sequence[SummaryRow], refused: int) -> str:
     return " ".join(sentences)
 
 
+def tests_and_surveys(rows: Sequence[SummaryRow]) -> tuple[list[SummaryRow], list[SummaryRow]]:
+    """The two tables. A withdrawn test has no fit to tell its kind, so it goes with the others."""
+    if {row.is_survey for row in rows if row.status != "withdrawn"} == {True}:
+        return [], list(rows)
+    return [row for row in rows if not row.is_survey], [row for row in rows if row.is_survey]
+
+
 def survey_columns(rows: Sequence[SummaryRow]) -> dict[str, Answer]:
     """The results that the surveys show, by name, each with its first answer."""
     columns: dict[str, Answer] = {}
@@ -138,11 +147,13 @@ def summary(parameters: ParameterSet, about: About, standing: CampaignStanding) 
     """The values of the macro in `summary_parts.html`."""
     rows = summary_rows(parameters)
     system = system_of(parameters.fits[0]) if parameters.fits else "si"
-    has_only_surveys = all(row.is_survey for row in rows if row.status != "withdrawn")
-    surveys = [row for row in rows if row.is_survey or (has_only_surveys and parameters.fits)]
+    tests, surveys = tests_and_surveys(rows)
     return {
         "tally": tally(rows, len(parameters.refused)),
-        "tests": [] if surveys and has_only_surveys else [r for r in rows if not r.is_survey],
+        "tests": tests,
+        "symbols": dict.fromkeys(
+            (each.symbol, each.title) for row in tests for each in row.answers if each.symbol
+        ),
         "surveys": surveys,
         "survey_columns": survey_columns(surveys),
         "has": {
@@ -211,4 +222,7 @@ def _along_chainage(label: str, unit: str, placed: Sequence[tuple[SummaryRow, An
     traces += [
         Trace([x for x, _ in spots], [y for _, y in spots], *key) for key, spots in marks.items()
     ]
-    return Panel("Along the chainage", Axis("Chainage (m)"), Axis(label, unit), tuple(traces))
+    upright = Axis(
+        label if len(label) <= _LONGEST_AXIS else placed[0][1].short_label.replace("_", ""), unit
+    )
+    return Panel("Along the chainage", Axis("Chainage (m)"), upright, tuple(traces))

@@ -35,7 +35,6 @@ def panels_of(analysis: Analysis) -> list[Panel]:
     curve, fit, comparison = analysis
     model, values = curve.model, model_values(fit)
     name = law_name(curve, fit)
-    name = name if name in comparison.computed else FITTED_LAW
     law = model.law(values) if model.law and name in comparison.computed else None
     main = _against_theory(comparison, name) if len(model.roles) > 2 else _main(curve, fit, law)
     own = [_with_prediction(panel, curve, fit) for panel in model.draw(main, curve.points, values)]

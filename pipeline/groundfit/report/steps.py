@@ -66,15 +66,20 @@ def cycles_table(curve: Curve, fit: Fit) -> list[Column]:
     if not ends:
         return []
     own = [cycle == cycle[end] for end in ends]
-    columns = {
-        f"Greatest {action.words}": (np.array([load[rows].max() for rows in own]), action.unit),
-        "Greatest settlement": (np.array([settlement[rows].max() for rows in own]), "m"),
-        "Unloaded to": (load[ends], action.unit),
-        "Residual settlement": (settlement[ends], "m"),
-    }
+    # Each pair of columns shares its unit and its decimals.
+    count = len(ends)
+    load_unit, loads = column_cells(
+        np.append([load[rows].max() for rows in own], load[ends]), action.unit, system
+    )
+    unit, settlements = column_cells(
+        np.append([settlement[rows].max() for rows in own], settlement[ends]), "m", system
+    )
     return [
         Column("Cycle", "", [f"{number:g}" for number in cycle[ends]]),
-        *(Column(title, *column_cells(*column, system)) for title, column in columns.items()),
+        Column(f"Greatest {action.words}", load_unit, loads[:count]),
+        Column("Greatest settlement", unit, settlements[:count]),
+        Column("Unloaded to", load_unit, loads[count:]),
+        Column("Residual settlement", unit, settlements[count:]),
     ]
 
 

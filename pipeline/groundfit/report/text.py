@@ -122,7 +122,8 @@ def _bound_only(estimate: Estimate, system: str, size: float | None, most_figure
     )
     if bound is None:
         return Shown("none", "", "")
-    number, unit, _ = shown(Estimate(bound, estimate.unit), system, size, most_figures)
+    basis = estimate.basis
+    number, unit, _ = shown(Estimate(bound, estimate.unit, basis=basis), system, size, most_figures)
     return Shown("none", unit, f"{words} {number}")
 
 

@@ -21,10 +21,11 @@ def test_one_load_step_gives_its_secant(call, write):
     assert value(fit, "k_initial") is None
 
 
-def test_a_straight_curve_has_no_good_failure_load(call, write):
+def test_a_straight_curve_has_only_a_bound_of_its_failure_load(call, write):
     fit = one(call, "failure-load", write("plate.csv", table(PLATE, 100 * STEPS, 5 * STEPS)), SIZE)
     assert value(fit, "tenth_of_width") == approx(600)
-    assert fit["verdict"] == "caution"
+    assert value(fit, "chin") is None
+    assert (fit["verdict"], fit["derived"]["peak"]["low"]) == ("good", approx(1000))
 
 
 @pytest.mark.parametrize(
