@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import groundfit
+from certified import HEAD, PRESSURES, plate, text_of
 from conftest import ROOT
 from groundfit.calibration.acceptance import judged
 from groundfit.models import find_model
@@ -22,8 +23,6 @@ from groundfit.report.standing import CampaignStanding, Standing
 from groundfit.report.svg import svg
 from plate_projects import built, project, settlement
 
-HEAD = "Plate diameter: 300 mm\n\npressure (kPa),settlement (mm)\n"
-PRESSURES = range(0, 281, 35)
 OF_THE_PROGRAM = r"[a-z]\w*_\w+|\[\w+\]|--\w+|\bconfig\b|\bsetting\b|k30|lambda"
 CONFIG = """fit = "subgrade"
 specification = "Clause 6.12"
@@ -54,12 +53,6 @@ overrule.plate_diameter = { value = "450 mm", reason = "the larger plate was use
 """
 
 
-def plate(stiffness=1e5, above="", typo=None):
-    """A hyperbola that tends to 700 kPa. The reading at the pressure `typo` is tenfold."""
-    rows = ((p, 1000 * settlement(p, stiffness) * (10 if p == typo else 1)) for p in PRESSURES)
-    return above + HEAD + "".join(f"{p},{s:.2f}\n" for p, s in rows)
-
-
 def pile():
     """Two cycles. In each step's last 30 minutes the pile settles 0.03 mm."""
     steps = [(500, 1.2), (1000, 2.7), (1500, 4.6), (750, 3.4), (0, 1.1), (750, 3), (1500, 4.8)]
@@ -67,10 +60,6 @@ def pile():
     creep = [(5, -0.09), (15, -0.06), (30, -0.03), (60, 0)]
     rows = "".join(f"{t},{load},{s + c:.2f}\n" for load, s in steps for t, c in creep)
     return "Pile diameter: 600 mm\n\nTime (min),Load (kN),Settlement (mm)\n0,0,0\n" + rows
-
-
-def text_of(markup):
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", markup)).split())
 
 
 @pytest.fixture(scope="module")

@@ -7,9 +7,9 @@ import math
 
 import pytest
 from python_calamine import CalamineWorkbook
-from test_certificate import plate, text_of
 
 import groundfit
+from certified import plate, text_of
 from conftest import ROOT
 from groundfit.exports.springs import springs_of
 from groundfit.exports.tables import parameters_csv

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from groundfit import units
 from groundfit.curve import Curve
 from groundfit.models.base.controls import OUTSIDE_RANGE
 from groundfit.models.base.roles import SETTLEMENT, TIME
@@ -15,13 +16,10 @@ from groundfit.report.answers import moment_of
 from groundfit.report.tables import column_cells
 from groundfit.report.text import system_of
 from groundfit.results import Fit
-from groundfit.settings import Quantity
 
 _ROWS_IN_A_BLOCK, _MOST_ROLES, _MOST_BLOCKS, _MOST_COLUMNS_ACROSS = 22, 4, 3, 10
-_OF_A_HELD_STEP = (
-    Quantity("duration", "how long the load was held", "s", label="Held for"),
-    Quantity("last_rate", "rate of settlement at the end of the step", "m/s"),
-)
+_LONG_HOLD = 1800.0
+"""From holds of this length [s] on, as on piles, a rate is stated by the hour."""
 Rows = NDArray[np.intp]
 
 
@@ -92,20 +90,24 @@ def _excluded(curve: Curve) -> NDArray[np.bool_]:
 def _columns(curve: Curve, fit: Fit, rows: Rows) -> Iterator[Column]:
     points, model, system = curve.points, curve.model, system_of(fit)
 
-    def given(quantities: tuple[Quantity, ...]) -> list[Quantity]:
-        return [each for each in quantities if np.isfinite(points.get(each.name, np.nan)).any()]
+    def has(name: str) -> bool:
+        return bool(np.isfinite(points.get(name, np.nan)).any())
 
-    roles = [*model.roles[:-1], *given(model.optional_roles)][: _MOST_ROLES - 1]
-    if TIME.name in points and moment_of(fit, 0.0):
+    if has(TIME.name) and moment_of(fit, 0.0):
         yield Column("Date", "", _dates(fit, points[TIME.name][rows]))
-    timed = given(_OF_A_HELD_STEP) if "branch" in points else []
-    for role in (*roles, model.roles[-1], *timed):
+    optional = [role for role in model.optional_roles if has(role.name)]
+    for role in (*[*model.roles[:-1], *optional][: _MOST_ROLES - 1], model.roles[-1]):
         values = points[role.name][rows]
         if role.in_percent:
             yield Column(role.title, "%", column_cells(100 * values, role.unit, system)[1])
         else:
-            figures = 2 if role in timed else 4
-            yield Column(role.title, *column_cells(values, role.unit, system, figures))
+            yield Column(role.title, *column_cells(values, role.unit, system))
+    if "branch" in points and has("duration"):
+        yield Column("Held for", *column_cells(points["duration"][rows], "s", system, figures=3))
+        unit = "mm/h" if np.nanmax(points["duration"]) >= _LONG_HOLD else "mm/min"
+        if has("last_rate"):
+            rates = np.round(points["last_rate"][rows] / units.factor(unit, "m/s"), 3)
+            yield Column("Last rate", unit, column_cells(rates, "1", system)[1])
 
 
 def _dates(fit: Fit, times: NDArray[Any]) -> list[str]:
