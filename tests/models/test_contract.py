@@ -1,18 +1,25 @@
 """Every model is fitted, stored, loaded again, drawn and used to predict, in the same way."""
 
+import math
 import re
+from dataclasses import replace
+from functools import cache
 
+import numpy as np
 import pytest
+from pytest import approx
 
 import groundfit
 from conftest import ROOT
+from groundfit.calibration.fitting import fit_curve
 from groundfit.examples import make_project
 from groundfit.findings import soundness_of, verdict_of
 from groundfit.models import FITTED, JOINT, MODELS
+from groundfit.models.base.instruments import LOAD_CELL
 from groundfit.project.config import load_config
 from groundfit.report.panels import panels_of
 from groundfit.report.svg import svg
-from groundfit.results import model_of
+from groundfit.results import model_of, model_values
 
 PLATE = "raw_data/example-plates/PLT 1.csv"
 WITHOUT_A_PLAIN_EXAMPLE = {
@@ -35,6 +42,7 @@ def root(tmp_path_factory):
     return root
 
 
+@cache
 def fitted(root, name):
     """The model on the files of the first example campaign that uses it."""
     for path in sorted((root / "configs").glob("*.toml")):
@@ -59,7 +67,8 @@ def check_fit(result):
     check_declaration(model)
     assert fit.results.keys() == model.results.keys()
     assert fit.readings == soundness_of(fit.findings) == "sound"
-    assert fit.verdict == verdict_of(fit.findings)
+    assert fit.verdict == verdict_of(each for each in fit.findings if each.text in fit.reasons)
+    assert fit.main and all(fit.verdict_on(name) in ("good", fit.verdict) for name in fit.main)
     assert fit.warnings == list(dict.fromkeys(finding.text for finding in fit.findings))
     for finding in fit.findings:
         assert re.fullmatch("[a-z]+(-[a-z0-9]+)*", finding.code) and finding.code != "remark"
@@ -105,6 +114,87 @@ def test_a_model_fits_stores_reloads_and_predicts(root, tmp_path, name):
         # A law that was fitted to these readings gives a value among them.
         tested = fit.valid_range[response]
         assert tested.low <= found[response].value <= tested.high
+
+
+def refitted(curve, settings=(), **columns):
+    return fit_curve(
+        replace(curve, settings=curve.settings | dict(settings), points=curve.points | columns)
+    )
+
+
+def first_curves(root, name):
+    results = fitted(root, name)
+    return [result._curve for result in (results[0], *results.joint[:1])]
+
+
+@pytest.mark.parametrize("name", FITTED)
+def test_the_budget_is_what_the_instruments_can_change(root, name):
+    """The expected part of the load comes from a whole new fit, on loads that read 0.1 % high."""
+    for curve in first_curves(root, name):
+        fit, exact = refitted(curve), refitted(curve, {"load_accuracy": 0, "gauge_accuracy": 0})
+        loads = {k: 1.001 * v for k, v in curve.points.items() if k in LOAD_CELL.measures}
+        stress = {"stress": 1.001 * curve.settings["stress"]} if "stress" in curve.settings else {}
+        high = refitted(curve, stress, **loads)
+        for result, found in fit.results.items():
+            assert not exact[result].budget.keys() & {"load", "gauges"}, result
+            if found.stderr is None or None in (found.low, found.high):
+                continue
+            whole = math.hypot(*found.budget.values())
+            assert whole == approx((found.high - found.low) / 2, rel=0.05), result
+            change = 10 * abs(high[result].value - found.value)
+            slack = 2e-4 * abs(found.value)
+            assert found.budget.get("load", 0) == approx(change, rel=0.1, abs=slack), result
+        for constant in fit.covariance.profiled:
+            assert fit[constant].stderr == exact[constant].stderr
+
+
+def law_of(fit):
+    model = model_of(fit)
+    law = model.law(model_values(fit)) if model.law else None
+    return law if law and fit.scatter is not None and not law.is_secant else None
+
+
+def other_grounds(curve):
+    """The curve's movement, on ground that gives way early and then carries on."""
+    movement = next((key for key in ("tilt", "settlement") if key in curve.points), None)
+    if movement:
+        moved = curve.points[movement]
+        for knee in (0.1, 0.4):
+            yield {movement: moved + 2 * np.maximum(moved - knee * np.nanmax(moved), 0)}
+
+
+@pytest.mark.parametrize("name", FITTED)
+def test_a_fit_never_contradicts_its_readings(root, name):
+    curve = first_curves(root, name)[0]
+    plain = refitted(curve)
+    for columns in other_grounds(curve):
+        fit = refitted(curve, **columns)
+        # No reading is dropped for the sake of a better fit.
+        if law_of(plain) and law_of(fit) and fit.covariance.names == plain.covariance.names:
+            assert fit.covariance.degrees_of_freedom == plain.covariance.degrees_of_freedom
+        stands = curve.points["used"] & ~curve.points.get("failed", np.False_)
+        for role in {"load", "pressure"} & fit.valid_range.keys():
+            for result, output in model_of(fit).results.items():
+                is_ultimate = output.is_ultimate or result.startswith("ultimate")
+                if is_ultimate and (value := fit[result].value or fit[result].low):
+                    assert value >= curve.points[role][stands].max() * (1 - 1e-9), result
+
+
+@pytest.mark.parametrize("name", FITTED)
+def test_fixing_a_constant_is_said_and_hides_no_misfit(root, name):
+    curve = first_curves(root, name)[0]
+    plain = refitted(curve)
+    if not law_of(plain):
+        return
+    constant = max(plain.covariance.names, key=lambda n: abs(plain[n].value) / plain[n].stderr)
+    wrong = refitted(curve, {f"fix.{constant}": 1.5 * plain[constant].value})
+    assert (wrong[constant].basis, wrong[constant].budget) == ("fixed", {})
+    assert any(finding.level != "note" for finding in wrong.findings)
+    for columns in other_grounds(curve):
+        free = refitted(curve, **columns)
+        best = {f"fix.{n}": free[n].value for n in free.covariance.names if n in plain.parameters}
+        for held in ({k: best[k] for k in list(best)[:1]}, best):
+            assert free.verdict == "good" or refitted(curve, held, **columns).verdict != "good"
 
 
 @pytest.mark.parametrize("name", JOINT | MODELS)

@@ -179,8 +179,8 @@ def evaluate(
             basis = "extrapolated" if beyond else "fitted"
         found[name] = replace(estimate, basis=estimate.basis or basis)
     warnings += beyond
-    for name in sorted(found.keys() & fit.results.keys()) if fit else ():
-        warnings += [finding.text for finding in cautions_beside(fit, name)]
+    if fit:
+        warnings += [finding.text for name in found for finding in cautions_beside(fit, name)]
     return model, found, list(dict.fromkeys(warnings + remarks)), known | solution.values | numbers
 
 

@@ -56,7 +56,7 @@ def accuracies(names: Iterable[str]) -> tuple[Quantity, ...]:
 
 def greatest_movement(points: Points, settings: Values) -> float:
     """The most [m] that the gauges measured. A tilt is a difference over the width of the base."""
-    levers = {"settlement": 1.0, "displacement": 1.0, "tilt": settings.get("width", 0.0)}
+    levers = {"settlement": 1.0, "displacement": 1.0, "tilt": float(settings.get("width", 0.0))}
     return max(
         lever * float(np.nanmax(np.abs(points.get(name, 0.0)), initial=0.0))
         for name, lever in levers.items()

@@ -87,7 +87,8 @@ def _before_collapse(
         return {"lines": lines, "listed": listing(lines, 5), "readings": readings}
 
     require_points(~failed, _FEWEST_STEPS, "load step", "Record more steps before the base fails.")
-    findings, beyond = [say.PAST_COLLAPSE(**named(failed))] if failed.any() else [], np.False_
+    findings = [say.PAST_COLLAPSE(**named(failed))] if failed.any() else []
+    beyond = np.zeros_like(failed)
     if greatest := controls.fixed.get("q_u", controls.maximum.get("q_u")):
         needed = pressures_needed(points, settings)[0]
         beyond = ~failed & collapses(needed, np.asarray(greatest))

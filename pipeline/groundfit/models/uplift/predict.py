@@ -139,8 +139,8 @@ def outside_tested_range(cases: uplift.Cases) -> list[Finding]:
                 if outside.ndim
                 else f"= {getattr(cases, name):.3g}"
             )
-            fields = {"quantity": _RANGE_NAMES[name], "found": found, "low": low, "high": high}
-            findings.append(say.OUTSIDE_MODEL_TESTS(results=["factor"], **fields))
+            fields: Values = {"quantity": _RANGE_NAMES[name], "low": low, "high": high}
+            findings.append(say.OUTSIDE_MODEL_TESTS(found=found, results=["factor"], **fields))
     return findings
 
 
