@@ -2,11 +2,13 @@
 
 import math
 import zlib
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 import groundfit
 from groundfit.results import Fit
@@ -114,6 +116,75 @@ def _finals(some: Iterable[soft_ground.Plate]) -> Iterator[Comparison]:
         yield Comparison(what, _MADE_UP, _summary(outcomes))
 
 
+LAWS = {
+    "Terzaghi": soft_ground.terzaghi,
+    "drains": lambda age: -np.expm1(-2.5 * age),
+    "hyperbolic": lambda age: age / (age + 0.2),
+    "creep": lambda age: 0.8 * soft_ground.terzaghi(2 * age) + 0.1 * np.log10(1 + 10 * age),
+}
+"""Shares of the final settlement. An age of 0.1 has about a third, and an age of 1 nine tenths."""
+AGES = {"early": (0.1, 0.35), "late": (0.35, 1.5)}
+
+
+class Survey(NamedTuple):
+    """A sound record, in days and mm, and its true latest rate [m/s] where that is known."""
+
+    table: pd.DataFrame
+    rate: float | None = None
+
+
+def _table(days: Array, settlement: Array) -> pd.DataFrame:
+    return pd.DataFrame({"time (d)": days.round(), "settlement (mm)": settlement.round()})
+
+
+def sound_survey(law: str, cut: str, rng: np.random.Generator) -> Survey:
+    """Read 8 to 40 times, every one to four weeks, with 1 to 3 mm of noise."""
+    days = np.arange(rng.integers(8, 41)) * rng.choice([7.0, 14.0, 28.0])
+    pace, size = rng.uniform(*AGES[cut]) / days[-1], rng.uniform(200, 1500)
+    noise = rng.normal(0, rng.uniform(1, 3), days.size) * (days > 0)
+    last_day = np.diff(size * LAWS[law](pace * (days[-1] + np.array([-0.5, 0.5]))))[0]
+    return Survey(_table(days, size * LAWS[law](pace * days) + noise), last_day / 1000 / DAY)
+
+
+def sound_surveys(count: int) -> Iterator[tuple[str, list[Survey]]]:
+    """`count` of each of `LAWS`, and of each kind of layered ground, cut early and late."""
+    for cut, share in zip(AGES, (0.5, 1.0), strict=True):
+        rng = np.random.default_rng(zlib.crc32(cut.encode()))
+        for law in LAWS:
+            yield f"{law}, {cut}", [sound_survey(law, cut, rng) for _ in range(count)]
+        layered = (each for kind in soft_ground.KINDS for each in plates(kind, count // 4))
+        tables = (_table(each.time / DAY, 1000 * each.settlement) for each in layered)
+        seen = (table[table["time (d)"] <= share * table["time (d)"].max()] for table in tables)
+        yield f"layered ground, {cut}", [Survey(table) for table in seen]
+
+
+def verdicts(count: int = 40) -> Iterator[Comparison]:
+    """From the readings on, so that the screening counts too."""
+    errors = []
+    for name, surveys in sound_surveys(count):
+        fits = [groundfit.fit("settlement-time", each.table)[0].fit for each in surveys]
+        good = np.mean([fit.verdict == "good" for fit in fits])
+        final = np.mean(["expected_final_settlement" in fit.main for fit in fits])
+        causes = Counter(f.code for fit in fits for f in fit.findings if f.text in fit.reasons)
+        why = f"; cautions: {', '.join(f'{n} {code}' for code, n in causes.most_common())}"
+        yield Comparison(
+            f"settlement-time: verdict, {name}",
+            f"{len(fits)} sound made-up surveys",
+            f"{good:.0%} are good; {final:.0%} have a final settlement among the main results"
+            f"{why if causes else ''}",
+        )
+        errors += [
+            fit["settlement_rate"].value / each.rate - 1
+            for fit, each in zip(fits, surveys, strict=True)
+            if each.rate
+        ]
+    yield Comparison(
+        "settlement-time: latest rate",
+        f"the true rate on the last day of {len(errors)} of those surveys",
+        f"median error {np.median(np.abs(errors)):.0%}, and bias {np.median(errors):+.0%}",
+    )
+
+
 def _summary(outcomes: Sequence[tuple[bool, float]]) -> str:
     """For each fit, whether its interval held the truth, and its relative error."""
     held, errors = np.array(outcomes).T
@@ -166,6 +237,7 @@ def comparisons(public: Path | None) -> Iterator[Comparison]:
         against = f"{len(trials)} cuts of {_MADE_UP}"
         yield Comparison(f"settlement-time: forecast, {kind}", against, str(score(trials)))
     yield from _finals(each for kind in soft_ground.KINDS for each in plates(kind, PLATES // 2))
+    yield from verdicts()
     yield _terzaghi_errors()
     yield from _noisy_steps()
     if public is None:

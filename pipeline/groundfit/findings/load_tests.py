@@ -1,6 +1,6 @@
 """Load tests on piles and plates: settlements, failure criteria and forecasts."""
 
-from groundfit.findings import read_off, shared
+from groundfit.findings import granular, read_off, shared
 from groundfit.findings.kinds import Kind
 
 _no_value = shared.NO_VALUE.variant
@@ -88,9 +88,7 @@ LIMIT_TOO_FAR = _no_value(
     "No value for {result}: the limit is over {most:g} times the greatest {action}.",
     "Load further.",
 )
-STRAIGHT_CURVE = Kind(
-    "straight-curve",
-    "note",
+STRAIGHT_CURVE = granular.STRAIGHT_CURVE.variant(
     "The curve is straight or stiffens, so no failure {action} can be extrapolated from it.",
     "Load further if one is needed.",
 )

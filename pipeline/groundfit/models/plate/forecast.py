@@ -65,8 +65,9 @@ _FAR, _TOO_FAR = 2.0, 10.0
 """Multiples of the last settlement. Most of the forecasts checked lie within the first."""
 _FARTHEST = 100.0
 """The multiple of the last settlement up to which the settlement at a load is sought."""
-_STIFFENS = 1.05
-"""The exponent above which a curve counts as stiffening."""
+_STIFFENS, _STIFFER = 1.05, 1.15
+"""A curve stiffens if its exponent is above the first, and its secant grows by the second over the
+later half of the test. The scatter of a straight curve's last steps does only the former."""
 
 _EXPONENT = Quantity(
     "exponent",
@@ -168,7 +169,8 @@ def _remarks(
         if reach > _FAR:
             kind = say.TARGET_FAR_BEYOND if reach <= _TOO_FAR else say.TARGET_OUT_OF_REACH
             yield kind(target=target, reach=reach, needed=with_unit(settlement / _FAR, "m", values))
-        if values["exponent"] > _STIFFENS:
+        middle, last = (curve.added[1:] / curve.settlement[1:])[[(curve.load.size - 2) // 2, -1]]
+        if values["exponent"] > _STIFFENS and last > _STIFFER * middle:
             yield say.CURVE_STIFFENS()
 
 
