@@ -94,10 +94,13 @@ def simulated_forecasts(kind: str, count: int = PLATES) -> list[Trial]:
     ]
 
 
-def real_forecasts(public: Path, file: str, **settings: Any) -> list[Trial]:
+def _real_fit(public: Path, file: str, **settings: Any) -> Any:
     settings = REAL_STAGES[file] | settings
-    (whole,) = groundfit.fit("settlement-time", public / "embankment" / file, **settings)
-    stage = whole.points().query("used")
+    return groundfit.fit("settlement-time", public / "embankment" / file, **settings)[0]
+
+
+def real_forecasts(public: Path, file: str, **settings: Any) -> list[Trial]:
+    stage = _real_fit(public, file, **settings).points().query("used")
     return list(forecasts(stage["time"].to_numpy(), stage["settlement"].to_numpy()))
 
 
@@ -246,6 +249,8 @@ def comparisons(public: Path | None) -> Iterator[Comparison]:
         against = f"3 cuts of a real plate ({credit}), which was seen while the rule was chosen"
         result = str(score(real_forecasts(public, file)))
         yield Comparison(f"settlement-time: forecast, {Path(file).stem}", against, result)
+        verdict = _real_fit(public, file).verdict
+        yield Comparison(f"settlement-time: verdict, {Path(file).stem}", "the whole plate", verdict)
     yield Comparison(
         "settlement-time: forecast, deltares from day 512",
         "3 cuts of the same plate, after 0.3 m of fill was taken off",

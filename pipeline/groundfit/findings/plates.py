@@ -1,6 +1,6 @@
 """Plate tests: the subgrade modulus, the strain moduli and the allowable pressure."""
 
-from groundfit.findings import shared
+from groundfit.findings import fits, shared
 from groundfit.findings.kinds import Kind
 
 NO_PLATE_SIZE = shared.NO_VALUE.variant(
@@ -144,6 +144,13 @@ INTERVAL_NOT_SPANNED = LOADING_TOO_SHORT.variant(
 FEW_STEPS_IN_FIRST_LOADING = FEW_STEPS_IN_LOADING.at_level("unusable")
 FIRST_LOADING_TOO_SHORT = LOADING_TOO_SHORT.at_level("unusable")
 FIRST_INTERVAL_NOT_SPANNED = INTERVAL_NOT_SPANNED.at_level("unusable")
+SOFT_START_OF_RELOADING = fits.OUTLIER.variant(
+    "Its first step, from line {line}, is softer than the rest, as is usual.", level="note"
+)
+START_OF_RELOADING_APART = fits.OUTLIER.variant(
+    "Its first reading, on line {line}, lies far from the parabola that the others give.",
+    "The method needs this reading, so keep it. Check it against the field sheet.",
+)
 SHORT_LOADING = Kind(
     "short-loading",
     "caution",

@@ -11,6 +11,7 @@ from groundfit.findings import plates as say
 from groundfit.findings.kinds import Kind
 from groundfit.models.base import read_off
 from groundfit.models.base.declaration import Absent, Model, Output, Predicted, Predictor, need
+from groundfit.models.base.failure import trusted
 from groundfit.models.base.figures import Panel, Trace
 from groundfit.models.base.read_off import ReadOff
 from groundfit.models.base.roles import FOOTING, LOAD_STEP_RIG, PRESSURE, SETTLEMENT, plate_area
@@ -22,7 +23,6 @@ from groundfit.models.plate.load_curve import (
     LoadCurve,
     both_beddings,
     corner,
-    measured,
     other_bedding,
     recorded_curve,
     step_loads,
@@ -204,7 +204,7 @@ def _explained(
 
 
 def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
-    points = measured(points)
+    points = trusted(points)
     curve = LoadCurve.of(PRESSURE, points)
     require_points(curve.added > 0, 2, "load step", MORE_STEPS)
     solution = _solution(curve, settings)
@@ -302,7 +302,6 @@ MODEL = Model(
             touches=_OF_THE_FOOTING,
         ),
         *(replace(setting, touches=_OF_THE_FOOTING) for setting in FOOTING),
-        *read_off.INSTRUMENTS,
         *LOAD_STEP_RIG,
     ),
     derived=tuple(_RESULTS.values()),

@@ -299,7 +299,6 @@ def _declare(action: Quantity) -> Model:
             RECENCY,
             FADE,
             LAW_SCATTER,
-            *read_off.INSTRUMENTS,
             *LOAD_STEP_RIG,
         ),
         constants=(

@@ -8,10 +8,9 @@ import numpy as np
 from groundfit.findings import Finding
 from groundfit.findings import plates as say
 from groundfit.models.base import read_off
-from groundfit.models.base.controls import OUTSIDE_RANGE
 from groundfit.models.base.failure import seen_failure
 from groundfit.models.base.figures import Trace
-from groundfit.models.base.solution import Points, rows_of
+from groundfit.models.base.solution import Points
 from groundfit.models.base.wording import about
 from groundfit.settings import Quantities, Quantity, Values, with_unit
 from groundfit.theory import Array
@@ -62,13 +61,6 @@ def recorded_ends(action: Quantity) -> tuple[Quantity, Quantity]:
 
 def recorded_curve(action: Quantity) -> tuple[Quantity, ...]:
     return STEP_SETTLEMENTS, step_loads(action), *recorded_ends(action)
-
-
-def measured(points: Points) -> Points:
-    """All points but those that the engineer has excluded as wrong."""
-    if "excluded" not in points:
-        return points
-    return rows_of(points, np.isin(points["excluded"], ("", OUTSIDE_RANGE)))
 
 
 def origin_of(points: Points) -> float:

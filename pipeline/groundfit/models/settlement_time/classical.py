@@ -58,7 +58,7 @@ def classical(points: Points, values: Values, expected: Estimate | None, solve: 
             solution += _not_below_readings(method, numbers[name], points, values)
             if final := solution.estimates.get(name, Estimate(numbers[name], "m")).value:
                 finals[method] = final
-    better = _better_method(points) if finals and len(methods) > 1 else None
+    better = solve.once(lambda: _better_method(points)) if finals and len(methods) > 1 else None
     findings = [*_mostly_extrapolated(finals, points), *_disagreement(finals, better, values)]
     if "cv" in numbers:
         findings += _cv_limits(is_primary, points)

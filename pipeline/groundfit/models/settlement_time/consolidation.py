@@ -64,7 +64,8 @@ def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
     remedy = "Read the step at doubling times, such as 0.1, 0.25, 0.5, 1, 2, 4 and 8 min."
     require_points(time > 0, _LEAST_READINGS, "timed reading", remedy)
     drawn = theory.constructions(time, settlement)
-    solution = _with_errors(time, settlement, drawn, settings.get(DRAINAGE_PATH.name))
+    errors = solve.once(lambda: _drawing_errors(time, settlement, drawn))
+    solution = _with_errors(drawn.times, errors, settings.get(DRAINAGE_PATH.name))
     solution += _creep(points, drawn, settings, solve)
     has_ended_early = not drawn.end and _begins_in_time(settlement, points["settlement"][0])
     if has_ended_early and not drawn.taylor:
@@ -82,15 +83,15 @@ def _calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
     return replace(solution, findings=tuple(findings), method=method)
 
 
-def _with_errors(
-    time: Array, settlement: Array, drawn: theory.Constructions, drainage_path: float | None
-) -> Solution:
-    """The times and cv. Their error is the spread when the constructions are drawn again.
+def _drawing_errors(
+    time: Array, settlement: Array, drawn: theory.Constructions
+) -> dict[str, float]:
+    """The relative error of each time: its spread when the constructions are drawn again.
 
     Each drawing ends the straight part elsewhere, and adds the readings' scatter once more.
     """
     if not (times := drawn.times):
-        return Solution({})
+        return {}
     generator, noise = np.random.default_rng(0), drawn.scatter(time, settlement)
     redrawn = [
         theory.constructions(time, settlement + generator.normal(0, noise, time.size), end).times
@@ -101,9 +102,14 @@ def _with_errors(
     )
     counts = np.maximum(np.isfinite(changes).sum(axis=0), 1)
     errors = np.sqrt(np.nansum(changes**2, axis=0) / counts + _DRAWING_ERROR**2)
+    return dict(zip(times, errors.tolist(), strict=True))
 
+
+def _with_errors(times: Values, errors: Values, drainage_path: float | None) -> Solution:
+    """The times, and the cv of each."""
     solution = Solution({})
-    for (name, value), error in zip(times.items(), errors, strict=True):
+    for name, value in times.items():
+        error = errors[name]
         values, (result, factor) = {name: value}, _FROM_TIME[name]
         if drainage_path:
             values[result] = factor * drainage_path**2 / value
@@ -264,6 +270,7 @@ def _declare(action: Quantity) -> Model:
         source="Taylor's root-time and Casagrande's log-time constructions",
         valid_for="a load that is applied at once and held, on clay that drains vertically",
         readings="times",
+        one_step=True,
         roles=(TIME, SETTLEMENT),
         optional_roles=(action,),
         settings=(DRAINAGE_PATH, SPECIMEN_HEIGHT, *STAGE, *CREEP, *RIG),

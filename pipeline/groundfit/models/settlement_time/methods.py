@@ -42,7 +42,10 @@ def classical_methods(
     found = {name: fits[name]() for name in methods}
     if speeds_up(time, settlement):
         reason = say.SPEEDS_UP_AGAIN
-    elif not is_primary and lead_over_hyperbola(points, np.log1p) > CLEARLY_BETTER:
+    elif (
+        not is_primary
+        and solve.once(lambda: lead_over_hyperbola(points, np.log1p)) > CLEARLY_BETTER
+    ):
         reason = say.FOLLOWS_LOGARITHM
     else:
         return found

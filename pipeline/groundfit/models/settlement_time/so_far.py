@@ -24,11 +24,12 @@ def readings_so_far(record: Points, stage: Points) -> Points:
 
 
 def so_far(readings: Points, stage: Points) -> Solution:
-    """A stage that has only just begun takes its rate from the readings before it too."""
+    """A stage with only one reading takes its rate from the reading before it."""
     scatter, degrees_of_freedom = _scatter(readings)
     greatest = float(readings["settlement"].max())
+    time = stage["time"] if np.ptp(stage["time"]) else np.unique(readings["time"])[-2:]
     own = stage if np.ptp(stage["time"]) else readings
-    latest = rows_of(own, own["time"] >= _start_of_lately(own["time"]))
+    latest = rows_of(own, own["time"] >= _start_of_lately(time))
     offsets = latest["time"] - latest["time"].mean()
     rise = latest["settlement"] - latest["settlement"][0]
     rate = float(offsets @ rise / (offsets @ offsets))

@@ -10,9 +10,10 @@ import numpy as np
 from groundfit.findings import load_tests as say
 from groundfit.findings.kinds import Kind
 from groundfit.models.base.constructions import exceeds, fit_creep_knee, fit_knee
+from groundfit.models.base.failure import trusted
 from groundfit.models.base.solution import Law, Points, Solution, Solve, Start, rows_of
 from groundfit.models.base.starting_values import fit_linear, saturation_starts
-from groundfit.models.plate.load_curve import HELD, ORIGIN, measured, origin_of
+from groundfit.models.plate.load_curve import HELD, ORIGIN, origin_of
 from groundfit.settings import Values
 from groundfit.theory import Array
 from groundfit.theory.knee import Knee, best_knee, end_knee
@@ -37,7 +38,7 @@ class FirstLoading(NamedTuple):
 
     @classmethod
     def of(cls, action: str, points: Points, settings: Values) -> "FirstLoading":
-        used, sound = rows_of(points, points["used"]), measured(points)
+        used, sound = rows_of(points, points["used"]), trusted(points)
         rate = used.get("creep_rate", np.full(used[action].size, np.nan))
         origin = origin_of(points)
         is_after = (sound.get("branch", "") == "failed") & (sound[action] > origin)

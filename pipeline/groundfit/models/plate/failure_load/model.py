@@ -12,6 +12,7 @@ from groundfit.findings import load_tests as say
 from groundfit.findings.kinds import Kind, Term
 from groundfit.models.base.constructions import sifted
 from groundfit.models.base.declaration import Model, Predictor
+from groundfit.models.base.failure import trusted
 from groundfit.models.base.figures import Panel
 from groundfit.models.base.load_or_pressure import load_or_pressure
 from groundfit.models.base.roles import SETTLEMENT
@@ -23,7 +24,7 @@ from groundfit.models.plate.failure_load.figures import constructions, on_the_cu
 from groundfit.models.plate.failure_load.measured import ASKED_BY, asked_for, read_curve
 from groundfit.models.plate.failure_load.quantities import CRITERIA
 from groundfit.models.plate.hyperbola import fit_form
-from groundfit.models.plate.load_curve import FAILURE, LoadCurve, ends_of, measured, recorded_ends
+from groundfit.models.plate.load_curve import FAILURE, LoadCurve, ends_of, recorded_ends
 from groundfit.settings import Quantity, Values
 
 _CREDIBLE = (0.95, 5.0)
@@ -69,7 +70,7 @@ def _outcomes(
 def _calibrate(action: Quantity, points: Points, settings: Values, solve: Solve) -> Solution:
     test, sound, limits = (
         FirstLoading.of(action.name, points, settings),
-        measured(points),
+        trusted(points),
         solve.controls.limits,
     )
     require_points(test.loaded()[0], 3, "load step", MORE_STEPS)
@@ -160,7 +161,7 @@ def _misfits(solutions: Mapping[str, Solution], has_failed: bool) -> Iterator[Fi
 
 
 def _draw(action: Quantity, main: Panel, points: Points, values: Values) -> list[Panel]:
-    curve = LoadCurve.of(action, measured(points))
+    curve = LoadCurve.of(action, trusted(points))
     titles = {"peak": "Measured failure", "davisson": "Offset limit"}
     titles |= {name: title for name, (title, _) in CRITERIA.items()}
     found = {title: values[name] for name, title in titles.items() if name in values}

@@ -3,7 +3,6 @@
 from functools import cache
 
 from groundfit.models.base.declaration import Output
-from groundfit.models.base.read_off import INSTRUMENTS
 from groundfit.models.base.roles import LOAD_STEP_RIG
 from groundfit.models.plate.failure_load.criteria import CURVES, LINES
 from groundfit.settings import Choice, Quantity, Setting
@@ -92,7 +91,6 @@ def settings(action: Quantity) -> tuple[Setting, ...]:
             label="Criterion for predictions",
             touches=(),
         ),
-        *INSTRUMENTS,
         *LOAD_STEP_RIG,
     )
 

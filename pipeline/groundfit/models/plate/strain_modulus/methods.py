@@ -7,6 +7,7 @@ import numpy as np
 
 from groundfit.errors import InputError
 from groundfit.findings import Finding, concerning
+from groundfit.findings import plates as say
 from groundfit.models.base import read_off
 from groundfit.models.base.constructions import headed
 from groundfit.models.base.declaration import need
@@ -123,13 +124,8 @@ def _keeping(own: Points, finding: Finding) -> Finding:
         return finding
     expected = np.polyval(np.polyfit(pressure[1:], settlement[1:], 2), pressure[0])
     if 0 < expected - settlement[0] < _REBOUND * np.ptp(settlement):
-        text = f"Its first step, from line {line}, is softer than the rest, as is usual."
-        return replace(finding, text=text, level="note")
-    text = (
-        f"Its first reading, on line {line}, lies far from the parabola that the others give. The "
-        "method needs this reading, so keep it. Check it against the field sheet."
-    )
-    return replace(finding, text=text)
+        return say.SOFT_START_OF_RELOADING(lines=[line])
+    return say.START_OF_RELOADING_APART(lines=[line])
 
 
 class Chord(NamedTuple):

@@ -246,7 +246,6 @@ MODEL = Model(
             label="Loading for predictions",
             touches=(),
         ),
-        *read_off.INSTRUMENTS,
         *(setting for setting in LOAD_STEP_RIG if not setting.name.startswith("plate_")),
     ),
     constants=(*_constants("first"), *_constants("second")),

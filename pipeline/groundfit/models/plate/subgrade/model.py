@@ -6,7 +6,6 @@ from groundfit.findings import Finding
 from groundfit.findings import plates as say
 from groundfit.models.base.declaration import Absent, Derived, Estimates, Model, Predictor
 from groundfit.models.base.figures import Panel, Trace
-from groundfit.models.base.read_off import INSTRUMENTS
 from groundfit.models.base.roles import (
     FOOTING,
     LOAD_STEP_RIG,
@@ -191,7 +190,6 @@ _SETTINGS = (
         label="Load on the footing",
         touches=_by_footing,
     ),
-    *INSTRUMENTS,
     *LOAD_STEP_RIG,
 )
 _SINGLE = Model(
