@@ -46,7 +46,9 @@ def _curve(greatest, role="pressure"):
 
 def _simulation(name, model, what, truth, greatest, role="pressure", **settings):
     described = f"a hyperbola, {what}, {_INSTRUMENTS}"
-    return Simulation(name, model, described, truth, _curve(greatest, role), settings)
+    return Simulation(
+        name, model, described, truth, _curve(greatest, role), settings, has_own_rig=True
+    )
 
 
 _SECANT = _load(1.25e-3) / 1.25e-3

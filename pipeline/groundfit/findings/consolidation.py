@@ -69,12 +69,12 @@ NO_SECONDARY = Kind(
 CREEP_UNCERTAIN = Kind(
     "creep-uncertain",
     "caution",
-    "{result} rests on the readings from line {first} to line {line}, and changes by over "
+    "{the_result} rests on the readings from line {first} to line {line}, and changes by over "
     "{change:.0%} if one of them is left out.",
     "Check their times and settlements, or hold the load for longer.",
 )
 CREEP_UNCONFIRMED = CREEP_UNCERTAIN.variant(
-    "{result} rests on the readings from line {first} to line {line}, which no other reading "
+    "{the_result} rests on the readings from line {first} to line {line}, which no other reading "
     "confirms.",
     CREEP_UNCERTAIN.remedy,
 )

@@ -5,7 +5,9 @@ from groundfit.findings.kinds import Kind
 
 _no_value = shared.NO_VALUE.variant
 
-NOT_FAILED = _no_value("The test carried {greatest} without failure, so {result} is at least that.")
+NOT_FAILED = _no_value(
+    "The test carried {greatest} without failure, so {the_result} is at least that."
+)
 NO_PILE_DATA = _no_value(
     "No value for {result}: it needs the pile's diameter, length and axial stiffness.",
     "Set {missing} for the pile.",

@@ -38,8 +38,8 @@ NO_STANDARD_SECANT = shared.NO_VALUE.variant(
 BOTH_BEDDINGS = Kind(
     "bedding-both-values",
     "note",
-    "{result} is {recorded} from the readings as recorded, and {corrected} with the bedding error "
-    "taken off. The {reported} is reported.",
+    "{the_result} is {recorded} from the readings as recorded, and {corrected} with the bedding "
+    "error taken off. The {reported} is reported.",
 )
 
 _NO_SECANT = "The curve gives no secant at {level}: "
@@ -51,8 +51,8 @@ SECANT_NOT_REACHED = Kind(
     "Load further, or take the secant at a lower pressure.",
 )
 SECANT_ONLY_BOUNDED = SECANT_NOT_REACHED.variant(
-    "The plate settled only {settled} under {greatest}, and did not reach {level}. {result} is "
-    "therefore given as a lower bound: that pressure divided by {level}.",
+    "The plate settled only {settled} under {greatest}, and did not reach {level}. So the modulus "
+    "is given as a lower bound: that pressure divided by {level}.",
     "For a value, load further or set secant_pressure.",
     'For a value, load further or set "Pressure of the secant".',
     "note",
@@ -76,20 +76,20 @@ FEW_STEPS = shared.TOO_FEW_POINTS.variant(
     "There {count}, so a wrong reading would not show.", "Record more steps."
 )
 NO_INITIAL_TANGENT = shared.POOR_FIT.variant(
-    "No hyperbola follows these readings, so there is no initial tangent.",
+    "No hyperbola follows these readings, so the curve is irregular and has no initial tangent.",
     "Look at the curve before you use the modulus.",
 )
 ROUGH_INITIAL_TANGENT = shared.POOR_FIT.variant(
-    "The hyperbola does not follow these readings well, so {result} is only approximate.",
+    "The hyperbola does not follow these readings well, so {the_result} is only approximate.",
     level="note",
 )
 USUAL_SOIL = Kind("usual-soil", "note", "Under a 75 cm plate, this modulus is usual for {soil}.")
 SIZE_RULES_DIFFER = Kind(
     "size-rules-differ",
     "note",
-    "{result} is an estimate by Terzaghi's correction for sand. If the footing settles the same "
-    "share of its width as the plate (equal s/B), the modulus is about {other}, and the footing "
-    "settles {ratio:.1f} times as much.",
+    "{the_result} is an estimate by Terzaghi's correction for sand. If the footing settles the "
+    "same share of its width as the plate (equal s/B), the modulus is about {other}, and the "
+    "footing settles {ratio:.1f} times as much.",
 )
 ABOVE_FAILURE = Kind(
     "above-failure",
@@ -103,14 +103,14 @@ FAILED_BEFORE_SETTLEMENT = ABOVE_FAILURE.variant(
 BEYOND_THE_TEST = Kind(
     "beyond-the-test",
     "caution",
-    "The plate was not loaded to {pressure}, so {result} is extrapolated.",
+    "The plate was not loaded to {pressure}, so {the_result} is extrapolated.",
     "Load further.",
 )
 LINE_CONTRADICTS_CURVE = Kind(
     "line-contradicts-curve",
     "caution",
     "The straight line contradicts the test's own curve. At {pressure} the plate settled "
-    "{measured}, but the modulus gives {straight}. So {result} is too {side}.",
+    "{measured}, but the modulus gives {straight}. So {the_result} is too {side}.",
     "Set {secant}, and fit again.",
     'Set "Pressure of the secant" to that pressure.',
 )
@@ -159,10 +159,12 @@ SHORT_LOADING = Kind(
     "Cover 30 to 70 % at least.",
 )
 MODULUS_UNBOUNDED = shared.POORLY_DETERMINED.variant(
-    "The readings set no upper bound on {result}.", "Record more steps."
+    "The readings set no upper bound on {the_result}.", "Record more steps."
 )
 ITALIAN_MODULUS = Kind(
-    "italian-modulus", "note", "{result} is the Italian modulus Md, taken from {start} to {end}."
+    "italian-modulus",
+    "note",
+    "{the_result} is the Italian modulus Md, taken from {start} to {end}.",
 )
 ITALIAN_MODULI = ITALIAN_MODULUS.variant(
     ITALIAN_MODULUS.statement + " That of the second loading is M′d, and Md/M′d = {ratio:.2f}."
@@ -189,7 +191,7 @@ _SETTLED = (
     "Settlement governs. The plate settled {settlement} under {pressure}, and by Terzaghi's size "
     "correction the footing then settles "
 )
-_STOPPED_SHORT = " The test stopped short, so {result} is at least this."
+_STOPPED_SHORT = " The test stopped short, so {the_result} is at least this."
 SETTLEMENT_GOVERNS = Kind("governs", "note", _SETTLED + "{allowed}.")
 SETTLEMENT_GOVERNS_AT_FAILURE = SETTLEMENT_GOVERNS.variant(_SETTLED + "at most {allowed}.")
 SETTLEMENT_BOUNDS = SETTLEMENT_GOVERNS.variant(

@@ -4,7 +4,7 @@ from groundfit.findings import shared
 from groundfit.findings.kinds import Kind
 
 RATE_PERIOD = Kind(
-    "rate-period", "note", "{result} is the mean over the last {period}, from {count} readings."
+    "rate-period", "note", "{the_result} is the mean over the last {period}, from {count} readings."
 )
 STAGE_TOO_SHORT = Kind(
     "stage-too-short",
@@ -16,13 +16,13 @@ STAGE_TOO_SHORT = Kind(
 PRESENT_LOAD_ONLY = Kind(
     "present-load-only",
     "note",
-    "{result} holds for the present load. It leaves out any creep that does not show in the "
+    "{the_result} holds for the present load. It leaves out any creep that does not show in the "
     "readings yet.",
 )
 NOT_LEVELLED_OFF = Kind(
     "not-levelled-off",
     "caution",
-    "The record does not level off yet, so {result} is a rough estimate with no upper limit.",
+    "The record does not level off yet, so {the_result} is a rough estimate with no upper limit.",
     "Rely on a forecast at a date (set target_time), and keep reading.",
     'Rely on a forecast at a date (set "Time of the forecast"), and keep reading.',
 )
@@ -35,8 +35,8 @@ STILL_TO_COME = Kind(
 NOT_SLOWING = Kind(
     "not-slowing",
     "caution",
-    "The settlement is not slowing down, so {result} has only a lower bound, and a forecast may "
-    "be too low.",
+    "The settlement is not slowing down, so {the_result} has only a lower bound, and a forecast "
+    "may be too low.",
     "Keep reading until it slows down.",
 )
 NOT_SETTLING = Kind(
@@ -48,13 +48,13 @@ NOT_SETTLING = Kind(
 FORECAST_WITHIN_RECORD = Kind(
     "forecast-within-record",
     "note",
-    "The time of the forecast lies within the readings, so {result} is read between them.",
+    "The time of the forecast lies within the readings, so {the_result} is read between them.",
     "An elapsed time counts from the record's start, not from its last reading.",
 )
 FORECAST_FAR_AHEAD = Kind(
     "forecast-far-ahead",
     "caution",
-    "{result} looks {ahead:.0f} times as far as the stage has been read, and its band has been "
+    "{the_result} looks {ahead:.0f} times as far as the stage has been read, and its band has been "
     "checked only to 3 times. Creep that does not show yet would add to it.",
     "Forecast again when there are more readings.",
 )
@@ -124,8 +124,8 @@ OVER_IN_ONE_INTERVAL = METHOD_DOES_NOT_APPLY.variant(
 FINAL_RAISED = Kind(
     "final-raised",
     "note",
-    "{result} would be {final}, which is a little less than has been measured. It is given as at "
-    "least the greatest reading.",
+    "{the_result} would be {final}, which is a little less than has been measured. It is given as "
+    "at least the greatest reading.",
 )
 FINAL_EXCEEDED = Kind(
     "final-exceeded",
@@ -145,7 +145,7 @@ MOSTLY_EXTRAPOLATED = Kind(
 SCATTER_ONLY = Kind(
     "scatter-only",
     "note",
-    "The interval of {result} holds only the scatter of the readings, and not the error of the "
+    "The interval of {the_result} holds only the scatter of the readings, and not the error of the "
     "law.",
 )
 INTERVAL_WIDENED = Kind(
@@ -185,14 +185,14 @@ CV_NEEDS_ASAOKA = shared.NO_VALUE.variant(
 CV_VERTICAL_FLOW = Kind(
     "cv-vertical-flow",
     "note",
-    "{result} is from Asaoka's slope, and holds only for vertical flow. Over drains it is too "
+    "{the_result} is from Asaoka's slope, and holds only for vertical flow. Over drains it is too "
     "high.",
 )
 CV_TOO_EARLY = Kind(
     "cv-too-early",
     "caution",
     "The stage includes the quick first half of consolidation, where Asaoka's line does not hold, "
-    "so {result} is too high.",
+    "so {the_result} is too high.",
     "Set stage_start to when about half had settled.",
     'Set "Start of the stage" to when about half had settled.',
 )

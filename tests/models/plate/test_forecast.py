@@ -17,6 +17,9 @@ SETTLEMENTS = 10 * (LOADS / 600) ** 2
 """A power law in mm, whose exponent is 0.5 and whose last step is 600 at 10 mm."""
 
 
+EXACT = {"load_accuracy": "0 %", "gauge_accuracy": "0 mm"}
+
+
 def frame(loads=LOADS, settlements=SETTLEMENTS, header="pressure (kPa)"):
     return pd.DataFrame({header: loads, "settlement (mm)": settlements})
 
@@ -34,7 +37,8 @@ def by_hand(reach, error=0.0):
 
 def test_a_power_law_is_continued_with_a_fading_slope(call, write):
     file = write("a.csv", frame().to_csv(index=False))
-    (fit,) = call("fit", "forecast", file, "--set", "target_settlement=15 mm", "--json").json[
+    exact = [f"--set={name}={value}" for name, value in EXACT.items()]
+    (fit,) = call("fit", "forecast", file, "--set=target_settlement=15 mm", *exact, "--json").json[
         "fits"
     ]
     # With no scatter of the steps, the band is that of the law's error: Student's t times 0.14.
@@ -76,7 +80,7 @@ def test_a_target_within_the_test_is_interpolated_and_says_so():
 
 @pytest.mark.parametrize(("target", "verdict"), [(20, "good"), (21, "caution"), (1e9, "unusable")])
 def test_a_far_target_lowers_the_verdict(target, verdict):
-    result = forecast(target)
+    result = forecast(target, **EXACT)
     assert result.verdict == verdict
     assert 600 <= result["pressure"].low < result["pressure"].high < math.inf
 
@@ -151,7 +155,7 @@ def test_on_any_rising_curve_the_load_rises_and_the_band_widens(steps):
     # Nothing is forecast beyond a plunge.
     assume(not forecast(settlements[-1], loads, settlements).fit.failure)
     results = [
-        forecast(reach * settlements[-1], loads, settlements)["pressure"]
+        forecast(reach * settlements[-1], loads, settlements, **EXACT)["pressure"]
         for reach in (1.01, 1.3, 2, 6)
     ]
     assert all(loads[-1] <= r.low <= r.value <= r.high < math.inf for r in results)

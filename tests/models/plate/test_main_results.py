@@ -6,6 +6,8 @@ import pytest
 from pytest import approx
 
 import groundfit
+from groundfit.models.plate.load_curve import LoadCurve
+from groundfit.models.plate.subgrade.secants import least_modulus
 
 LOAD = np.arange(0.0, 1501, 150)
 SOFTENING = LOAD / 250 / (1 - LOAD / 2400)
@@ -67,7 +69,7 @@ def test_a_far_criterion_lowers_the_verdict_only_if_it_is_asked_for():
 
 
 def test_the_scatter_of_a_straight_curve_is_not_stiffening():
-    settlement = LOAD / 500 + np.array([0] * 9 + [0.05, -0.03])
+    settlement = LOAD / 500 + np.array([0, 3, -3, 2, -4, 1, 4, -3, 0, 4, -3]) / 100
     assert fit("forecast", pile(LOAD, settlement), target_settlement="4 mm").verdict == "good"
 
 
@@ -82,9 +84,9 @@ def test_ground_too_stiff_for_the_secant_has_bounds_that_pass_their_limits():
     assert all(result.value is None for result in found.results.values())
 
 
-def test_a_gauge_that_never_moved_gives_no_bound():
-    results = groundfit.fit("subgrade", ROCK.assign(**{"settlement (mm)": 0.0}))
-    assert results[0].verdict == "unusable" and results[0]["k_plate"].low is None
+def test_a_plate_that_rose_gives_no_bound():
+    curve = LoadCurve(np.array([0, 100, 200.0]), np.array([0, -1e-5, 0]), np.arange(3), False)
+    assert least_modulus(curve, 1.25e-3) is None
 
 
 def test_a_bounded_plate_goes_through_a_campaign(call, write, tmp_path):

@@ -43,6 +43,10 @@ def dated(write):
     return file
 
 
+def ends(estimate):
+    return estimate.low, estimate.value, estimate.high
+
+
 def codes(result):
     return {finding.code for finding in result.findings}
 
@@ -147,7 +151,7 @@ def test_a_stored_fit_predicts_the_same_band(dated, write):
         groundfit.predict(MODEL, parameters=other, time="365 d"),
     ):
         for name in ("forecast_settlement", "expected_final_settlement", "remaining_settlement"):
-            assert found[name] == fits[0][name]
+            assert ends(found[name]) == approx(ends(fits[0][name]), rel=1e-9)
     assert found.plot().axes[0].get_title("left") == "Settlement and forecast"
 
 
@@ -187,7 +191,7 @@ def test_the_first_figure_shows_the_forecast_at_its_target(fit):
     traces = {trace.label: trace for trace in panels_of(result._analysis)[0].traces}
     forecast = result["forecast_settlement"]
     assert (traces["forecast"].x[-1], traces["forecast"].y[-1]) == (420 * DAY, forecast.value)
-    assert max(traces["95 % band"].y) == forecast.high
+    assert max(traces["95 % band"].y) == approx(forecast.high)
 
 
 def check(score):

@@ -29,7 +29,7 @@ def test_the_settlement_so_far_and_its_rate_are_measured():
 
 def test_an_excluded_reading_is_not_the_greatest():
     settlement = 800 * -np.expm1(-DAYS / 150)
-    found = fit(np.append(settlement[:-1], 6760), exclude=f"{DAYS.size + 1}: a slip of the pen")
+    found = fit(np.append(settlement[:-1], 6760), exclude=f"{DAYS.size}: a slip of the pen")
     assert found["greatest_settlement"].value == approx(settlement[-2] / 1000)
 
 

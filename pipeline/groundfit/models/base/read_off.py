@@ -19,7 +19,6 @@ from groundfit.theory import Array
 from groundfit.theory.interpolation import interpolation_error
 from groundfit.theory.plate import Crossing, first_crossing
 
-INSTRUMENTS = (LOAD_ACCURACY, GAUGE_ACCURACY)
 COVERAGE_FACTOR = 1.96
 _DEGREES_OF_FREEDOM = 10_000
 """The errors are stated and not estimated from the test, so Student's t is the normal quantile."""

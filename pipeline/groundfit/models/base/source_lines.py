@@ -35,8 +35,7 @@ def peak_row(load: Array, points: Points) -> int:
     return int(np.argmax(np.where(failed, load, -np.inf) if failed.any() else load))
 
 
-def read_from(result: Setting | str, *lines: int) -> Finding:
+def read_from(result: Setting, *lines: int) -> Finding:
     """Says that a result is one reading, or lies between two. No fit averages their errors."""
-    result = Setting(result, "") if isinstance(result, str) else result
     kind = say.RESTS_ON_ONE_READING if len(lines) == 1 else say.INTERPOLATED
     return about(kind, result, lines=lines, first=lines[0])

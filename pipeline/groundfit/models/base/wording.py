@@ -3,10 +3,16 @@
 from typing import Any
 
 from groundfit.findings import Finding
-from groundfit.findings.kinds import Kind
+from groundfit.findings.kinds import Kind, Term
 from groundfit.settings import Setting
 
 
+def the(result: Setting) -> Term:
+    """A client reads "the settlement so far" where a program reads `greatest_settlement`."""
+    return Term(result.name, f"the {result.words}")
+
+
 def about(kind: Kind, *results: Setting, **fields: Any) -> Finding:
-    """A finding that concerns these results, and names them in its field `{result}`."""
-    return kind(result=results, results=[result.name for result in results], **fields)
+    """A finding that concerns these results, and names them as `{result}` or `{the_result}`."""
+    names, with_article = [each.name for each in results], [the(each) for each in results]
+    return kind(result=results, the_result=with_article, results=names, **fields)

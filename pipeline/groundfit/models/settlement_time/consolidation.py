@@ -25,7 +25,7 @@ from groundfit.models.base.load_or_pressure import load_or_pressure
 from groundfit.models.base.roles import CREEP, RIG, SETTLEMENT, SPECIMEN_HEIGHT, TIME
 from groundfit.models.base.solution import Estimate, Points, Solution, Solve, rows_of
 from groundfit.models.base.starting_values import require_points
-from groundfit.models.base.wording import about
+from groundfit.models.base.wording import about, the
 from groundfit.models.settlement_time.consolidation_figures import draw
 from groundfit.models.settlement_time.creep import fit_creep_line
 from groundfit.models.settlement_time.settings import DRAINAGE_PATH, STAGE
@@ -163,7 +163,11 @@ def _weak_creep(points: Points, rows: NDArray[np.bool_]) -> Iterator[Finding]:
     else:
         return
     yield doubt(
-        result=_CREEP_RATE, first=lines[0], change=_NOTABLE_CHANGE, lines=lines, results=_OF_CREEP
+        the_result=the(_CREEP_RATE),
+        first=lines[0],
+        change=_NOTABLE_CHANGE,
+        lines=lines,
+        results=_OF_CREEP,
     )
 
 

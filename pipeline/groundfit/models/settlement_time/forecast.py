@@ -11,7 +11,7 @@ from groundfit.errors import InputError
 from groundfit.findings import Finding
 from groundfit.findings import settlement as say
 from groundfit.models.base.solution import Estimate, Points
-from groundfit.models.base.wording import about
+from groundfit.models.base.wording import about, the
 from groundfit.models.settlement_time.methods import speeds_up
 from groundfit.models.settlement_time.results import EXPECTED, FORECAST, RESULTS
 from groundfit.settings import Values
@@ -97,12 +97,12 @@ def _final(found: Outlook, target: float | None) -> Answers:
     if found.made < -found.noise or band.value <= 0:
         return Answers({}, [say.NOT_SETTLING(result=_FINAL, results=(*EXPECTED, FORECAST))])
     if _is_not_slowing(found):
-        finding = say.NOT_SLOWING(result=_FINAL, results=(*EXPECTED, FORECAST))
+        finding = say.NOT_SLOWING(the_result=the(_FINAL), results=(*EXPECTED, FORECAST))
         return Answers(_estimates(found, None, max(band.low, found.greatest), None), [finding])
     if not _levels_off(found, band):
-        finding = say.NOT_LEVELLED_OFF(result=_FINAL, results=EXPECTED)
+        finding = say.NOT_LEVELLED_OFF(the_result=the(_FINAL), results=EXPECTED)
         return Answers(_estimates(found, band.value, band.low, None), [finding])
-    finding = say.PRESENT_LOAD_ONLY(result=_FINAL, results=EXPECTED)
+    finding = say.PRESENT_LOAD_ONLY(the_result=the(_FINAL), results=EXPECTED)
     return Answers(_estimates(found, *band), [finding])
 
 

@@ -29,8 +29,6 @@ from groundfit.settings import Quantity, Values
 
 _CREDIBLE = (0.95, 5.0)
 """A limit that a curve tends to is given only between these multiples of the greatest load."""
-_ROUNDED_PEAK = 0.85
-"""The least multiple for Hansen's curve through a measured peak, which it rounds off."""
 _FAR = 2.0
 """A limit beyond this multiple of the greatest load is mostly extrapolation."""
 _OF_THE_SHAPE = (*CURVES, "de_beer", "tangents")
@@ -59,8 +57,7 @@ def _outcomes(
     for name in CURVES:
         if isinstance(solution := found[name], Solution):
             ratio = failure_loads(solution.values)[name] / (test.load.max() - test.origin)
-            is_rounded = name == "hansen" and test.after_peak.size
-            if ratio < (_ROUNDED_PEAK if is_rounded else _CREDIBLE[0]):
+            if ratio < _CREDIBLE[0]:
                 found[name] = say.LIMIT_WAS_CARRIED
             elif ratio > _CREDIBLE[1]:
                 found[name] = say.LIMIT_TOO_FAR

@@ -209,9 +209,7 @@ def _no_secant(curve: LoadCurve, role: Quantity, level: float, settings: Values)
         findings += _few_steps(curve, role, level)
     else:
         kind = say.NOT_SETTLED_AT_SECANT
-    return Solution(
-        {}, findings=(kind(result=K_PLATE, results=_OF_THE_SECANT, **fields), *findings)
-    )
+    return Solution({}, findings=(kind(results=_OF_THE_SECANT, **fields), *findings))
 
 
 def _few_steps(curve: LoadCurve, role: Quantity, level: float) -> Iterator[Finding]:
