@@ -208,6 +208,8 @@ class Linked(NamedTuple):
     degrees_of_freedom: int
     origin: str
     warnings: tuple[str, ...] = ()
+    """Each completes the words "It comes from"."""
+    unit: str = ""
 
 
 def flattened(settings: Mapping[str, Any]) -> dict[str, Any]:

@@ -42,4 +42,7 @@ def confirmed(
 
 
 def _names(entry: Entry, finding: Finding) -> bool:
-    return entry["code"] == finding.code if "code" in entry else entry["line"] in finding.lines
+    if "line" in entry:
+        return entry["line"] in finding.lines
+    is_checked = "up_to" not in entry or max(finding.lines, default=0) <= entry["up_to"]
+    return bool(entry["code"] == finding.code and is_checked)

@@ -39,12 +39,4 @@ CALIBRATION_ERROR = Kind(
     "Check it, or raise the degree.",
     'Check it, or raise "Degree".',
 )
-LINKED_WITH_CAUTION = Kind(
-    "linked-value", "caution", "{setting} comes from a fit that calls for caution: {caution}"
-)
-LINKED_WITH_REFUSALS = LINKED_WITH_CAUTION.variant(
-    "{setting} comes from {origin}, where some input was refused."
-)
-LINKED_TO_SUPERSEDED = LINKED_WITH_CAUTION.variant(
-    "{setting} comes from a test that was repeated as {repeat}."
-)
+LINKED_VALUE = Kind("linked-value", "caution", "{setting} comes from {source}")

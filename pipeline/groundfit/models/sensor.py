@@ -8,6 +8,7 @@ from numpy.polynomial import polynomial
 from groundfit import units
 from groundfit.errors import InputError
 from groundfit.findings import Finding
+from groundfit.findings.sensors import CALIBRATION_ERROR
 from groundfit.models.base.declaration import Estimates, Model, Predicted, Predictor, one_of
 from groundfit.models.base.solution import Law, Points, Solution, Solve
 from groundfit.models.base.starting_values import linear_starts, require_points
@@ -53,11 +54,7 @@ def _review(points: Points, results: Estimates, settings: Values) -> list[Findin
     if misfit <= _GREATEST_ERROR:
         return []
     line = points["source_row"][np.argmax(np.abs(residuals))]
-    text = (
-        f"The reading on line {line} misses the polynomial by {misfit:.1%} of the calibrated "
-        "range. Check it, or raise the degree."
-    )
-    return [Finding("calibration-error", text, "caution", (line,))]
+    return [CALIBRATION_ERROR(misfit=misfit, lines=[line])]
 
 
 def _predict(values: Values) -> Predicted:

@@ -2,29 +2,44 @@
 
 import os
 import re
-import tomllib
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
+from functools import cached_property, partial
+from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, cast
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
 
 from groundfit import units
 from groundfit.errors import InputError, quote, refusal, suggestion
 from groundfit.exports.ags4 import Transfer
 from groundfit.models import FITTED, find_fitted
+from groundfit.models.base.controls import MARKS
 from groundfit.models.base.declaration import Model
-from groundfit.models.base.fit_settings import fit_settings, unit_is_open
+from groundfit.models.base.fit_settings import Acceptance, fit_settings, unit_is_open
 from groundfit.numerals import plain
+from groundfit.project.own_tables import fact_name, own_table
+from groundfit.project.toml_text import parse_toml, with_job_quoted
 from groundfit.readers.columns.roles import check_role
 from groundfit.readers.layout.given import merged_layouts
 from groundfit.readers.options import PLACEMENT, READING_SETTINGS, spell_size
+from groundfit.reduction.grouping import OwnTable, Tables
 from groundfit.results import About
-from groundfit.settings import Limit, Setting, find, flattened, split_quantity
+from groundfit.settings import Limit, Quantities, Quantity, Setting, find, flattened, split_quantity
 
 _SIZE_LIMIT = Limit("GROUNDFIT_MAX_CONFIG_SIZE", "the largest config", default=1_000_000)
+_MOST_PROBLEMS = 20
 EXAMPLE_FIT = f'fit = ["{FITTED[0]}"]'
 TEST_NAME = Setting("test", "the test that a file belongs to, where one test spans several files")
 
@@ -35,6 +50,7 @@ def _listed(value: object) -> object:
 
 
 Texts = Annotated[list[str], BeforeValidator(_listed)]
+Text = Annotated[str, BeforeValidator(lambda v: str(v) if type(v) in (int, float) else v)]
 Amount = str | float
 
 
@@ -45,8 +61,10 @@ class _Table(BaseModel):
 class Link(_Table):
     """Another campaign's result. Without `test`, its only test or its pooled value."""
 
-    campaign: str
-    test: str | None = None
+    campaign: Text
+    test: Text | None = None
+    group: dict[str, Text] | None = None
+    """The facts of the pool to take, where the campaign has several."""
 
 
 class Reset(_Table):
@@ -106,8 +124,19 @@ class FilePlan:
     specific: dict[str, Any] = field(default_factory=dict)
     columns: dict[str, list[str]] = field(default_factory=dict)
     sensors: dict[str, dict[str, Any]] = field(default_factory=dict)
-    tests: dict[str, Any] = field(default_factory=dict)
+    tests: Tables = field(default_factory=dict)
     """Every test's own table. Which tests a file holds is known only when it has been read."""
+
+    def overridden(self, settings: Mapping[str, Any]) -> Self:
+        """With a call's settings in place of the config's, also of those in a test's own table."""
+
+        def without(table: OwnTable) -> OwnTable:
+            names = settings.keys() - MARKS.keys() - table.get("overrule", {}).keys()
+            kept = {k: v for k, v in table.get("settings", {}).items() if k not in names}
+            return {**table, "settings": kept}
+
+        tests = {name: without(table) for name, table in self.tests.items()}
+        return replace(self, specific=self.specific | dict(settings), tests=tests)
 
     @property
     def reading_settings(self) -> dict[str, Any]:
@@ -118,17 +147,17 @@ class FilePlan:
 class Config(_Scope):
     format_version: Literal[1] = Field(default=1, alias="schema")
     fit: Texts
-    title: str = ""
+    title: Text = ""
     made_up: bool = False
     laboratory: str = ""
     address: str = ""
     logo: str = ""
-    customer: str = ""
+    customer: Text = ""
     issued: Annotated[str, BeforeValidator(str)] = ""
-    job: str = ""
-    specification: str = ""
-    group_by: Texts = ["layer"]
-    equipment: str = ""
+    job: Text = ""
+    specification: Text = ""
+    group_by: Annotated[Texts, AfterValidator(lambda v: list(map(fact_name, v)))] = ["layer"]
+    equipment: Text = ""
     figure_files: Annotated[list[Literal["pdf", "png", "svg"]], BeforeValidator(_listed)] = []
     ags4: Transfer = Transfer()
     ignore: Texts = []
@@ -144,12 +173,24 @@ class Config(_Scope):
     def scopes(self) -> list[_Scope]:
         return [self, *self.files]
 
+    @cached_property
+    def own_tables(self) -> Tables:
+        names = [*self.fit, *(name for entry in self.files for name in entry.fit or ())]
+        check = partial(check_setting, models=[find_fitted(name) for name in dict.fromkeys(names)])
+        # macOS spells the accents in a file's name apart from their letters.
+        return {
+            unicodedata.normalize("NFC", name): own_table(table, check)
+            for name, table in self.tests.items()
+        }
+
     @property
     def links(self) -> set[str]:
         """The campaigns whose results this one uses."""
-        settings = (value for scope in self.scopes for value in scope.settings.values())
+        layers = [flattened(scope.settings) for scope in self.scopes]
+        layers += [table.get("settings", {}) for table in self.own_tables.values()]
+        settings = (value for layer in layers for value in layer.values())
         sensors = (sensor for scope in self.scopes for sensor in scope.sensors.values())
-        named = {value["campaign"] for value in settings if is_link(value)}
+        named = {str(value["campaign"]) for value in settings if is_link(value)}
         return named | {sensor.calibration.campaign for sensor in sensors if sensor.calibration}
 
     def plan(self, name: str) -> FilePlan:
@@ -176,7 +217,7 @@ class Config(_Scope):
             specific,
             {role: headers for scope in form for role, headers in scope.columns.items()},
             sensors,
-            self.tests,
+            self.own_tables,
         )
 
 
@@ -208,17 +249,13 @@ def checked(loaded: Config | list[InputError]) -> Config:
 
 def parse_config(text: str, label: str) -> Config | list[InputError]:
     try:
-        config = Config.model_validate(tomllib.loads(text))
-        problems = list(_problems(config))
+        config = Config.model_validate(parse_toml(text))
+        problems = list(islice(_problems(config), _MOST_PROBLEMS))
     except InputError as error:
         problems = [("", error)]
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        line = re.search(r" \(at line (\d+).*", str(error))
-        cause = f"this is not valid TOML: {str(error).replace(line[0], '') if line else error}."
-        remedy = 'Put text and values with units in straight quotes, as in width = "300 mm".'
-        problems = [("", InputError(cause, remedy, line=int(line[1]) if line else 0))]
     except ValidationError as error:
-        problems = list({str(e): (key, e) for key, e in map(_reworded, error.errors())}.values())
+        reworded = map(_reworded, error.errors(include_url=False)[:_MOST_PROBLEMS])
+        problems = list({str(e): (key, e) for key, e in reworded}.values())
     return [error.at(label, _line_of(key, text)) for key, error in problems] or config
 
 
@@ -237,7 +274,7 @@ def read_config_text(path: Path) -> str:
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError("this config is not in UTF-8.", "Save it as UTF-8.", line=line) from None
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return with_job_quoted(text.replace("\r\n", "\n").replace("\r", "\n"))
 
 
 def _line_of(key: str, text: str) -> int:
@@ -322,8 +359,10 @@ def check_setting(
         TEST_NAME,
         *(s for m in variants for s in fit_settings(m).values()),
     ]
-    find(name, declared, unknown)
+    is_number = isinstance(found := find(name, declared, unknown), Quantity)
     if is_link(value):
+        if not is_number or isinstance(found, Acceptance | Quantities):
+            raise InputError(f"{name} cannot be linked.", "Give its value.")
         try:
             Link.model_validate(value)
         except ValidationError:

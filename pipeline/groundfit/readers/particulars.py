@@ -16,6 +16,7 @@ from groundfit.settings import split_quantity
 
 _STATION = re.compile(r"(?i)(?:ch\.?|km|pk|[a-z]?k)? ?(\d+) ?\+ ?(\d{3}(?:[.,]\d+)?)(?: ?m)?")
 """Kilometres and metres, as in 1+250. With two digits after the sign it may count feet."""
+_DATES = {"date", "calibration_date", "valid_until"}
 _ORDERS = {"dmy": (2, 1, 0), "mdy": (2, 0, 1), "ymd": (0, 1, 2)}
 """Where the year, the month and the day stand."""
 
@@ -44,6 +45,15 @@ def date_of(text: str, order: str | None = None) -> dt.date | None:
     """The one day that a text can mean. `order` is the setting `date_order`."""
     days = possible_dates(text, order)
     return days[0] if len(days) == 1 else None
+
+
+def with_dates_settled(facts: Mapping[str, str], order: str | None) -> dict[str, str]:
+    """A date that only `order` makes certain is respelt, since the results do not carry that."""
+    settled = dict(facts)
+    for key in facts.keys() & _DATES if order else ():
+        if (day := date_of(facts[key], order)) and day != date_of(facts[key]):
+            settled[key] = day.isoformat()
+    return settled
 
 
 def possible_dates(text: str, order: str | None = None) -> list[dt.date]:

@@ -1,67 +1,108 @@
 """Reduces a record as a model asks, with its settings decided and its exclusions marked."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 
 from groundfit.curve import Curve
 from groundfit.errors import InputError, refusal
 from groundfit.findings import Finding
-from groundfit.models.base.controls import OUTSIDE_RANGE
+from groundfit.findings.history import EXCLUSION_UNUSED, READING_EXCLUDED
+from groundfit.models.base.controls import MARKS, OUTSIDE_RANGE
 from groundfit.models.base.declaration import Model
 from groundfit.models.base.fit_settings import fit_settings
-from groundfit.models.base.roles import PLATE_DIAMETER
+from groundfit.models.base.roles import LEVER_RATIO, PLATE_DIAMETER
 from groundfit.record import Record
-from groundfit.reduction.grouping import needed_roles
+from groundfit.reduction.facts import all_facts, overruled_values, replaced_facts, source_files
+from groundfit.reduction.grouping import OwnTable, needed_roles
 from groundfit.reduction.interpretation.record import interpreted
 from groundfit.reduction.interpretation.unexplained import unexplained
-from groundfit.reduction.points import screened_points
+from groundfit.reduction.marks import marks_of
+from groundfit.reduction.points import reduction_key, screened_points
 from groundfit.reduction.reducers.kinds import REDUCERS
 from groundfit.reduction.reducers.reduced import Reduced
-from groundfit.reduction.resolution import Given, require, resolve, split_by_settings
+from groundfit.reduction.resolution import (
+    OWN_TABLE,
+    Given,
+    Resolved,
+    column_facts,
+    require,
+    resolve,
+    split_by_settings,
+    table_of,
+)
 from groundfit.reduction.screening.readings import in_fitted_range
-from groundfit.results import FROM_READINGS, SourceFile
-from groundfit.settings import Values, missing
+from groundfit.results import FROM_READINGS
+from groundfit.settings import Setting, Values, missing
 
-_MOST_FACTS = 30
+Shared = dict[Hashable, Any]
+"""What has been worked out of one test's records, for the other models that read them alike."""
+_Step = TypeVar("_Step")
 
 
 def reduce_records(
-    records: list[Record], test: str, model: Model, given: Given
+    records: list[Record], test: str, model: Model, given: Given, shared: Shared | None = None
 ) -> Iterator[Curve | InputError]:
-    """One test's curve, or several where a setting in a column has several values."""
+    """One test's curve, or several where the records hold several. A refusal may be a `Withdrawal`."""
+    shared = {} if shared is None else shared
     for name, own in REDUCERS[model.readings].group(records, test).items():
-        lead = replace(own[0], test=name)
+        whole = replace(own[0], test=name)
+        key = name, interpretation_key(model, whole)
         try:
-            meant = list(interpreted(lead, model, given))
+            meant = _once(shared, key, partial(_interpreted, whole, model, given))
         except Exception as error:
-            yield refusal(error, lead.where)
+            yield refusal(error, whole.where)
             continue
         for record in meant:
             if isinstance(record, InputError):
                 yield record
             else:
-                yield from _curves([record, *own[1:]], record.test, model, given)
+                yield from _curves(
+                    record,
+                    [whole, *own[1:]],
+                    model,
+                    given,
+                    shared.setdefault((key, id(record)), {}),
+                )
+
+
+def interpretation_key(model: Model, record: Record) -> Hashable:
+    return model.name
+
+
+def _once(shared: Shared, key: Hashable, step: Callable[[], _Step]) -> _Step:
+    if key not in shared:
+        shared[key] = step()
+    found: _Step = shared[key]
+    return found
+
+
+def _interpreted(whole: Record, model: Model, given: Given) -> list[Record | InputError]:
+    # Whether a stated lever applies is settled before the settings are.
+    own = table_of(whole, given)["settings"]
+    lever = {name: own[name] for name in own.keys() & {LEVER_RATIO.name}}
+    return list(interpreted(whole, model, replace(given, specific={**given.specific, **lever})))
 
 
 def _curves(
-    records: list[Record], test: str, model: Model, given: Given
+    record: Record, sources: list[Record], model: Model, given: Given, shared: Shared
 ) -> Iterator[Curve | InputError]:
-    """`records` has several entries if the test is spread over several files. The first leads."""
-    record = replace(records[0], test=test)
+    """`sources` are the records as they were read. `record` comes from the first, which leads."""
     try:
         if model.adapt:
             model = model.adapt(_units_at_hand(record, model, given))
         record = _with_setting_columns(record, model)
-        record = REDUCERS[model.readings].prepare([record, *records[1:]], model, given)
+        record = REDUCERS[model.readings].prepare([record, *sources[1:]], model, given)
         parts = split_by_settings(fit_settings(model), record)
     except Exception as error:
         yield refusal(error, record.where)
         return
     for part in parts:
         try:
-            yield _curve(part, records[1:], model, given)
+            yield _curve(part, sources, model, given, shared)
         except Exception as error:
             yield refusal(error, part.where)
 
@@ -77,24 +118,28 @@ def _with_setting_columns(record: Record, model: Model) -> Record:
     return replace(record, columns=columns)
 
 
-def _curve(record: Record, others: list[Record], model: Model, given: Given) -> Curve:
-    declared = fit_settings(model)
+def _curve(
+    record: Record, sources: list[Record], model: Model, given: Given, shared: Shared
+) -> Curve:
+    declared, whole, own = fit_settings(model), sources[0], table_of(record, given)
     resolved = resolve(declared, record, given)
-    if "exclude" in resolved.values:
-        resolved.values["exclude"] = [
-            entry
-            for entry in resolved.values["exclude"]
-            if _is_named(record.test, entry.get("test", record.test))
-        ]
-    reduced = screened_points(record, model, resolved.values)
+    marks = _place_marks(resolved, declared, own, whole, record)
+    reduced = _reduced(record, model, resolved.values, shared)
     if model.roles[0].name == "pressure" and "pressure" not in reduced.points:
         raise missing(PLATE_DIAMETER)
     settings = reduced.found | resolved.values
     require(declared, settings)
-    findings = [*record.findings, *resolved.findings, *reduced.findings]
+    stated = [*record.facts, *column_facts(declared, record), *whole.facts]
+    overruled = list(overruled_values(own, declared, stated))
+    findings = [*record.findings, *resolved.findings, *(note for _, note in overruled)]
+    findings += [*replaced_facts(record, own), *reduced.findings]
     _leave_out(record, reduced, model, settings, findings)
-    findings += unexplained(record, model, settings)
+    unused = [fact for fact in record.facts if fact not in resolved.used]
+    findings += unexplained(replace(record, facts=unused), model, settings)
     roles = needed_roles([model])
+    read = [record, *sources[1:]]
+    columns = [column for each in read for column in each.columns.values() if column.role in roles]
+    facts = all_facts(record, own, settings, resolved.used)
     return Curve(
         record.test,
         model.name,
@@ -104,33 +149,38 @@ def _curve(record: Record, others: list[Record], model: Model, given: Given) -> 
         settings,
         dict.fromkeys(reduced.found, FROM_READINGS) | resolved.origins,
         resolved.links,
-        {
-            fact.key if fact.key.isascii() else fact.name: fact.text
-            for fact in record.facts[:_MOST_FACTS]
-            if fact.key not in settings
-        },
-        [
-            SourceFile(
-                file=each.source.file,
-                sha256=each.source.sha256,
-                first_row=int(each.lines.min()),
-                last_row=int(each.lines.max()),
-            )
-            for each in (record, *others)
-        ],
+        facts,
+        source_files(read),
         findings,
-        columns={
-            column.header: column.described
-            for each in (record, *others)
-            for column in each.columns.values()
-            if column.role in roles
-        },
+        columns={column.header: column.described for column in columns},
+        overruled=[value for value, _ in overruled],
+        marks=marks,
     )
 
 
-def _is_named(test: str, name: str) -> bool:
-    """Where two files hold a test of one name, the project adds the file in brackets."""
-    return test == name or test.startswith(f"{name} (")
+def _reduced(record: Record, model: Model, settings: Values, shared: Shared) -> Reduced:
+    """The screened points, in a dictionary of their own, since each model marks those it uses."""
+    roles = tuple((name, column.role) for name, column in record.columns.items())
+    key = record.test, roles, reduction_key(model, settings)
+    reduced = _once(shared, key, partial(screened_points, record, model, settings))
+    return replace(reduced, points=dict(reduced.points))
+
+
+def _place_marks(
+    resolved: Resolved, declared: Mapping[str, Setting], own: OwnTable, whole: Record, test: Record
+) -> dict[str, list[dict[str, Any]]]:
+    """Leave only this test's exclusions and confirmations among the settings, and pin them."""
+    pinned = {}
+    for name in MARKS:
+        entries = declared[name].parse(own["settings"].get(name, []))
+        origin = resolved.origins.pop(name, OWN_TABLE)
+        marks = marks_of(name, resolved.values.pop(name, []), entries, whole, test)
+        resolved.findings += marks.findings
+        if marks.in_force:
+            resolved.put(declared[name], marks.in_force, OWN_TABLE if entries else origin)
+        if marks.pinned:
+            pinned[name] = marks.pinned
+    return pinned
 
 
 def _units_at_hand(record: Record, model: Model, given: Given) -> dict[str, str]:
@@ -159,12 +209,8 @@ def _leave_out(
     for exclusion in settings.get("exclude", ()):
         line, reason = exclusion["line"], exclusion["reason"]
         reasons[points["source_row"] == line] = reason
-        if line in record.lines:
-            text = f"The reading on line {line} is excluded: {reason}"
-            findings.append(Finding("reading-excluded", text, "note", (line,)))
-        else:
-            text = f"The exclusion of line {line} has no effect: this test has no reading there."
-            findings.append(Finding("exclusion-unused", text, "note", (line,)))
+        kind = READING_EXCLUDED if line in record.lines else EXCLUSION_UNUSED
+        findings.append(kind(reason=reason, lines=[line]))
     points["used"] = points["used"] & (reasons == "")
     points["excluded"] = reasons
     if not points["used"].any():

@@ -5,7 +5,8 @@ from typing import Any, Protocol
 
 from groundfit.reduction.grouping import Entry, group_tests
 from groundfit.results import About
-from groundfit.stages.messages import Fitted, FittedCampaign, ReducedTest
+from groundfit.stages.messages import Fitted, FittedCampaign
+from groundfit.stages.register import Register
 from groundfit.stages.workers import Task
 
 
@@ -17,9 +18,7 @@ class Runner(Protocol):
     def each(self, stage: str, tasks: Sequence[Task]) -> list[Any]: ...
 
 
-def reduce_all(
-    runner: Runner, campaign: str, entries: Sequence[Entry], origin: str
-) -> list[ReducedTest]:
+def reduce_all(runner: Runner, campaign: str, entries: Sequence[Entry], origin: str) -> Register:
     """One curve for each test and model. `origin` names where the settings were given."""
     tasks = [
         Task(
@@ -28,31 +27,38 @@ def reduce_all(
             {
                 "campaign": campaign,
                 "test": group.test,
-                "model": group.model,
+                "models": group.models,
                 "records": group.records,
                 "general": group.general,
                 "specific": group.specific,
+                "tables": group.tables,
                 "origin": origin,
             },
         )
         for group in group_tests(entries)
     ]
-    return runner.each("reduce", tasks)
+    return Register(runner.each("reduce", tasks))
 
 
 def fit_all(
-    runner: Runner,
-    campaign: str,
-    about: About,
-    curves: Sequence[ReducedTest],
-    first_refusal: int = 0,
+    runner: Runner, campaign: str, about: About, register: Register, first_refusal: int = 0
 ) -> FittedCampaign | None:
     """Each curve's fit, then the joint fits and the parameter set, which lists the refusals."""
+    history = register.history()
     fits: list[Fitted] = runner.each(
-        "fit", [Task("fit_test", curve["place"], {"item": curve}) for curve in curves]
+        "fit",
+        [
+            Task("fit_test", curve["place"], {"item": curve, **history.get(curve["test"], {})})
+            for curve in register.curves
+        ],
     )
-    refused = runner.refusals[first_refusal:]
-    arguments = {"campaign": campaign, "about": about, "items": fits, "refused": refused}
+    arguments = {
+        "campaign": campaign,
+        "about": about,
+        "items": fits,
+        "withdrawn": register.withdrawn,
+        "refused": runner.refusals[first_refusal:],
+    }
     for whole in runner.each("fit", [Task("fit_campaign", campaign, arguments)]):
         return {"parameters": whole["parameters"], "fits": fits + whole["fits"]}
     return None

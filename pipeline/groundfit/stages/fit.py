@@ -1,22 +1,41 @@
 """Curves to fits, and a campaign's fits to its parameter set."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
+from typing import Any
 
-from groundfit.calibration.campaign import joint_curves, pooled
+from groundfit.calibration.campaign import joint_curves
+from groundfit.calibration.pooling import pooled
 from groundfit.curve import Curve
 from groundfit.errors import merged_refusals, refusal
+from groundfit.findings import Finding
 from groundfit.project.folder import safe_name
-from groundfit.results import About, Fit, ParameterSet
+from groundfit.results import About, CampaignValue, Fit, NotPooled, ParameterSet, Withdrawn
 from groundfit.stages.messages import Fitted, FittedCampaign, ReducedTest
 from groundfit.stages.storage import Store, load, refuse, save
 
 
-def fit_test(store: Store, item: ReducedTest) -> list[Fitted]:
+def fit_test(
+    store: Store,
+    item: ReducedTest,
+    retest_of: str | None = None,
+    superseded_by: str | None = None,
+    notes: Sequence[Mapping[str, Any]] = (),
+) -> list[Fitted]:
     # Imported here, so that a summary with nothing to fit does not wait for lmfit.
     from groundfit.calibration.fitting import fit_curve
 
-    fit = fit_curve(load(store, item["curve"], Curve))
+    curve = load(store, item["curve"], Curve)
+    findings = [*curve.findings, *(Finding(**note) for note in notes)]
+    history = {
+        "retest_of": retest_of,
+        "superseded_by": superseded_by,
+        "overruled": curve.overruled,
+        "calibrations": curve.calibrations,
+    }
+    fit = fit_curve(replace(curve, findings=findings)).model_copy(update=history)
     checks = [] if fit.superseded_by else fit.acceptance
     return [
         {
@@ -37,14 +56,20 @@ def _libraries() -> dict[str, str]:
 
 
 def fit_campaign(
-    store: Store, campaign: str, about: About, items: list[Fitted], refused: list[str]
+    store: Store,
+    campaign: str,
+    about: About,
+    items: list[Fitted],
+    withdrawn: list[dict[str, Any]],
+    refused: list[str],
 ) -> list[FittedCampaign]:
     """The parameter set with its pooled values, and the joint fits that it adds to `items`."""
     fits = [load(store, item["fit"], Fit) for item in items]
     curves = {(fit.test, fit.model): item["curve"] for fit, item in zip(fits, items, strict=True)}
     joints: list[Fitted] = []
+    current = [fit for fit in fits if not fit.superseded_by]
     for name, curve in joint_curves(
-        fits, lambda fit: load(store, curves[fit.test, fit.model], Curve)
+        current, lambda fit: load(store, curves[fit.test, fit.model], Curve), about["group_by"]
     ):
         try:
             if not isinstance(curve, Curve):
@@ -59,6 +84,7 @@ def fit_campaign(
             raise
         except Exception as error:
             refuse(store, refusal(error, f"campaign {campaign}, {name}" if campaign else name))
+    pools = list(pooled(current, about["group_by"]))
     parameters = ParameterSet(
         libraries=_libraries(),
         campaign=campaign,
@@ -66,7 +92,9 @@ def fit_campaign(
         made_up=about["made_up"],
         fits=fits,
         joint_fits=[load(store, joint["fit"], Fit) for joint in joints],
-        campaign_values=pooled(fits),
+        campaign_values=[pool for pool in pools if isinstance(pool, CampaignValue)],
+        not_pooled=[pool for pool in pools if isinstance(pool, NotPooled)],
+        withdrawn=[Withdrawn(**test) for test in withdrawn],
         refused=merged_refusals(refused + store.refusals),
     )
     return [

@@ -1,6 +1,6 @@
 """What the stages pass to each other. The ledger keeps it as JSON, so these are dictionaries."""
 
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from groundfit.findings import Soundness, Verdict
 from groundfit.project.outputs import Stored
@@ -28,6 +28,24 @@ class ReducedTest(TypedDict):
     """The path of its outputs under each stage's folder, without an ending."""
     is_joint: bool
     curve: Stored
+
+
+class Reduction(TypedDict):
+    """What became of one test's records."""
+
+    test: str
+    curves: list[ReducedTest]
+    withdrawn: list[dict[str, Any]]
+    """Each as `results.Withdrawn`."""
+    withdrawn_records: int
+    """How many of the records count nowhere."""
+    is_refused: bool
+    """Whether any part was, so that the names of its parts may be unknown."""
+    retest_of: dict[str, str]
+    stated_name: str
+    """The name that its file gives it."""
+    lines: list[tuple[str, int, str, bool]]
+    """Each shared exclusion or confirmation of a line, and whether these records have that line."""
 
 
 class Fitted(ReducedTest):

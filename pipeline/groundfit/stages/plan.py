@@ -1,8 +1,10 @@
 """Turns a project into tasks, campaign by campaign and stage by stage."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cache
+from pathlib import PurePosixPath
 from typing import TYPE_CHECKING
 
 from groundfit.errors import InputError, merged_refusals, quote, suggestion
@@ -12,11 +14,11 @@ from groundfit.project.folder import Project, RawFile
 from groundfit.project.outputs import Stored
 from groundfit.project.survey import Survey, config_label, is_example
 from groundfit.readers.options import ReadOptions
-from groundfit.reduction.grouping import Entry, needed_roles
+from groundfit.reduction.grouping import Entry, lineage, needed_roles
 from groundfit.results import ParameterSet
 from groundfit.stages.campaign import fit_all, reduce_all
 from groundfit.stages.links import with_links_resolved
-from groundfit.stages.messages import Fitted
+from groundfit.stages.messages import Fitted, Unread
 from groundfit.stages.present import present
 from groundfit.stages.workers import Task, Workers
 
@@ -83,15 +85,30 @@ class Build:
     ) -> None:
         workers, first_refusal = self.workers, len(self.workers.refusals)
         lookup, plans = cache(self._linked_set), {}
+        unread: list[Unread] = []
         for file in files:
             try:
                 plans[file] = with_links_resolved(config.plan(file.name), lookup)
             except InputError as error:
-                workers.refusals.append(str(error.at(config_label(name))))
-        ingested = workers.run(
+                workers.refusals.append(text := str(error.at(config_label(name))))
+                unread.append(Unread(test=_lone_test(file, config), refusals=[text]))
+        outcomes = workers.run(
             "ingest", [self._ingest_task(file, plan) for file, plan in plans.items()]
         )
-        ingested = [[test for test in tests if "record" in test] for tests in ingested]
+        ingested = [[test for test in tests if "record" in test] for tests in outcomes]
+        for file, tests in zip(plans, outcomes, strict=True):
+            unread += [test for test in tests if "record" not in test]
+            if not tests:
+                places = (f"{file.label}:", f"{file.label},")
+                own = [text for text in workers.refusals if text.startswith(places)]
+                unread.append(Unread(test=_lone_test(file, config), refusals=own))
+        tables = {
+            test["test"]: config.own_tables.get(lineage(test["test"])[-1], {}) for test in unread
+        }
+        for test in unread:
+            for text in test["refusals"] if "withdrawn" in tables[test["test"]] else ():
+                with suppress(ValueError):
+                    del workers.refusals[workers.refusals.index(text, first_refusal)]
         self.tests += sum(map(len, ingested))
         if "reduce" not in stages:
             return
@@ -104,14 +121,19 @@ class Build:
                 plan.general,
                 plan.specific,
                 test["record"],
+                plan.tests,
             )
             for (file, plan), tests in zip(plans.items(), ingested, strict=True)
             for test in tests
         ]
-        curves = reduce_all(workers, name, entries, config_label(name))
+        register = replace(reduce_all(workers, name, entries, config_label(name)), unread=tables)
+        self.remarks += [
+            f"{config_label(name)}: {text}" for text in register.remarks(config.own_tables)
+        ]
+        self.tests -= sum(each["withdrawn_records"] for each in register.reductions)
         if "fit" not in stages:
             return
-        if fitted := fit_all(workers, name, config.about, curves, first_refusal):
+        if fitted := fit_all(workers, name, config.about, register, first_refusal):
             self._parameters[name] = fitted["parameters"]
             self.fits += fitted["fits"]
             self._index += present(workers, self.project, name, config.about, fitted, stages)
@@ -132,3 +154,8 @@ class Build:
             "needed": sorted(needed_roles([MODELS[name] for name in plan.models])),
         }
         return Task("ingest_file", file.label, arguments)
+
+
+def _lone_test(file: RawFile, config: Config) -> str:
+    """The name that a file's test has if the file holds no other."""
+    return str(config.plan(file.name).specific.get("test", PurePosixPath(file.name).stem))

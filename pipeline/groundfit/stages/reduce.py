@@ -1,16 +1,27 @@
 """Records to curves."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
+from groundfit.curve import Curve
 from groundfit.errors import InputError
 from groundfit.models import find_model
+from groundfit.models.base.controls import MARKS
+from groundfit.models.base.fit_settings import Confirmations
 from groundfit.project.folder import safe_name
 from groundfit.project.outputs import Stored
+from groundfit.readers.options import ReadOptions
+from groundfit.readers.particulars import with_dates_settled
 from groundfit.record import Record
-from groundfit.reduction.curves import reduce_records
-from groundfit.reduction.resolution import Given
+from groundfit.reduction.curves import Shared, reduce_records
+from groundfit.reduction.facts import all_facts, source_files
+from groundfit.reduction.grouping import Tables
+from groundfit.reduction.marks import has_line
+from groundfit.reduction.resolution import Given, Withdrawal
+from groundfit.results import Withdrawn
 from groundfit.settings import Linked, Values
-from groundfit.stages.messages import ReducedTest
+from groundfit.stages.messages import ReducedTest, Reduction
 from groundfit.stages.storage import Store, load, refuse, save
 
 
@@ -18,26 +29,70 @@ def reduce_test(
     store: Store,
     campaign: str,
     test: str,
-    model: str,
+    models: list[str],
     records: list[Stored],
     general: Values,
     specific: Values,
+    tables: Tables,
     origin: str,
-) -> list[ReducedTest]:
-    """The curves of one test for one model. `origin` names where the settings were given."""
+) -> list[Reduction]:
+    """The curves of one test for each model. `origin` names where the settings were given."""
     loaded = [load(store, stored, Record) for stored in records]
-    given = Given(_with_links(general), _with_links(specific), origin)
-    curves = []
-    for curve in reduce_records(loaded, test, find_model(model), given):
-        if isinstance(curve, InputError):
-            refuse(store, curve)
-            continue
-        stem = f"{campaign}/{safe_name(curve.test)}.{model}"
-        stored = save(store, f"curves/{stem}.parquet", curve)
-        curves.append(
-            ReducedTest(test=curve.test, place=curve.place, stem=stem, is_joint=False, curve=stored)
-        )
-    return curves
+    tables = {
+        name: {**table, "settings": _with_links(table.get("settings", {}))}
+        for name, table in tables.items()
+    }
+    given = Given(_with_links(general), _with_links(specific), origin, tables)
+    order = ReadOptions({**general, **specific})["date_order"]
+    shared: Shared = {}
+    outcomes = [
+        outcome
+        for model in models
+        for outcome in reduce_records(loaded, test, find_model(model), given, shared)
+    ]
+    curves = [outcome for outcome in outcomes if isinstance(outcome, Curve)]
+    for curve in curves:
+        curve.facts = with_dates_settled(curve.facts, order)
+    withdrawals = {each.record.test: each for each in outcomes if isinstance(each, Withdrawal)}
+    errors = [e for e in outcomes if isinstance(e, InputError) and not isinstance(e, Withdrawal)]
+    for error in dict.fromkeys(errors):
+        refuse(store, error)
+    reduction = Reduction(
+        test=test,
+        curves=[_stored(store, campaign, curve) for curve in curves],
+        withdrawn=[_withdrawn(each, order).model_dump() for each in withdrawals.values()],
+        withdrawn_records=0 if curves or errors else len(records),
+        is_refused=bool(errors),
+        retest_of={c.test: c.facts["retest_of"] for c in curves if "retest_of" in c.facts},
+        stated_name=loaded[0].part_of,
+        lines=list(_shared_lines({**general, **specific}, loaded)),
+    )
+    return [reduction]
+
+
+def _stored(store: Store, campaign: str, curve: Curve) -> ReducedTest:
+    stem = f"{campaign}/{safe_name(curve.test)}.{curve.model_name}"
+    stored = save(store, f"curves/{stem}.parquet", curve)
+    return ReducedTest(test=curve.test, place=curve.place, stem=stem, is_joint=False, curve=stored)
+
+
+def _withdrawn(withdrawal: Withdrawal, date_order: str | None) -> Withdrawn:
+    record, own = withdrawal.record, withdrawal.own
+    return Withdrawn(
+        test=record.test,
+        reason=own["withdrawn"],
+        facts=with_dates_settled(all_facts(record, own), date_order),
+        sources=source_files([record]),
+    )
+
+
+def _shared_lines(settings: Values, records: list[Record]) -> Iterator[tuple[str, int, str, bool]]:
+    for name in MARKS:
+        with suppress(InputError):  # the curves have been refused for it
+            for entry in Confirmations(name, "").parse(settings.get(name, [])):
+                if entry.keys() == {"line", "reason"}:
+                    is_here = any(has_line(record, entry["line"]) for record in records)
+                    yield name, entry["line"], entry["reason"], is_here
 
 
 def _with_links(settings: Values) -> dict[str, Any]:

@@ -11,7 +11,9 @@ Limits = Mapping[str, Mapping[str, float]]
 LIMIT_WORDS = {"min": "at least", "max": "at most"}
 OUTSIDE_RANGE = "outside fit_from and fit_to"
 """Stands in the column `excluded` for a reading that is sound, but is not to be fitted."""
-_OF_THE_READINGS = ("fit_from", "fit_to", "exclude", "confirm")
+MARKS = {"exclude": "exclusion", "confirm": "confirmation"}
+"""The settings whose entries are about a reading, and what one entry is called."""
+_OF_THE_READINGS = ("fit_from", "fit_to", *MARKS)
 """The reduction applies these controls, so a model sees only their effect."""
 _OF_THE_SOLVER = ("weights", "error_on", "loss")
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, ClassVar
 
-from groundfit.errors import InputError, quote
+from groundfit.errors import InputError, quote, suggestion
 from groundfit.models.base.controls import LIMIT_WORDS
 from groundfit.models.base.declaration import Model
 from groundfit.numerals import plain
@@ -26,33 +26,55 @@ _BOUND = re.compile(r"(?i)(at least|>=|≥|at most|<=|≤)\s*(.+)")
 class Exclusions(Setting):
     """Lines of the raw file to leave out, each with its reason: "14: the gauge was knocked".
 
-    An entry that is a table may name its `test`, where one file holds several.
+    An entry that is a table may name its `test`, where one file holds several, and the `reading`
+    that it was made for.
     """
+
+    _SUBJECTS: ClassVar[dict[str, str]] = {"line": r"\d{1,9}"}
+    _FORM: ClassVar[str] = "a line number"
+    _EXAMPLE: ClassVar[str] = '"14: the gauge was knocked"'
 
     @property
     def takes(self) -> str:
-        return '"LINE: REASON", or a list of them'
+        forms = " or ".join(f'"{subject.upper()}: REASON"' for subject in self._SUBJECTS)
+        return f"{forms}, or a list of them"
 
     def _convert(self, given: object) -> Any:
-        entries = (
-            given if isinstance(given, list | tuple) else re.split(r";\s*(?=\d+\s*:)", str(given))
+        if isinstance(given, Mapping):
+            given = [given]
+        if not isinstance(given, list | tuple):
+            # A reason may have a semicolon too. Most codes have a hyphen, and few words have.
+            code = r"|[a-z]+(?:-[a-z0-9]+)+" if "code" in self._SUBJECTS else ""
+            given = re.split(rf";\s*(?=(?:\d+{code})\s*:)", str(given))
+        return [self._entry(entry) for entry in given]
+
+    def _entry(self, entry: object) -> dict[str, Any]:
+        text, more = str(entry), {}
+        if isinstance(entry, Mapping):
+            keys = [*self._SUBJECTS, "reason", "test", "reading"]
+            for key in entry.keys() - keys:
+                raise InputError(f"{quote(key)} is not a key of an entry.", suggestion(key, keys))
+            subject = " and ".join(str(entry[key]) for key in self._SUBJECTS if key in entry)
+            text = f"{subject}: {entry.get('reason', '')}"
+            more = {key: str(entry[key]) for key in ("test", "reading") if key in entry}
+        for key, pattern in self._SUBJECTS.items():
+            if match := re.fullmatch(rf"\s*(?:line )?({pattern})\s*:\s*(\S.*)", text):
+                return {
+                    key: int(match[1]) if key == "line" else match[1],
+                    "reason": match[2],
+                } | more
+        raise InputError(
+            f"{quote(text)} is not {self._FORM} with a reason.", f"Write it like {self._EXAMPLE}."
         )
-        parsed = []
-        for entry in entries:
-            text = (
-                f"{entry.get('line')}: {entry.get('reason', '')}"
-                if isinstance(entry, Mapping)
-                else str(entry)
-            )
-            if not (match := re.fullmatch(r"\s*(?:line )?(\d{1,9})\s*:\s*(\S.*)", text)):
-                raise InputError(
-                    f"{quote(text)} is not a line number with a reason.",
-                    'Write it like "14: the gauge was knocked".',
-                )
-            test = entry.get("test") if isinstance(entry, Mapping) else None
-            scope = {} if test is None else {"test": str(test)}
-            parsed.append({"line": int(match[1]), "reason": match[2], **scope})
-        return parsed
+
+
+@dataclass(frozen=True)
+class Confirmations(Exclusions):
+    """Doubts that someone has checked, each by its line or its code and with the reason."""
+
+    _SUBJECTS = Exclusions._SUBJECTS | {"code": r"[a-z][a-z0-9-]*"}
+    _FORM = "a line number or a finding's code"
+    _EXAMPLE = '"14: as on the field sheet" or "unlikely-size: the plate stood on rock"'
 
 
 @dataclass(frozen=True)
@@ -109,6 +131,7 @@ def controls(model: Model) -> tuple[Setting, ...]:
             label="Fitted up to",
         ),
         Exclusions("exclude", "readings to leave out"),
+        Confirmations("confirm", "doubts that someone has checked"),
         DISPLAY_UNITS,
         *(model.springs.settings if model.springs else ()),
         *(
