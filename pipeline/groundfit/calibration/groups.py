@@ -1,7 +1,7 @@
 """Divides a campaign's tests by the facts that `group_by` names."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from groundfit.numerals import plain
 from groundfit.results import BY_DEFAULT, Fit
@@ -15,9 +15,13 @@ def grouped(fits: Sequence[Fit], group_by: Sequence[str]) -> list[tuple[Facts, l
     """Each group's facts, as its first test spells them, and its tests."""
     groups: dict[tuple[tuple[str, str], ...], tuple[Facts, list[Fit]]] = {}
     for fit in fits:
-        facts = {key: text for key in group_by if (text := _fact(fit, key))}
+        facts = facts_for(fit, group_by)
         groups.setdefault(group_key(facts), (facts, []))[1].append(fit)
     return [groups[key] for key in sorted(groups)]
+
+
+def facts_for(fit: Fit, keys: Iterable[str]) -> Facts:
+    return {key: text for key in keys if (text := _fact(fit, key))}
 
 
 def group_key(facts: Facts) -> tuple[tuple[str, str], ...]:

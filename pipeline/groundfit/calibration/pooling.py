@@ -127,8 +127,8 @@ def _differences(name: str, fits: list[Fit]) -> Iterator[Obstacle]:
             )
             theirs, ours = (shown(fit, setting.name) or "not given" for fit in (other, usual))
             more = f" It also differs in {listing(odd[1:])}." if odd[1:] else ""
-            reason = f"The tests differ in {setting.words}: it is {theirs} in {other.test}, and {ours} in {usual.test}."
-            yield setting.name, odd, reason + more
+            values = f"{theirs} in {other.test}, and {ours} in {usual.test}"
+            yield setting.name, odd, f"The tests differ in {setting.words}: it is {values}.{more}"
 
 
 def _condition(fit: Fit, setting: Setting) -> object:

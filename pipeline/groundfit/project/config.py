@@ -30,6 +30,7 @@ from groundfit.models.base.declaration import Model
 from groundfit.models.base.fit_settings import Acceptance, fit_settings, unit_is_open
 from groundfit.numerals import plain
 from groundfit.project.own_tables import fact_name, own_table
+from groundfit.project.own_tables import is_link as is_link
 from groundfit.project.toml_text import parse_toml, with_job_quoted
 from groundfit.readers.columns.roles import check_role
 from groundfit.readers.layout.given import merged_layouts
@@ -219,10 +220,6 @@ class Config(_Scope):
             sensors,
             self.own_tables,
         )
-
-
-def is_link(value: object) -> bool:
-    return isinstance(value, Mapping) and "campaign" in value
 
 
 def matches(name: str, patterns: Sequence[str]) -> bool:

@@ -26,6 +26,10 @@ def own_table(given: object, check: Check) -> OwnTable:
         return {"problem": [error.cause, error.remedy]}
 
 
+def is_link(value: object) -> bool:
+    return isinstance(value, Mapping) and "campaign" in value
+
+
 def fact_name(label: str) -> str:
     """The name under which results carry a fact: "Layer" and "Schicht" are both `layer`."""
     return key if (key := fact_key(label)).isascii() else label
@@ -57,6 +61,8 @@ def _checked(given: Mapping[str, Any], check: Check) -> OwnTable:
             _check_setting(name, entry["value"], check)
             settings[name] = entry["value"]
     table: OwnTable = {"settings": settings, "facts": facts, "overrule": overrule}
+    if any(map(is_link, settings.values())):
+        table["has_links"] = True
     if "withdrawn" in given:
         table["withdrawn"] = _reason("withdrawn", given["withdrawn"])
     return table

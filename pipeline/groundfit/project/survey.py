@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from groundfit.errors import InputError, listing, quote
 from groundfit.project.config import EXAMPLE_FIT, Config, load_config, matches
@@ -84,7 +84,7 @@ class Survey:
         by_content = defaultdict(list)
         for files in self.files.values():
             for file in files:
-                if file.size and not file.is_huge and file.sha256:
+                if file.size and not file.is_huge and file.sha256 and not self._is_withdrawn(file):
                     by_content[file.sha256].append(file.label)
         for labels in by_content.values():
             if len(labels) > 1:
@@ -92,6 +92,10 @@ class Survey:
                     "These files are identical, so one test may be counted twice: "
                     f"{listing(labels)}."
                 )
+
+    def _is_withdrawn(self, file: RawFile) -> bool:
+        tables, stem = self.configs[file.campaign].own_tables, PurePosixPath(file.name).stem
+        return any("withdrawn" in tables.get(name, {}) for name in (stem, f"{stem} ({file.name})"))
 
     def _in_order(self) -> list[str]:
         graph = {name: sorted(config.links) for name, config in self.configs.items()}

@@ -18,7 +18,7 @@ from groundfit.models.base.roles import LEVER_RATIO, PLATE_DIAMETER
 from groundfit.record import Record
 from groundfit.reduction.facts import all_facts, overruled_values, replaced_facts, source_files
 from groundfit.reduction.grouping import OwnTable, needed_roles
-from groundfit.reduction.interpretation.record import interpreted
+from groundfit.reduction.interpretation.record import interpretation_key, interpreted
 from groundfit.reduction.interpretation.unexplained import unexplained
 from groundfit.reduction.marks import marks_of
 from groundfit.reduction.points import reduction_key, screened_points
@@ -35,7 +35,7 @@ from groundfit.reduction.resolution import (
     table_of,
 )
 from groundfit.reduction.screening.readings import in_fitted_range
-from groundfit.results import FROM_READINGS
+from groundfit.results import FROM_READINGS, UsedCalibration
 from groundfit.settings import Setting, Values, missing
 
 Shared = dict[Hashable, Any]
@@ -46,11 +46,11 @@ _Step = TypeVar("_Step")
 def reduce_records(
     records: list[Record], test: str, model: Model, given: Given, shared: Shared | None = None
 ) -> Iterator[Curve | InputError]:
-    """One test's curve, or several where the records hold several. A refusal may be a `Withdrawal`."""
+    """One test's curve, or several where it is split. A refusal may be a `Withdrawal`."""
     shared = {} if shared is None else shared
     for name, own in REDUCERS[model.readings].group(records, test).items():
         whole = replace(own[0], test=name)
-        key = name, interpretation_key(model, whole)
+        key = name, interpretation_key(model)
         try:
             meant = _once(shared, key, partial(_interpreted, whole, model, given))
         except Exception as error:
@@ -67,10 +67,6 @@ def reduce_records(
                     given,
                     shared.setdefault((key, id(record)), {}),
                 )
-
-
-def interpretation_key(model: Model, record: Record) -> Hashable:
-    return model.name
 
 
 def _once(shared: Shared, key: Hashable, step: Callable[[], _Step]) -> _Step:
@@ -154,6 +150,10 @@ def _curve(
         findings,
         columns={column.header: column.described for column in columns},
         overruled=[value for value, _ in overruled],
+        calibrations=[
+            UsedCalibration(column=column.header, role=column.role, **column.calibration)
+            for column in {c.header: c for c in columns if c.calibration}.values()
+        ],
         marks=marks,
     )
 

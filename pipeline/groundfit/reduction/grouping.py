@@ -3,6 +3,7 @@
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, NamedTuple, TypedDict
 
 from groundfit.models import find_model
@@ -18,6 +19,7 @@ class OwnTable(TypedDict, total=False):
     overrule: dict[str, dict[str, Any]]
     """Each value stands among the settings or the facts too."""
     withdrawn: str
+    has_links: bool
     problem: list[str]
     """The cause and the remedy, if the table is wrong."""
 
@@ -35,7 +37,7 @@ class Entry(NamedTuple):
     general: Mapping[str, Any]
     specific: Mapping[str, Any]
     record: Any
-    tests: Tables = {}
+    tests: Tables = MappingProxyType({})
     """The config's `[tests]` tables, by name."""
 
 

@@ -1,7 +1,7 @@
 """Keeps each exclusion and confirmation with the reading that it was made for.
 
 An entry with `reading` is pinned to the numbers of its row, as the file writes them. It follows
-them to another line, and lapses when they change. An entry without it means whatever is on its line.
+them to another line, and lapses when they change. Any other entry means whatever is on its line.
 """
 
 import hashlib

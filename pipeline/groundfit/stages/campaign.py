@@ -1,21 +1,49 @@
-"""From a campaign's records to its parameter set. A project and a loose file both come this way."""
+"""From a campaign's files to its parameter set. Loose files join after the ingest."""
 
-from collections.abc import Sequence
-from typing import Any, Protocol
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
+from groundfit.project.config import Config
+from groundfit.project.folder import RawFile
+from groundfit.project.survey import config_label
 from groundfit.reduction.grouping import Entry, group_tests
 from groundfit.results import About
-from groundfit.stages.messages import Fitted, FittedCampaign
+from groundfit.stages.intake import ingest_all
+from groundfit.stages.links import Lookup
+from groundfit.stages.messages import Fitted, FittedCampaign, ProjectRunner, Runner
 from groundfit.stages.register import Register
 from groundfit.stages.workers import Task
 
 
-class Runner(Protocol):
-    """Runs tasks: through the ledger and on several cores, or at once and in memory."""
+@dataclass
+class Tally:
+    """What a campaign adds to the summary of a run, beside its fits."""
 
-    refusals: list[str]
+    tests: int = 0
+    remarks: list[str] = field(default_factory=list)
 
-    def each(self, stage: str, tasks: Sequence[Task]) -> list[Any]: ...
+
+def process_campaign(
+    runner: ProjectRunner,
+    root: Path,
+    name: str,
+    config: Config,
+    files: Sequence[RawFile],
+    lookup: Lookup,
+    stages: Collection[str] = ("ingest", "reduce", "fit"),
+    tally: Tally | None = None,
+) -> FittedCampaign | None:
+    """Ingest, reduce and fit one campaign, as far as `stages` go. `lookup` gives a linked one."""
+    tally, first_refusal, label = tally or Tally(), len(runner.refusals), config_label(name)
+    entries, unread = ingest_all(runner, root, name, config, files, lookup)
+    tally.tests = len(entries)
+    if "reduce" not in stages:
+        return None
+    register = replace(reduce_all(runner, name, entries, label), unread=unread)
+    tally.tests -= sum(each["withdrawn_records"] for each in register.reductions)
+    tally.remarks = [f"{label}: {text}" for text in register.remarks(config.own_tables)]
+    return fit_all(runner, name, config.about, register, first_refusal) if "fit" in stages else None
 
 
 def reduce_all(runner: Runner, campaign: str, entries: Sequence[Entry], origin: str) -> Register:

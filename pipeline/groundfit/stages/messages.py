@@ -1,16 +1,35 @@
 """What the stages pass to each other. The ledger keeps it as JSON, so these are dictionaries."""
 
-from typing import Any, TypedDict
+from collections.abc import Sequence
+from typing import Any, Protocol, TypedDict
 
 from groundfit.findings import Soundness, Verdict
 from groundfit.project.outputs import Stored
+from groundfit.record import Record
 from groundfit.results import Overview
+from groundfit.stages.workers import Task
+
+
+class Runner(Protocol):
+    """Runs tasks: through the ledger and on several cores, or at once and in memory."""
+
+    refusals: list[str]
+
+    def each(self, stage: str, tasks: Sequence[Task]) -> list[Any]: ...
+
+
+class ProjectRunner(Runner, Protocol):
+    def run(self, stage: str, tasks: Sequence[Task]) -> list[list[Any]]: ...
 
 
 class Ingested(TypedDict):
     test: str
     part_of: str
     record: Stored
+
+
+def ingested(record: Record, stored: Stored) -> Ingested:
+    return Ingested(test=record.test, part_of=record.part_of, record=stored)
 
 
 class Unread(TypedDict):

@@ -116,12 +116,14 @@ def _repeated(text: str, count: int) -> pa.Array:
 def record_table(record: Record) -> pa.Table:
     count = record.lines.size
     written = {
-        n: w for n, c in record.columns.items() if (w := getattr(c, "written", None)) is not None
+        name + _AS_WRITTEN: column.written
+        for name, column in record.columns.items()
+        if column.written is not None
     }
     columns = {
         "test": _repeated(record.test, count),
         **{name: column.values for name, column in record.columns.items()},
-        **{name + _AS_WRITTEN: values for name, values in written.items()},
+        **written,
         "source_file": _repeated(record.source.file, count),
         "source_row": record.lines,
         "source_sha256": _repeated(record.source.sha256, count),
@@ -151,7 +153,10 @@ def _load_record(workspace: Workspace, stored: Stored) -> Record:
         about["place"],
         about["header_line"],
         columns["source_row"],
-        {name: Column(columns[name], **rest) for name, rest in about["columns"].items()},
+        {
+            name: Column(columns[name], written=columns.get(name + _AS_WRITTEN), **rest)
+            for name, rest in about["columns"].items()
+        },
         [Fact(**fact) for fact in about["facts"]],
         _loaded_findings(about["notes"]),
         about.get("advice", ""),

@@ -19,7 +19,7 @@ DISPLAY_UNITS = Choice(
     default="si",
 )
 _VERBS = {"fix": "held at", **LIMIT_WORDS}
-_BOUND = re.compile(r"(?i)(at least|>=|≥|at most|<=|≤)\s*(.+)")
+BOUND = re.compile(r"(?i)(at least|>=|≥|at most|<=|≤)\s*(.+)")
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ class Acceptance(Quantity):
     def _convert(self, given: object) -> Any:
         limits = {}
         for part in plain(str(given)).split(" and "):
-            if not (match := _BOUND.fullmatch(part)):
+            if not (match := BOUND.fullmatch(part)):
                 raise InputError(f"{quote(given)} is not a limit.", f"Write {self.takes}.")
             side = "min" if match[1].casefold() in ("at least", ">=", "≥") else "max"
             limits[side] = Quantity._convert(self, match[2])

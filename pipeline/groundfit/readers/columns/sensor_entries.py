@@ -1,7 +1,5 @@
 """Applies the config's sensor entries. Each test takes the calibration run of its date."""
 
-from __future__ import annotations
-
 import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -14,17 +12,16 @@ from groundfit import units
 from groundfit.errors import quote
 from groundfit.findings import Finding
 from groundfit.findings import sensors as said
-from groundfit.readers import tables
 from groundfit.readers.columns.sensors import calibrated, placed
 from groundfit.readers.particulars import possible_dates
-from groundfit.readers.tables import Channel, Table
+from groundfit.readers.tables import Channel, Sensed, Table
 from groundfit.record import Lines
 from groundfit.theory import Array
 
 Run = Mapping[str, Any]
 """One run of a linked `sensor` campaign, as `stages.links` gives it."""
 _CHANGING = {"resets", "zero", "factor", "polynomial"}
-_OF_THE_LINK = ("runs", "dates", "date_order", "calibrated")
+_OF_THE_LINK = ("runs", "dates", "date_order")
 _MARGIN = 0.05
 """The share of the calibrated range by which readings may go beyond it."""
 
@@ -36,7 +33,7 @@ def through_entry(channel: Channel, entry: Mapping[str, Any], lines: Lines) -> C
     return replace(
         placed(calibrated(channel, entry, lines), entry),
         sensor=_described(entry),
-        sensed=tables.Sensed(entry, channel.unit, channel.values, signal)
+        sensed=Sensed(entry, channel.unit, channel.values, signal)
         if entry.keys() & _CHANGING
         else None,
     )
@@ -56,14 +53,15 @@ def with_sensors_settled(test: Table) -> Table:
         if runs := sensed.entry.get("runs"):
             days = _days_of(test, sensed.entry)
             run = _run_of(runs, days)
-            channels[position] = _with_run(channel, sensed, run, days)
-            findings += _doubts(quote(channel.label), sensed, run)
+            is_valid, doubt = _validity(quote(channel.label), runs, run, days)
+            channels[position] = _with_run(channel, sensed, run, is_valid)
+            findings += [*doubt, *_doubts(quote(channel.label), sensed, run)]
     return replace(test, channels=channels, findings=findings)
 
 
-def is_valid(calibration: Mapping[str, Any], day: str) -> bool:
+def _covers(run: Run, day: str) -> bool:
     """All dates are as 2026-03-31. A run is valid on its own day, and on its last."""
-    return bool((calibration["date"] or day) <= day <= (calibration["valid_until"] or day))
+    return bool((run["used"]["date"] or day) <= day <= (run["used"]["valid_until"] or day))
 
 
 def _days_of(test: Table, entry: Mapping[str, Any]) -> list[str]:
@@ -84,12 +82,12 @@ def _run_of(runs: Sequence[Run], days: Sequence[str]) -> Run:
     """The latest run that was valid, or else the nearest before the test. `runs` are by date."""
     if not days:
         return runs[-1]
-    valid = [run for run in runs if is_valid(run["used"], days[-1])]
+    valid = [run for run in runs if _covers(run, days[-1])]
     earlier = [run for run in runs if (run["used"]["date"] or "") <= days[-1]]
     return (valid or earlier or runs[:1])[-1]
 
 
-def _with_run(channel: Channel, sensed: tables.Sensed, run: Run, days: list[str]) -> Channel:
+def _with_run(channel: Channel, sensed: Sensed, run: Run, is_valid: bool | None) -> Channel:
     signal = _signal(sensed)
     values = channel.values
     if run["polynomial"] != sensed.entry["polynomial"]:
@@ -98,22 +96,37 @@ def _with_run(channel: Channel, sensed: tables.Sensed, run: Run, days: list[str]
             values = np.tan(values * units.factor(run["unit"], "rad"))
         # A word such as "Initial" has been taken as zero.
         values = np.where(np.isfinite(signal), values, channel.values)
-    runs = sensed.entry["runs"]
-    is_certain = all(_run_of(runs, [day]) is run for day in days) and bool(days or len(runs) == 1)
     return replace(
         channel,
         values=values,
         sensor=_described({**sensed.entry, "polynomial": run["polynomial"]}),
         calibration={
             **run["used"],
+            "valid": is_valid,
             "relative_error": _relative_error(signal, run),
-            "days": days,
-            "is_certain": is_certain,
         },
     )
 
 
-def _signal(sensed: tables.Sensed) -> Array:
+def _validity(
+    column: str, runs: Sequence[Run], run: Run, days: Sequence[str]
+) -> tuple[bool | None, list[Finding]]:
+    """Whether the run was valid on the test's date, if that can be told, and any doubt of it."""
+    used = run["used"]
+    ends = {"from": used["date"], "until": used["valid_until"]}
+    period = " ".join(f"{word} {day}" for word, day in ends.items() if day)
+    fields = {"column": column, "run": quote(used["test"]), "period": period}
+    if not period or not (days or len(runs) > 1 or used["valid_until"]):
+        return None, []
+    if days and not any(_covers(each, day) for each in runs for day in days):
+        day, campaign = " or ".join(days), quote(used["campaign"])
+        return False, [said.CALIBRATION_NOT_VALID(day=day, campaign=campaign, **fields)]
+    if days and all(_covers(run, day) and _run_of(runs, [day]) is run for day in days):
+        return (None if run["unclear_date"] else True), []
+    return None, [said.TEST_NOT_DATED(**fields)]
+
+
+def _signal(sensed: Sensed) -> Array:
     return sensed.signal * units.require(sensed.unit).size
 
 
@@ -128,7 +141,7 @@ def _relative_error(signal: Array, run: Run) -> float | None:
     return float(variance**0.5 / abs(values[peak])) if values[peak] else None
 
 
-def _doubts(column: str, sensed: tables.Sensed, run: Run) -> Iterator[Finding]:
+def _doubts(column: str, sensed: Sensed, run: Run) -> Iterator[Finding]:
     for doubt in run["doubts"]:
         yield said.CALIBRATION_IN_DOUBT(column=column, doubt=doubt)
     if run["unclear_date"]:
@@ -139,7 +152,7 @@ def _doubts(column: str, sensed: tables.Sensed, run: Run) -> Iterator[Finding]:
         yield said.BEYOND_CALIBRATION(column=column)
 
 
-def _changes(column: str, sensed: tables.Sensed, lines: Lines) -> Iterator[Finding]:
+def _changes(column: str, sensed: Sensed, lines: Lines) -> Iterator[Finding]:
     entry, added = sensed.entry, sensed.signal - sensed.written
     read = np.isfinite(added)
     for line in (reset["line"] for reset in entry.get("resets", ())):

@@ -8,7 +8,6 @@ import numpy as np
 
 from groundfit import units
 from groundfit.errors import InputError, quote
-from groundfit.findings import Finding
 from groundfit.readers.options import PLACEMENT
 from groundfit.readers.tables import Channel
 from groundfit.record import Lines
@@ -76,21 +75,6 @@ def _through(channel: Channel, coefficients: Mapping[int, object]) -> Channel:
             'Write each with its unit, as in ["0.1 kN", "2.5 kN/V", "0.01 kN/V2"].',
         )
     return replace(channel, values=values, unit=results.pop())
-
-
-def calibration_doubts(channel: Channel, sensor: Mapping[str, Any]) -> list[Finding]:
-    """What weakens a calibration that comes from a fitted run."""
-    unit = units.parse(channel.unit)
-    if "calibrated" not in sensor or unit is None:
-        return []
-    low, high, reasons = sensor["calibrated"]
-    margin, signal = 0.05 * (high - low), channel.values * unit.size
-    if np.any((signal < low - margin) | (signal > high + margin)):
-        reasons = [*reasons, "The readings go beyond the calibrated range. Calibrate further."]
-    return [
-        Finding("calibration", f"The calibration of {quote(channel.label)}: {reason}", "doubtful")
-        for reason in reasons
-    ]
 
 
 def placed(channel: Channel, sensor: Mapping[str, Any]) -> Channel:
