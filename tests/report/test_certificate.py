@@ -36,7 +36,7 @@ match = "two.csv"
 settings = { exclude = [{ line = 6, reason = "knocked by a roller", test = "A" }] }
 [[files]]
 match = "tangent.csv"
-settings = { modulus = "tangent" }
+settings = { secant = "initial" }
 [[files]]
 match = "pile.csv"
 fit = "failure-load"

@@ -1,12 +1,15 @@
 """What a certificate says of how a test was made: its rig, its calibrations and every fact."""
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
 from groundfit import units
+from groundfit.findings.shared import SETTING_IGNORED
 from groundfit.models.base.declaration import Model
 from groundfit.models.base.fit_settings import DISPLAY_UNITS, fit_settings
+from groundfit.models.base.roles import TRIBUTARY_AREA
 from groundfit.report.text import is_long_list, setting_text, system_of
 from groundfit.results import (
     BY_DEFAULT,
@@ -18,8 +21,8 @@ from groundfit.results import (
 )
 from groundfit.settings import Choice, Quantity, Setting
 
-_SAID_ELSEWHERE = (DISPLAY_UNITS.name, "exclude", "confirm")
-"""The findings say what became of an exclusion or a confirmation."""
+_SAID_ELSEWHERE = (DISPLAY_UNITS.name, TRIBUTARY_AREA.name, "exclude", "confirm")
+"""Only a spring has a tributary area, and the findings say what became of an exclusion."""
 Detail = tuple[str, str]
 
 
@@ -33,7 +36,7 @@ def details_of(fits: Sequence[Fit], equipment: str, in_heading: Collection[str])
         for name, text in fit.facts.items():
             if name in results:
                 details.append((f"{results[name].title}, as the sheet gives it", text))
-            elif name not in in_heading:
+            elif name not in in_heading and not (name == "retest_of" and fit.retest_of):
                 details.append((fact_label(name), text))
     return list(dict.fromkeys(details))
 
@@ -51,16 +54,16 @@ def _settings(fit: Fit) -> Iterator[Detail]:
 
 
 def _describes_test(fit: Fit, model: Model, setting: Setting) -> bool:
-    """Whether someone gave it for the test, or a result means nothing without it."""
-    if setting.defines_result:
-        return True
-    of_spring = model.springs.settings if model.springs else ()
-    return not (
-        fit.settings[setting.name].origin in (BY_DEFAULT, FROM_READINGS)
-        or setting.name in _SAID_ELSEWHERE
-        or setting.name.startswith("accept.")
+    """Whether it was given and used, or a result means nothing without it."""
+    name = setting.name
+    ignored = (each.text for each in fit.findings if each.code == SETTING_IGNORED.code)
+    if any(name in re.findall(r"[\w.]*\w", text) for text in ignored):
+        return False
+    return setting.defines_result or not (
+        fit.settings[name].origin in (BY_DEFAULT, FROM_READINGS)
+        or name in _SAID_ELSEWHERE
+        or name.startswith("accept.")
         or setting in model.recorded
-        or (setting in of_spring and setting not in model.settings)
     )
 
 
