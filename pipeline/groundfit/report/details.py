@@ -1,12 +1,10 @@
 """What a certificate says of how a test was made: its rig, its calibrations and every fact."""
 
-import re
 from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
 from groundfit import units
-from groundfit.findings.shared import SETTING_IGNORED
 from groundfit.models.base.declaration import Model
 from groundfit.models.base.fit_settings import DISPLAY_UNITS, fit_settings
 from groundfit.models.base.roles import TRIBUTARY_AREA
@@ -54,11 +52,8 @@ def _settings(fit: Fit) -> Iterator[Detail]:
 
 
 def _describes_test(fit: Fit, model: Model, setting: Setting) -> bool:
-    """Whether it was given and used, or a result means nothing without it."""
+    """Whether someone gave it for the test, or a result means nothing without it."""
     name = setting.name
-    ignored = (each.text for each in fit.findings if each.code == SETTING_IGNORED.code)
-    if any(name in re.findall(r"[\w.]*\w", text) for text in ignored):
-        return False
     return setting.defines_result or not (
         fit.settings[name].origin in (BY_DEFAULT, FROM_READINGS)
         or name in _SAID_ELSEWHERE

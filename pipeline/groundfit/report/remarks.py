@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from groundfit.findings import VERDICTS, Finding, limits
-from groundfit.findings.shared import SET_ASIDE, SETTING_IGNORED
+from groundfit.findings.shared import SET_ASIDE
 from groundfit.report.outcomes import State, why_not_assessed
 from groundfit.results import Fit
 
@@ -15,7 +15,6 @@ LIMIT_STATES: dict[str, State] = {
     limits.LIMIT_WAIVED.code: "pass",
 }
 """The codes of the findings on limits, each with the state that it reports."""
-_OF_THE_CONFIG = (SETTING_IGNORED.code, "mark-moved")
 
 
 @dataclass
@@ -78,8 +77,8 @@ def for_a_client(fit: Fit, shown: Collection[str]) -> list[Finding]:
 
 
 def _is_of_the_program(finding: Finding) -> bool:
-    """A note that a setting had no effect, or on which line it holds, says nothing of the test."""
-    is_idle = finding.code.endswith("-unused") or finding.code in _OF_THE_CONFIG
+    """That an entry of the config had no effect, or changed its line, says nothing of the test."""
+    is_idle = finding.code.endswith("-unused") or finding.code == "mark-moved"
     return is_idle and finding.level == "note"
 
 
