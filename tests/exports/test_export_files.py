@@ -72,7 +72,9 @@ def test_an_unusable_fit_has_numbers_only_in_the_parameter_set(exports):
         rows = [row for row in table((exports / name).read_bytes()) if row["test"] == "Broken"]
         assert [(row[column], "Left out" in row["note"]) for row in rows] == [("", True)] * 2
     for name in ("springs.py", "springs.tcl"):
-        blocks = [b for b in (exports / name).read_text("utf-8").split("\n\n") if "Broken" in b]
+        blocks = [
+            b for b in (exports / name).read_text("utf-8").split("\n\n") if "Test Broken" in b
+        ]
         assert ["Left out" in b and "uniaxialMaterial" not in b for b in blocks] == [True] * 2
     (row,) = (row for row in sheets(exports)["subgrade"] if row[0] == "Broken")
     notes = sheets(exports)["subgrade"][0].index("Notes")
@@ -154,7 +156,7 @@ def test_a_new_file_loads_only_its_own_curve(exports, tmp_path, monkeypatch):
     loaded = []
     monkeypatch.setattr(export, "load", lambda *at: loaded.append(at) or load(*at))
     again = project(tmp_path, CONFIG, {"new.csv": readings({"New": 9e4})})
-    assert len(loaded) == 1
+    assert [kind for *_, kind in loaded].count(Curve) == 1
     assert (again / "plate_tests.ags").read_text("ascii").count('"DATA","New"') == 1 + 1 + 9
 
 

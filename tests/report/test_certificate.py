@@ -96,9 +96,8 @@ def sheets(site):
 
 @pytest.fixture(scope="module")
 def fits(site):
-    return {
-        f.test: f for f in groundfit.load_parameters(site / "exports/site/parameters.json").fits
-    }
+    stored = groundfit.load_parameters(site / "exports/site/parameters.json")
+    return {fit.test: fit for fit in stored.fits + stored.joint_fits}
 
 
 def stamp(sheet):

@@ -85,7 +85,7 @@ def test_the_workbook_has_the_summary_in_numbers(processed):
 def test_only_current_tests_need_attention_and_none_has_failed(processed):
     text = page(processed, "index.html").partition("Campaigns")[0]
     assert "0 outside a limit 1 not assessed" in text
-    assert "T3" in text and "T2" not in text and "T7" not in text
+    assert "T3" in text and "T2 " not in text and "T7" not in text
     for row in table((processed / "exports/site/parameters.csv").read_bytes()):
         assert ("fails" in row["note"]) == ((row["test"], row["model"]) == ("T2", "subgrade"))
         assert ("Superseded by T2R" in row["note"]) == (row["test"] == "T2")

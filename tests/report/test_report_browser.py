@@ -81,10 +81,10 @@ def open_campaign(page, report):
 
 def test_the_first_screen_says_what_needs_attention(page, report):
     page.goto((report / "index.html").as_uri())
-    # Two fail the limit: Short has no k30, and the softest test's is 1 / (1/70 + 1.25/700) = 62.
-    assert page.locator(".tile b").all_text_contents()[:3] == ["1", "1", "2"]
+    # The softest test fails with 1 / (1/70 + 1.25/700) = 62, and Short passes by its bound.
+    assert page.locator(".tile b").all_text_contents()[:4] == ["1", "0", "1", "0"]
     first = page.locator("#needs tbody tr").first
-    assert "Short" in first.inner_text() and "no secant" in first.inner_text()
+    assert NAMES[0] in first.inner_text() and "fails its limit" in first.inner_text()
     assert "bad.csv" in page.locator(".refusals").inner_text()
     assert first.bounding_box()["y"] < page.viewport_size["height"]
 
@@ -168,6 +168,16 @@ def test_forty_load_steps_and_a_logo_fit_one_page(page, tmp_path):
     # What the config does not say is left blank: the customer, the address, the dates.
     assert page.locator("dd.blank").count() == 9
     assert len(printed(page, tmp_path)) == 1
+
+
+def test_a_certificate_that_runs_on_has_its_identifier_on_each_sheet(page, tmp_path):
+    facts = "".join(f'"Item {n}" = "{"word " * 60}"\n' for n in range(60))
+    config = f'job = "J 17"\nfit = "subgrade"\n{PLATE}[tests.A.facts]\n{facts}'
+    project(tmp_path, config, {"a.csv": readings({"A": 8e4})}, "report")
+    page.goto((tmp_path / "processed/report/campaigns/site/certificates.html").as_uri())
+    sheets = printed(page, tmp_path)
+    assert len(sheets) > 1 and all("J 17 / A" in sheet for sheet in sheets)
+    assert "Page 1 of 1" not in sheets[-1] and "End of certificate" in sheets[-1]
 
 
 def test_a_certificate_states_a_failure_that_was_seen(tmp_path):

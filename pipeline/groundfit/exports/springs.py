@@ -11,7 +11,7 @@ from groundfit.models.base.roles import TRIBUTARY_AREA
 from groundfit.models.base.solution import Estimate
 from groundfit.models.base.springs import SpringLaw, Springs, Tested
 from groundfit.report.text import group_text
-from groundfit.results import CampaignValue, Fit, ParameterSet, model_values
+from groundfit.results import CampaignValue, Fit, ParameterSet, main_results, model_values
 from groundfit.settings import Values
 
 
@@ -87,6 +87,9 @@ def _design_spring(
 ) -> Spring:
     """It takes the settings that all its tests share, and reaches as far as the shortest test."""
     members = [fit.test for fit in fits]
+    # Other results restate the main ones, and their design values would count the caution twice.
+    main = {name for fit in fits for name in main_results(fit)}
+    values = [value for value in values if value.result in main]
     shared = {
         setting: value
         for setting, value in model_values(fits[0]).items()
@@ -110,7 +113,7 @@ def _design_spring(
     try:
         law, notes = declared.build(tested)
     except InputError as error:
-        return Spring(pooled, None, [f"Left out of the design values' springs: {error.cause}"])
+        return Spring(pooled, None, [f"Left out: {error.cause}"])
     failures = [
         f"{fit.test} FAILED at {fit.failure.value:.4g} {fit.failure.unit}."
         for fit in fits

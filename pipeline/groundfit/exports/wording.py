@@ -29,7 +29,7 @@ def doubts(fit: Fit, names: Collection[str] | None = None, for_client: bool = Fa
         finding
         for finding in fit.findings
         if finding.level != "note" and finding.text not in fit.reasons
-        if names is None or any(name in names for name in finding.results)
+        if any(names is None or name in names for name in finding.results)
     ]
     return [
         *history_of(fit),
