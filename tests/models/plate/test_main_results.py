@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
+from validation.cases import fit_points
 
 import groundfit
 from groundfit.models.plate.load_curve import LoadCurve
@@ -71,6 +72,20 @@ def test_a_far_criterion_lowers_the_verdict_only_if_it_is_asked_for():
 def test_the_scatter_of_a_straight_curve_is_not_stiffening():
     settlement = LOAD / 500 + np.array([0, 3, -3, 2, -4, 1, 4, -3, 0, 4, -3]) / 100
     assert fit("forecast", pile(LOAD, settlement), target_settlement="4 mm").verdict == "good"
+
+
+def test_no_real_pile_is_marked_down_for_being_straight(public):
+    """The curves that stay within 5 % of a line through the origin."""
+    count = 0
+    for _, rows in pd.read_csv(public / "load-curves/more_piles.csv").groupby("test"):
+        load, settlement = rows.iloc[:, 1:3].to_numpy(float).T * [[1], [1e-3]]
+        line = load * (load @ settlement) / (load @ load)
+        if np.abs(settlement - line).max() <= 0.05 * settlement.max():
+            points, count = {"load": load, "settlement": settlement}, count + 1
+            target = {"target_settlement": 1.5 * settlement.max()}
+            assert fit_points("failure-load", points, {}).verdict == "good"
+            assert fit_points("forecast", points, target).verdict == "good"
+    assert count
 
 
 def test_ground_too_stiff_for_the_secant_has_bounds_that_pass_their_limits():

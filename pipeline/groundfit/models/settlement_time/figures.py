@@ -10,7 +10,7 @@ from groundfit.models.base.figures import Axis, Panel, Trace
 from groundfit.models.base.roles import FILL_HEIGHT, SETTLEMENT, TIME
 from groundfit.models.base.solution import Points, rows_of
 from groundfit.models.settlement_time.calibrate import timed_steps
-from groundfit.models.settlement_time.forecast import outlook_of
+from groundfit.models.settlement_time.forecast import levels_off, outlook_of
 from groundfit.models.settlement_time.predict import curve_of, known_methods
 from groundfit.models.settlement_time.settings import target_seconds
 from groundfit.settings import Quantity, Values
@@ -63,7 +63,7 @@ def _forecast(readings: tuple[Trace, ...], values: Values) -> Iterator[Panel]:
         Trace(grid, value, "line", "forecast"),
         *readings,
     ]
-    if final := values.get("expected_final_settlement"):
+    if (final := values.get("expected_final_settlement")) and levels_off(found, found.final()):
         traces.append(Trace([first, end], [final] * 2, "dashed", "expected final settlement", 2))
     if target and "forecast_settlement" in values:
         traces.append(Trace([target], [values["forecast_settlement"]], "mark", "at the set time"))

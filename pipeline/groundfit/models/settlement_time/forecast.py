@@ -99,7 +99,7 @@ def _final(found: Outlook, target: float | None) -> Answers:
     if _is_not_slowing(found):
         finding = say.NOT_SLOWING(the_result=the(_FINAL), results=(*EXPECTED, FORECAST))
         return Answers(_estimates(found, None, max(band.low, found.greatest), None), [finding])
-    if not _levels_off(found, band):
+    if not levels_off(found, band):
         finding = say.NOT_LEVELLED_OFF(the_result=the(_FINAL), results=EXPECTED)
         return Answers(_estimates(found, band.value, band.low, None), [finding])
     finding = say.PRESENT_LOAD_ONLY(the_result=the(_FINAL), results=EXPECTED)
@@ -113,7 +113,7 @@ def _is_not_slowing(found: Outlook) -> bool:
     return bool(is_steady) or speeds_up(time, settlement)
 
 
-def _levels_off(found: Outlook, final: Band) -> bool:
+def levels_off(found: Outlook, final: Band) -> bool:
     to_come = final.value - max(found.present, found.greatest)
     has_end = found.law_weights[LOGARITHM] <= _FOLLOWS
     return has_end and (

@@ -11,8 +11,10 @@ from groundfit.models.settlement_time.creep import last_digit
 from groundfit.models.settlement_time.results import RESULTS
 from groundfit.theory import Array
 
-_LATELY, _AT_MOST = 0.1, 1 / 3
-"""The rate is taken over this last share of the stage. For a third reading it goes back further."""
+_LATELY = (0.1, 0.2, 1 / 3)
+"""The rate is taken over the shortest of these last shares of the stage that gives it clearly."""
+_CLEAR = 0.15
+"""A rate is clear if its standard error is at most this share of it."""
 _FOR_SCATTER = 30
 """The scatter of a survey is taken from this many of its latest readings."""
 
@@ -29,10 +31,13 @@ def so_far(readings: Points, stage: Points) -> Solution:
     greatest = float(readings["settlement"].max())
     time = stage["time"] if np.ptp(stage["time"]) else np.unique(readings["time"])[-2:]
     own = stage if np.ptp(stage["time"]) else readings
-    latest = rows_of(own, own["time"] >= _start_of_lately(time))
-    offsets = latest["time"] - latest["time"].mean()
-    rise = latest["settlement"] - latest["settlement"][0]
-    rate = float(offsets @ rise / (offsets @ offsets))
+    for share in _LATELY:
+        latest = rows_of(own, own["time"] >= _start_of_last(share, time))
+        offsets = latest["time"] - latest["time"].mean()
+        rise = latest["settlement"] - latest["settlement"][0]
+        rate = float(offsets @ rise / (offsets @ offsets))
+        if (error := scatter / float(np.linalg.norm(offsets))) <= _CLEAR * abs(rate):
+            break
 
     def estimate(value: float, unit: str, stderr: float) -> Estimate:
         reach = stderr * (t_quantile(degrees_of_freedom) if degrees_of_freedom else COVERAGE_FACTOR)
@@ -43,7 +48,7 @@ def so_far(readings: Points, stage: Points) -> Solution:
         {},
         estimates={
             "greatest_settlement": estimate(greatest, "m", scatter),
-            "settlement_rate": estimate(rate, "m/s", scatter / float(np.linalg.norm(offsets))),
+            "settlement_rate": estimate(rate, "m/s", error),
         },
         recorded={"last_time": float(stage["time"][-1])},
         findings=(
@@ -52,10 +57,11 @@ def so_far(readings: Points, stage: Points) -> Solution:
     )
 
 
-def _start_of_lately(time: Array) -> float:
+def _start_of_last(share: float, time: Array) -> float:
+    """It holds at least two readings, and three if the longest share does."""
     times, length = np.unique(time), np.ptp(time)
-    has_third = times.size > 2 and times[-1] - times[-3] <= _AT_MOST * length
-    return float(min(times[-1] - _LATELY * length, times[-3 if has_third else -2]))
+    has_third = times.size > 2 and times[-1] - times[-3] <= _LATELY[-1] * length
+    return float(min(times[-1] - share * length, times[-3 if has_third else -2]))
 
 
 def _scatter(readings: Points) -> tuple[float, int]:

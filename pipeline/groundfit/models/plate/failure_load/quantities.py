@@ -150,6 +150,11 @@ def results(action: Quantity) -> dict[str, Output]:
             read_at=read_at,
         )
 
+    def label_of(name: str, title: str) -> str:
+        if name == "tenth_of_width":
+            return f"{action.title} at a settlement of a tenth of the width"
+        return f"{'Yield' if name in YIELD_POINTS else 'Failure'} {action.name}: {title}"
+
     declared = (
         load(
             "peak",
@@ -186,7 +191,7 @@ def results(action: Quantity) -> dict[str, Output]:
                 action.unit,
                 is_capacity=True,
                 is_ultimate=name in CURVES,
-                label=f"{'Yield' if name in YIELD_POINTS else 'Failure'} {action.name}: {title}",
+                label=label_of(name, title),
             )
             for name, (title, rule) in CRITERIA.items()
         ),
