@@ -154,6 +154,13 @@ INTERVAL_WIDENED = Kind(
     "The readings do not confirm the law of {method}, so the interval of its final settlement is "
     "widened to hold that of the expected final settlement.",
 )
+TIME_UNCONFIRMED = SCATTER_ONLY.variant(
+    "The time by {method} rests on a law that the readings do not confirm, so it may lie far "
+    "outside its interval.",
+    "Rely on a forecast at a date (set target_time).",
+    'Rely on a forecast at a date (set "Time of the forecast").',
+    "caution",
+)
 _DISAGREE = "The hyperbolic method and Asaoka's disagree: their final settlements differ by {gap}. "
 METHODS_DISAGREE = Kind(
     "methods-disagree",

@@ -70,6 +70,7 @@ def test_a_classical_method_is_judged_only_where_it_is_asked_for():
     assert "Asaoka" in asked.method and "Asaoka" not in plain.method
     hyperbolic = plain["final_settlement"]
     assert hyperbolic.low < 0.6 < 0.66 < hyperbolic.value
+    assert plain.verdict_on("time_to_share") == "caution"
 
 
 def test_sound_surveys_are_good():

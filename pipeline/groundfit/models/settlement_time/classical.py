@@ -122,7 +122,10 @@ def _widened(method: str, final: float, expected: Estimate) -> Solution:
     return Solution(
         {},
         estimates={FINALS[method]: Estimate(final, "m", low=low, high=high)},
-        findings=(say.INTERVAL_WIDENED(method=_NAMES[method], results=[FINALS[method]]),),
+        findings=(
+            say.INTERVAL_WIDENED(method=_NAMES[method], results=[FINALS[method]]),
+            say.TIME_UNCONFIRMED(method=_NAMES[method], results=[TIMES[method]]),
+        ),
     )
 
 
