@@ -50,6 +50,12 @@ def test_a_fill_that_is_still_being_raised_is_not_refused(held):
     assert any("three readings" in each.text for each in found.findings)
 
 
+def test_a_slip_in_an_earlier_stage_is_not_the_settlement_so_far():
+    settlement = np.where(DAYS == 28, 10, 1) * 800 * -np.expm1(-DAYS / 150)
+    found = fit(settlement, fill=np.where(DAYS < 70, 2, 4))
+    assert found["greatest_settlement"].value == approx(settlement[-1] / 1000)
+
+
 def test_a_young_survey_is_good_and_its_rough_final_value_is_no_main_result():
     settlement = 1000 * terzaghi(DAYS / 2000)
     found = fit(settlement)

@@ -80,10 +80,8 @@ def _with_main(solution: Solution, settings: Values, limits: Collection[str]) ->
     main = [*SO_FAR]
     if codes.isdisjoint({say.NOT_LEVELLED_OFF.code, say.STAGE_TOO_SHORT.code}):
         main += ["remaining_settlement", "expected_final_settlement", "degree_of_consolidation"]
-    elif (
-        remaining := solution.estimates.get("remaining_settlement")
-    ) and remaining.low is not None:
-        least = with_unit(remaining.low, "m", settings, 2)
+    elif remaining := solution.estimates.get("remaining_settlement"):
+        least = with_unit(remaining.low or 0.0, "m", settings, 2)
         solution += Solution({}, findings=(say.STILL_TO_COME(least=least, results=SO_FAR[:1]),))
     main += _asked(solution, settings)
     shown = {*main, *limits}

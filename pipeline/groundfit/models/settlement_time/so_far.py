@@ -28,7 +28,9 @@ def readings_so_far(record: Points, stage: Points) -> Points:
 def so_far(readings: Points, stage: Points) -> Solution:
     """A stage with only one reading takes its rate from the reading before it."""
     scatter, degrees_of_freedom = _scatter(readings)
-    greatest = float(readings["settlement"].max())
+    # No result rests on the earlier stages, whose readings are not screened.
+    since_loading = readings["time"] >= readings["time"][readings["used"]].min()
+    greatest = float(readings["settlement"][since_loading].max())
     time = stage["time"] if np.ptp(stage["time"]) else np.unique(readings["time"])[-2:]
     own = stage if np.ptp(stage["time"]) else readings
     for share in _LATELY:
