@@ -88,8 +88,8 @@ def test_only_what_changed_is_recomputed(project, write):
     write("configs/site.toml", CONFIG + 'soil = "sand"\n')
     assert "ingest" not in groundfit.run(project).computed
     write("raw_data/site/PLT 3.csv", HEAD + lines().replace("4.69", "4.70"))
-    # The new test, and then the campaign's summary of each stage and the index.
-    expected = {"ingest": 1, "reduce": 1, "fit": 2, "compare": 2, "export": 2, "report": 3}
+    # The new test, and then the campaign's summary of each stage, the table and the index.
+    expected = {"ingest": 1, "reduce": 1, "fit": 2, "compare": 3, "export": 2, "report": 3}
     assert groundfit.run(project).computed == expected
 
 

@@ -91,7 +91,7 @@ def _with_run(channel: Channel, sensed: Sensed, run: Run, is_valid: bool | None)
     signal = _signal(sensed)
     values = channel.values
     if run["polynomial"] != sensed.entry["polynomial"]:
-        values = polynomial.polyval(signal, run["coefficients"])
+        values = np.asarray(polynomial.polyval(signal, run["coefficients"]), float)
         if channel.role == "tilt" and units.measures(run["unit"], "rad"):
             values = np.tan(values * units.factor(run["unit"], "rad"))
         # A word such as "Initial" has been taken as zero.
