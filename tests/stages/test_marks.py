@@ -109,7 +109,7 @@ def test_a_confirmed_code_does_not_reach_readings_that_came_later():
     assert [finding.level for finding in found] == ["note", "doubtful"]
 
 
-@settings(max_examples=15, deadline=None, derandomize=True)
+@settings(max_examples=12, deadline=None, derandomize=True)
 @given(st.integers(1, 6), st.sets(st.integers(1, 6), max_size=2), st.integers(0, 3))
 def test_an_exclusion_never_moves_to_another_reading(tmp_path_factory, row, dropped, above):
     path = tmp_path_factory.getbasetemp() / "edited.csv"

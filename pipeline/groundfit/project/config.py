@@ -27,7 +27,7 @@ from groundfit.exports.ags4 import Transfer
 from groundfit.models import FITTED, find_fitted
 from groundfit.models.base.controls import MARKS
 from groundfit.models.base.declaration import Model
-from groundfit.models.base.fit_settings import Acceptance, fit_settings, unit_is_open
+from groundfit.models.base.fit_settings import Acceptance, Confirmations, fit_settings, unit_is_open
 from groundfit.numerals import plain
 from groundfit.project.own_tables import fact_name, own_table
 from groundfit.project.own_tables import is_link as is_link
@@ -183,6 +183,13 @@ class Config(_Scope):
             unicodedata.normalize("NFC", name): own_table(table, check)
             for name, table in self.tests.items()
         }
+
+    @property
+    def marked_tests(self) -> list[str]:
+        """The tests that entries of `exclude` and `confirm` name."""
+        given = (scope.settings.get(name, []) for scope in self.scopes for name in MARKS)
+        entries = (entry for each in given for entry in Confirmations("", "").parse(each))
+        return list(dict.fromkeys(entry["test"] for entry in entries if "test" in entry))
 
     @property
     def links(self) -> set[str]:

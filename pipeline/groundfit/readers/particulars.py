@@ -87,6 +87,6 @@ def _metres(text: str) -> float | None:
         return 1000 * int(station[1]) + float(station[2].replace(",", "."))
     try:
         number, unit = split_quantity(re.sub(r"(?i)^(?:ch\.?|[en]) ?(?=\d)| ?[en]$", "", text))
-        return number * units.factor(unit or "m", "m")
+        return number * (1000 if unit == "km" else units.factor(unit or "m", "m"))
     except InputError:
         return None

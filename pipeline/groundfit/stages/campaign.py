@@ -42,7 +42,7 @@ def process_campaign(
         return None
     register = replace(reduce_all(runner, name, entries, label), unread=unread)
     tally.tests -= sum(each["withdrawn_records"] for each in register.reductions)
-    tally.remarks = [f"{label}: {text}" for text in register.remarks(config.own_tables)]
+    tally.remarks = [f"{label}: {text}" for text in register.remarks(config)]
     return fit_all(runner, name, config.about, register, first_refusal) if "fit" in stages else None
 
 

@@ -7,14 +7,17 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from groundfit.errors import quote, suggestion
+from groundfit.errors import listing, quote, suggestion
 from groundfit.findings import Finding
 from groundfit.findings.history import CONFIRMATION_UNUSED, EXCLUSION_UNUSED, REPEATS_NO_TEST
 from groundfit.numerals import plain
-from groundfit.reduction.grouping import OwnTable, Tables, is_within, lineage
+from groundfit.project.config import Config
+from groundfit.reduction.grouping import OwnTable, is_within, lineage
+from groundfit.reduction.marks import is_named
 from groundfit.results import Withdrawn
 from groundfit.stages.messages import ReducedTest, Reduction
 
+_MOST_REMARKS = 20
 _NO_REPEAT = ("", "no", "none", "n a", "na", "nil")
 """What a form's field "Retest of" says of a first test, as `_loosely` gives it."""
 
@@ -54,16 +57,22 @@ class Register:
             found[test].setdefault("notes", []).append(vars(note))
         return found
 
-    def remarks(self, tables: Tables) -> Iterator[str]:
-        """Tables and repeats that name no test."""
+    def remarks(self, config: Config) -> Iterator[str]:
+        """Tables, exclusions, confirmations and repeats that name no test."""
         known = {lineage(name)[-1] for name in self._members}
         refused = [each["test"] for each in self.reductions if each["is_refused"]]
         # What a file that cannot be read holds, nobody knows.
         unknown = (*(f"{name}, " for name in refused), *(f"{name} - " for name in self.unread))
-        for name in tables:
-            if name not in known and not name.startswith(unknown):
-                advice = suggestion(name, list(self._members)) if known else ""
-                yield f"the table [tests.{quote(name)}] names no test. {advice}".strip()
+        subjects = {name: f"the table [tests.{quote(name)}]" for name in config.own_tables}
+        for name in config.marked_tests:
+            if not any(is_named(test, name) for test in self._members):
+                subjects.setdefault(name, f"the entry with test = {quote(name)}")
+        missing = [name for name in subjects if name not in known and not name.startswith(unknown)]
+        for name in missing[:_MOST_REMARKS]:
+            advice = suggestion(name, list(self._members)) if known else ""
+            yield f"{subjects[name]} names no test. {advice}".strip()
+        if more := missing[_MOST_REMARKS:]:
+            yield f"these name no test either: {listing(map(quote, more))}."
         for test, note in self._repeats[1]:
             yield f"{quote(test)}: {note.text}"
 

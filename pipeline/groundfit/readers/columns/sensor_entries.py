@@ -89,13 +89,12 @@ def _run_of(runs: Sequence[Run], days: Sequence[str]) -> Run:
 
 def _with_run(channel: Channel, sensed: Sensed, run: Run, is_valid: bool | None) -> Channel:
     signal = _signal(sensed)
-    values = channel.values
-    if run["polynomial"] != sensed.entry["polynomial"]:
-        values = np.asarray(polynomial.polyval(signal, run["coefficients"]), float)
-        if channel.role == "tilt" and units.measures(run["unit"], "rad"):
-            values = np.tan(values * units.factor(run["unit"], "rad"))
-        # A word such as "Initial" has been taken as zero.
-        values = np.where(np.isfinite(signal), values, channel.values)
+    # Also for the run that stood in, so that a new run changes no digit of an earlier test.
+    values = np.asarray(polynomial.polyval(signal, run["coefficients"]), float)
+    if channel.role == "tilt" and units.measures(run["unit"], "rad"):
+        values = np.tan(values * units.factor(run["unit"], "rad"))
+    # A word such as "Initial" has been taken as zero.
+    values = np.where(np.isfinite(signal), values, channel.values)
     return replace(
         channel,
         values=values,
