@@ -9,8 +9,8 @@ from campaigns import HEADER, STEPS, SUBGRADE, codes, fitted, plate, rows
 from groundfit.calibration.confirmation import confirmed
 from groundfit.findings import Finding
 
-ROCK = HEADER + rows(1000)
-"""A modulus of 80,000 MN/m³, which no soil has."""
+ROCK = "load (kN),settlement (mm)\n" + rows(20)
+"""A modulus of over 20,000 MN/m³, which no soil has."""
 
 
 def fit(write, text, **call):
@@ -70,6 +70,11 @@ def test_an_entry_for_a_test_that_does_not_exist_is_named(tmp_path):
     config = SUBGRADE + 'exclude = [{ line = 4, reason = "a", test = "Z" }]'
     (remark,) = fitted(tmp_path, config, {"A": plate()}).summary.remarks
     assert '"Z"' in remark
+
+
+def test_one_exclusion_that_reaches_several_tests_is_named(tmp_path):
+    run = fitted(tmp_path, SUBGRADE + 'exclude = "4: a"', {"A": plate(), "B": plate(1.1)})
+    assert 'line 4 reaches 2 tests: "A", "B"' in run.summary.remarks[0]
 
 
 def test_a_tests_own_exclusions_add_to_the_campaigns(tmp_path):

@@ -1,6 +1,7 @@
 """A test's own table: its settings and facts, an overruled value, a withdrawal and a repeat."""
 
 import tracemalloc
+from unittest.mock import Mock
 
 import pytest
 
@@ -154,16 +155,12 @@ def test_a_change_to_one_table_reduces_one_test(tmp_path):
 def test_a_test_is_interpreted_reduced_and_screened_once_for_three_models(tmp_path, monkeypatch):
     calls = []
     for name in ("interpreted", "screened_points"):
-
-        def counted(*arguments, name=name, real=getattr(curves, name)):
-            calls.append(name)
-            return real(*arguments)
-
-        monkeypatch.setattr(curves, name, counted)
+        calls.append(Mock(wraps=getattr(curves, name)))
+        monkeypatch.setattr(curves, name, calls[-1])
     config = SUBGRADE.replace('"subgrade"', '"subgrade", "hyperbola", "failure-load"')
     run = fitted(tmp_path, config + 'exclude = "4: knocked"', {"A": plate()})
     assert (len(run.stored.fits), run.summary.computed["reduce"]) == (3, 1)
-    assert calls == ["interpreted", "screened_points"]
+    assert [each.call_count for each in calls] == [1, 1]
     assert {fit.points for fit in run.stored.fits} == {len(STEPS) - 1}
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from groundfit.errors import listing, quote, suggestion
 from groundfit.findings import Finding
 from groundfit.findings.history import CONFIRMATION_UNUSED, EXCLUSION_UNUSED, REPEATS_NO_TEST
+from groundfit.models.base.controls import MARKS
 from groundfit.numerals import plain
 from groundfit.project.config import Config
 from groundfit.reduction.grouping import OwnTable, is_within, lineage
@@ -73,6 +74,13 @@ class Register:
             yield f"{subjects[name]} names no test. {advice}".strip()
         if more := missing[_MOST_REMARKS:]:
             yield f"these name no test either: {listing(map(quote, more))}."
+        for (setting, line, _), tests in self._placed.items():
+            if len(tests) > 1:
+                yield (
+                    f"the {MARKS[setting]} of line {line} reaches {len(tests)} tests: "
+                    f"{listing(map(quote, tests))}. If it is meant for one, move it to that "
+                    "test's own table."
+                )
         for test, note in self._repeats[1]:
             yield f"{quote(test)}: {note.text}"
 
@@ -125,14 +133,21 @@ class Register:
                 pending += self._members[originals[name]] if name in originals else []
         return test in seen
 
+    @cached_property
+    def _placed(self) -> dict[tuple[str, int, str], list[str]]:
+        """For each shared exclusion or confirmation, the tests that have its line."""
+        placed = defaultdict(list)
+        for each in self.reductions:
+            for setting, line, reason, is_here in each["lines"]:
+                if is_here:
+                    placed[setting, line, reason].append(each["test"])
+        return dict(placed)
+
     def _idle_lines(self) -> Iterator[tuple[str, Finding]]:
         """An entry for a line of another test leaves no trace. One for a line of none is named."""
-        placed = {
-            tuple(entry[:3]) for each in self.reductions for entry in each["lines"] if entry[3]
-        }
         for each in self.reductions:
             for setting, line, reason, _ in each["lines"]:
-                if (setting, line, reason) in placed:
+                if (setting, line, reason) in self._placed:
                     continue
                 note = (
                     EXCLUSION_UNUSED(lines=[line])
