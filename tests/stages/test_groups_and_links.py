@@ -35,7 +35,7 @@ def test_only_a_setting_that_touches_a_result_divides_its_pool(tmp_path):
     run = fitted(tmp_path, table + 'settings.secant_settlement = "2 mm"', {})
     (why,) = (each for each in run.stored.not_pooled if each.result == "k_plate")
     assert (run.pools(), why.setting, why.tests) == ([], "secant_settlement", ["B"])
-    assert "2 mm in B, and 1.25 mm in A" in why.reason
+    assert '2 mm in "B", and 1.25 mm in "A"' in why.reason
 
 
 def test_curves_of_different_forms_are_not_pooled(tmp_path):

@@ -8,7 +8,7 @@ import numpy as np
 
 from groundfit.calibration.budget import shared_parts
 from groundfit.calibration.groups import Facts, grouped, shown
-from groundfit.errors import listing
+from groundfit.errors import listing, quote
 from groundfit.findings import Finding
 from groundfit.models.base.instruments import GAUGE_ACCURACY, LOAD_ACCURACY
 from groundfit.models.base.roles import (
@@ -98,7 +98,11 @@ def _entry(fit: Fit, name: str) -> Estimate | None:
 def _obstacles(name: str, fits: list[Fit], entries: Mapping[str, Estimate]) -> Iterator[Obstacle]:
     kept = [fit for fit in fits if fit.test in entries]
     if len(kept) < 2:
-        yield None, [kept[0].test], f"Only {kept[0].test} gives a value, and a pool needs two."
+        yield (
+            None,
+            [kept[0].test],
+            f"Only {quote(kept[0].test)} gives a value, and a pool needs two.",
+        )
         return
     differences = list(_differences(name, kept))
     yield from differences
@@ -126,8 +130,8 @@ def _differences(name: str, fits: list[Fit]) -> Iterator[Obstacle]:
                 next(f for f in fits if (f.test in odd) == side) for side in (True, False)
             )
             theirs, ours = (shown(fit, setting.name) or "not given" for fit in (other, usual))
-            more = f" It also differs in {listing(odd[1:])}." if odd[1:] else ""
-            values = f"{theirs} in {other.test}, and {ours} in {usual.test}"
+            more = f" It also differs in {listing(map(quote, odd[1:]), 4)}." if odd[1:] else ""
+            values = f"{theirs} in {quote(other.test)}, and {ours} in {quote(usual.test)}"
             yield setting.name, odd, f"The tests differ in {setting.words}: it is {values}.{more}"
 
 
