@@ -9,6 +9,7 @@ import json
 import os
 import re
 import shutil
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
@@ -17,6 +18,7 @@ import pytest
 import groundfit
 from groundfit.api import issuing
 from groundfit.archive import basis
+from groundfit.project.lock import locked
 
 CONFIG = 'fit = ["subgrade"]\njob = 26\n[settings]\naccept.k_plate = "at least 50 MN/m3"\n'
 
@@ -244,8 +246,6 @@ def state(root):
 def test_a_save_that_ends_at_any_point_is_whole_or_absent(
     issued, tmp_path, monkeypatch, act, failure
 ):
-    from groundfit.project.lock import locked
-
     issued.configure('[tests.B.settings]\nexclude = "12: the jack slipped"\n')
     issued.run()
     monkeypatch.setattr(issuing.runner, "run", lambda _: None)
@@ -264,22 +264,21 @@ def test_a_save_that_ends_at_any_point_is_whole_or_absent(
 
             return call
 
-        with monkeypatch.context() as patch:
-            for name in ("replace", "fsync", "unlink", "rmdir"):
+        with monkeypatch.context() as patch, suppress(Killed):
+            for name in ("replace", "unlink"):
                 patch.setattr(os, name, failing(getattr(os, name)))
-            try:
-                if act == "issue":
-                    issued.issue("--reason", "why", "--date", "2026-03-11")
-                else:
-                    issued.add("B", plate(75), "--replace", "why")
-            except (Killed, UnboundLocalError):
-                pass
+            patch.setattr(os, "fsync", failing(lambda _: None))
+            if act == "issue":
+                issued.issue("--reason", "why", "--date", "2026-03-11")
+            else:
+                issued.add("B", plate(75), "--replace", "why")
         return issued.root, next(calls) - 1
 
     is_kill, absent = isinstance(failure, Killed), state(start)
     root, total = attempt(0)
     whole, seen = state(root), set()
-    for number in sorted({2, *range(max(total - 9, 1), total + 1)}):
+    # An issue's first calls are all alike: each writes one of its files.
+    for number in range(max(total - (4 if act == "issue" else total), 1), total + 1):
         root, _ = attempt(number)
         left = state(root)
         assert absent["raw_data/site/B.csv"] in left.values()

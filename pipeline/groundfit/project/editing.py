@@ -5,7 +5,6 @@ and is used only if it holds exactly the intended data.
 """
 
 import json
-import tomllib
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
@@ -20,6 +19,7 @@ from groundfit.errors import InputError, listing
 from groundfit.project.config import read_config_text
 from groundfit.project.folder import Project, file_hash
 from groundfit.project.survey import config_label
+from groundfit.project.toml_text import parse_toml
 
 Key = tuple[str | int, ...]
 """A path through a config's tables. A number is a place in a list, or the place after its end."""
@@ -48,10 +48,7 @@ def new_config(campaign: str, models: Sequence[str]) -> str:
 
 def edited(text: str, changes: Changes) -> str:
     """The text with each key set to its value, in order. The value None removes a key."""
-    try:
-        before = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"this config is not valid TOML: {error}.", "Correct it.") from None
+    before = parse_toml(text)
     intended = deepcopy(before)
     for key, value in changes.items():
         _change(intended, key, deepcopy(value), lambda _, __, plain: plain)
@@ -64,8 +61,8 @@ def edited(text: str, changes: Changes) -> str:
         partial(_written_anew, text, intended, {str(key[0]) for key in changes}),
     ]
     for way in ways:
-        with suppress(TOMLKitError, ValueError, LookupError, TypeError):
-            if _content(tomllib.loads(new := way())) == _content(intended):
+        with suppress(InputError, TOMLKitError, ValueError, LookupError, TypeError):
+            if _content(parse_toml(new := way())) == _content(intended):
                 return new
     raise _unchangeable(*changes)
 

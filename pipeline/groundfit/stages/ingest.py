@@ -17,7 +17,7 @@ from groundfit.readers.formats.streaming import Irregular, record_pieces
 from groundfit.readers.options import ReadOptions
 from groundfit.readers.records import Refused
 from groundfit.record import Record, Source
-from groundfit.stages.messages import Ingested
+from groundfit.stages.messages import Ingested, Unread, ingested
 from groundfit.stages.storage import record_table, write_table
 
 _LARGEST_COPY = 16_000_000
@@ -31,7 +31,7 @@ def ingest_file(
     source: list[str],
     options: dict[str, Any],
     needed: list[str],
-) -> list[Ingested]:
+) -> list[Ingested | Unread]:
     """One record for each test of a file."""
     with _as_hashed(workspace, workspace.root / path, source[1]) as own:
         return _ingest(workspace, campaign, own, Source(*source), ReadOptions(**options), needed)
@@ -59,17 +59,19 @@ def _ingest(
     source: Source,
     options: ReadOptions,
     needed: list[str],
-) -> list[Ingested]:
+) -> list[Ingested | Unread]:
     file = path, source, options, needed
     with suppress(Irregular):
         return [_store_pieces(workspace, campaign, record_pieces(*file))]
-    tests = []
+    tests: list[Ingested | Unread] = []
     for record in read_records(*file):
         if isinstance(record, Refused):
-            workspace.refusals += map(str, record.errors)
+            refusals = list(map(str, record.errors))
+            workspace.refusals += refusals
+            tests.append(Unread(test=record.test, refusals=refusals))
         else:
             stored = write_table(workspace, _name(campaign, record), record_table(record))
-            tests.append(Ingested(test=record.test, part_of=record.part_of, record=stored))
+            tests.append(ingested(record, stored))
     return tests
 
 
@@ -97,4 +99,4 @@ def _store_pieces(workspace: Workspace, campaign: str, pieces: Iterable[Record])
             written.result()
             written = thread.submit(writer.write_table, piece)
         written.result()
-    return {"test": first.test, "part_of": first.part_of, "record": workspace.stored(name)}
+    return ingested(first, workspace.stored(name))

@@ -81,7 +81,7 @@ def _logo(workers: Workers, campaign: str, given: str) -> str:
     try:
         logo = find_logo(workers.root, given)
     except InputError as error:
-        workers.refusals.append(str(error.at(config_label(campaign))))
+        workers.refuse(error.at(config_label(campaign)))
         return ""
     name = f"logo.{logo[0].rpartition('.')[2].casefold()}"
     arguments = {"campaign": campaign, "logo": logo, "name": name}

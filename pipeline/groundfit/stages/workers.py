@@ -103,6 +103,9 @@ class Workers:
     def each(self, stage: str, tasks: Sequence[Task]) -> list[Any]:
         return [item for results in self.run(stage, tasks) for item in results]
 
+    def refuse(self, error: InputError) -> None:
+        self.refusals.append(str(error))
+
     def _outcomes(self, stage: str, tasks: list[Task]) -> Iterator[dict[str, Any]]:
         where = self.root, self.ledger.processed, stage
         if self._pool is None and len(tasks) >= (2 if self.jobs else _WORTH_WORKERS):
