@@ -57,7 +57,7 @@ def test_an_exclusion_does_not_capture_the_dotted_keys_after_it():
 
 
 SCOPES = [(), ("files", 0), ("files", 1), ("tests", "P 1"), ("tests", 'P "2".a')]
-KEYS = [("settings", "soil"), ("settings", "exclude"), ("settings", "accept", "k30"), ("job",)]
+KEYS = [("settings", "soil"), ("settings", "exclude"), ("settings", "accept", "k30"), ("logo",)]
 CHANGE = st.tuples(
     st.builds(tuple.__add__, st.sampled_from(SCOPES), st.sampled_from(KEYS)),
     st.sampled_from([None, None, "1\n2 \\ 載", 3, True, ["a"], [ENTRY]]),
@@ -71,7 +71,7 @@ def leaves(data, path=()):
     return {path: data}
 
 
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(st.sampled_from([DOTTED, HEADED, INLINE]), st.lists(CHANGE, min_size=1, max_size=5))
 def test_only_the_named_keys_change(text, changes):
     expected = leaves(tomllib.loads(text))

@@ -65,7 +65,7 @@ def planned(
         retracted=list(_retractions(register, gone, parameters, request)),
     )
     # A joint fit changes with each new test, which is no amendment that someone has to explain.
-    touched = [each.test for each in (*issue.certificates, *issue.retracted)]
+    touched = [*due, *(each.test for each in issue.retracted)]
     amended = [t for t in touched if t in register.latest and not register.latest[t].basis.members]
     if amended and not request.reason:
         raise ReasonNeeded(

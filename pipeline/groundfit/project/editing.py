@@ -93,7 +93,8 @@ _Styled = Callable[[Any, Key, Any], Any]
 def _change(parent: Any, key: Key, value: object, styled: _Styled, depth: int = 0) -> None:
     """Set or remove one key, in plain data and in tomlkit's document alike."""
     name, is_last = key[depth], depth == len(key) - 1
-    if not isinstance(parent, list if isinstance(name, int) else dict):
+    is_right_kind = isinstance(parent, list if isinstance(name, int) else dict)
+    if not is_right_kind:
         if value is None:
             return
         raise _unchangeable(key)

@@ -128,8 +128,7 @@ class Workers:
     def _start(self) -> None:
         from multiprocessing import Pipe
 
-        from joblib import cpu_count
-        from joblib.externals.loky import ProcessPoolExecutor
+        from loky import ProcessPoolExecutor, cpu_count
 
         self._count = count = self.jobs or cpu_count()
         if count > 1:
