@@ -77,6 +77,8 @@ class Comparison:
                 f"{grouping}_group": np.tile(names, times)
                 for grouping, names in self.groups.items()
             },
+            # Tests of one model may differ in what is computed, as the hyperbola's forms do.
+            "response": np.full(measured.size, self.response, object),
             "measured": measured,
             "computed": computed,
             "residual": measured - computed,
@@ -88,7 +90,7 @@ class Comparison:
         theories = list(dict.fromkeys(columns["theory"].tolist()))
         size = columns["theory"].size // max(len(theories), 1)
         once = {name: values[:size] for name, values in columns.items()}
-        own = ("test", "theory", "measured", "computed", "residual")
+        own = ("test", "theory", "response", "measured", "computed", "residual")
         return cls(
             **{k: about[k] for k in ("test", "model", "response", "unit", "is_secant", "units")},
             inputs={k: v for k, v in once.items() if k not in own and not k.endswith("_group")},

@@ -154,7 +154,7 @@ def column_figure(panel: Panel, system: str, made_up: bool = False) -> Figure:
     """One panel alone, to be printed at its size in one column of a journal."""
     shown = scaled(panel, system)
     shown = shown._replace(
-        title=textwrap.fill(shown.title + _MADE_UP * made_up, 38),
+        title=textwrap.fill(shown.title, 38) + _MADE_UP.replace(" ", "\n", 1) * made_up,
         x=shown.x._replace(label=textwrap.fill(shown.x.label, 44)),
         y=shown.y._replace(label=textwrap.fill(shown.y.label, 32)),
     )

@@ -50,6 +50,11 @@ class Trend(NamedTuple):
     law: Callable[[Array], Array] | None = None
     """A law that all the readings follow, which then takes the place of the slope."""
 
+    def following(self, law: Callable[[Array], Array], scatter: float) -> "Trend":
+        """The trend of a test whose readings all follow `law`, with this `scatter` [m]."""
+        noise = _RESOLUTION + 2 * scatter / self.settlement
+        return self._replace(law=law, noise=noise, is_rising=False)
+
     def forecast(self, cycle: Array) -> tuple[Array, Array, Array]:
         """The settlement [m] at counts from the last one on, and the ends of its 95 % band."""
         ahead = np.log(cycle / self.cycle)

@@ -52,7 +52,7 @@ def _trend(points: Points, law: Law, values: Values) -> Trend | None:
     misfit = np.sqrt(np.mean((measured - law.function(points, values)) ** 2))
     if misfit > law.usual_misfit * measured.max() or shape_of(points).better_law:
         return trend
-    return trend._replace(law=_curve_of(law, values), is_rising=False)
+    return trend.following(_curve_of(law, values), float(misfit))
 
 
 def forecast(points: Points, law: Law, values: Values) -> Solution:
