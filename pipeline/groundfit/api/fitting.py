@@ -138,7 +138,8 @@ class Results:
 
     def table(self) -> "pd.DataFrame":
         """One row for each result of each fit, with the columns of `processed/results.parquet`."""
-        return results_table([self.parameters]).to_pandas()
+        frame: pd.DataFrame = results_table([self.parameters]).to_pandas()
+        return frame
 
     def plot(self, file: FilePath | None = None, *, panel: str | None = None) -> "Figure":
         """Every fit in one figure. With `file`, also saved as PNG, PDF or SVG.

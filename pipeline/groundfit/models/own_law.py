@@ -95,7 +95,7 @@ class OwnLaw(NamedTuple):
             with np.errstate(all="ignore"):
                 computed = np.asarray(self.function(inputs | known))
             real = np.where(np.imag(computed) == 0, np.real(computed), np.nan).astype(float)
-            return real + np.zeros(np.broadcast_shapes(real.shape, inputs[self.inputs[0]].shape))
+            return np.asarray(real + np.zeros_like(inputs[self.inputs[0]]))
         except Exception as error:
             raise InputError(
                 f"the law {self.name} raised {type(error).__name__}: {error}.",
