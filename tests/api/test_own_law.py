@@ -145,6 +145,7 @@ def too_short(settlement, k=1.0):
         (lmfit.models.LinearModel(), {}, '"x" of the law linear is not a role'),
         (lmfit.Model(power), {"response": "presure"}, 'Did you mean "pressure"'),
         (lmfit.Model(power), {"response": "settlement"}, "both an argument"),
+        (lmfit.Model(power), {"response": "load"}, "in terms of pressure"),
         (power, {}, r"lmfit.Model\(function\)"),
         ("hyperbola", {"response": "pressure"}, '"response" is not a setting'),
     ],

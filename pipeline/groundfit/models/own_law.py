@@ -69,7 +69,18 @@ class OwnLaw(NamedTuple):
             for setting in (host.settings if host else ())
             if not (setting.defines_result or setting.touches or setting.name in self.starts)
         )
-        return Model(
+        follows_load = bool(host and host.reduction.follows_load)
+
+        def adapt(given: Mapping[str, str]) -> Model:
+            if follows_load and LOAD in roles and LOAD.name not in given:
+                raise InputError(
+                    f"the law {self.name} is of the load, but this test gives a pressure, or a "
+                    "plate's size that makes its load one.",
+                    "Write the law in terms of pressure.",
+                )
+            return model
+
+        model = Model(
             # Under a built-in name, a stored fit would later be taken for that model's.
             name=f"own {self.name}" if self.name in MODELS | JOINT else self.name,
             summary="A law of one's own",
@@ -79,13 +90,15 @@ class OwnLaw(NamedTuple):
             roles=roles,
             optional_roles=host.optional_roles if host else (),
             settings=tuple(settings),
-            recorded=recorded_ends(roles[0]) if host and host.reduction.follows_load else (),
+            recorded=recorded_ends(roles[0]) if follows_load else (),
             # Nothing tells the unit of a constant. It follows from those of the roles.
             constants=tuple(Quantity(name, name, "", "any", label=name) for name in self.starts),
             headline=tuple(self.starts),
             law=self._law,
+            adapt=adapt,
             calibrate=self._calibrate,
         )
+        return model
 
     def _computed(self, points: Points, constants: Values) -> Array:
         # The law gets copies, in case it changes its arguments.
