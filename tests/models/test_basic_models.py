@@ -57,7 +57,8 @@ def test_without_a_soil_what_depends_on_it_is_null_with_the_reason(call, write):
 
 def test_a_secant_is_never_extrapolated(write):
     (fit,) = groundfit.fit("subgrade", write("a.csv", HEAD + lines()), secant_settlement="5 mm")
-    assert (fit["k_plate"].value, fit.verdict) == (None, "unusable")
+    bound = fit.fit.valid_range["pressure"].high / 0.005
+    assert (fit["k_plate"].value, fit["k_plate"].low) == (None, pytest.approx(bound, rel=0.02))
 
 
 def bearing_rows(noise=0.0):
@@ -91,7 +92,7 @@ def test_errors_and_intervals_are_those_of_linear_regression():
     matrix = np.column_stack([confining, confining**2, strength, np.ones(12)])
     exact, (squares,), *_ = np.linalg.lstsq(matrix, bearing)
     errors = np.sqrt(np.diag(np.linalg.inv(matrix.T @ matrix)) * squares / 8)
-    (fit,) = groundfit.fit("bearing-polynomial", frame)
+    (fit,) = groundfit.fit("bearing-polynomial", frame, load_accuracy="0 %")
     for name, value, error in zip(("a1", "a2", "a3", "a4"), exact, errors, strict=True):
         expected = value, error, *stats.t.interval(0.95, 8, value, error)
         assert (fit[name].value, fit[name].stderr, fit[name].low, fit[name].high) == pytest.approx(
@@ -222,7 +223,7 @@ def test_combined_scores_are_those_of_all_the_points():
 
 def test_a_bound_that_a_read_off_value_ignores_is_reported(write):
     (fit,) = groundfit.fit("subgrade", write("a.csv", HEAD + lines()), max={"k_plate": "50 MN/m3"})
-    assert "max.k_plate had no effect" in fit.fit.reasons[0]
+    assert "had no effect" in fit.fit.reasons[0] and "max.k_plate" in fit.fit.reasons[0]
 
 
 def test_a_law_fitted_to_a_plate_predicts_from_its_load(write):

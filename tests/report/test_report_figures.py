@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import groundfit
 from groundfit.models.base.figures import Axis, Panel, Trace
 from groundfit.models.base.solution import Estimate
-from groundfit.report.style import abridged, scaled, text_width
+from groundfit.report.style import abridged, drawable, scaled, text_width
 from groundfit.report.text import design_value, setting_summary, shown
 from groundfit.results import UsedSetting
 from plate_projects import HOSTILE, project, readings
@@ -70,7 +70,7 @@ def test_each_tick_is_labelled_with_its_own_value(start, span):
 def test_a_long_name_keeps_both_ends(name):
     short = abridged(name, 12)
     assert text_width(short) <= 12
-    assert (short[0], short[-1]) == (name[0], name[-1])
+    assert (short[0], short[-1]) == (drawable(name[0]), drawable(name[-1]))
 
 
 def test_a_long_list_is_counted_and_a_short_one_is_shown():
