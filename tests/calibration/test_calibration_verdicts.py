@@ -110,7 +110,8 @@ def test_a_modulus_known_only_within_a_factor_of_two_calls_for_caution(scatter, 
 
 def pooled(factors, *more):
     curves = [(PRESSURE * factor, SETTLEMENT) for factor in factors]
-    values = groundfit.fit("hyperbola", frame([*curves, *more])).parameters.campaign_values
+    exact = {"load_accuracy": "0 %", "gauge_accuracy": "0 mm"}
+    values = groundfit.fit("hyperbola", frame([*curves, *more]), **exact).parameters.campaign_values
     return next(value for value in values if value.result == "ultimate")
 
 

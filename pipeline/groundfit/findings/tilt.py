@@ -38,7 +38,7 @@ BEND_IS_NO_COLLAPSE = Kind(
     "caution",
     "The fitted readings put {q_u} at {fitted}, but the base went on to carry a load that needs "
     "{least}. That is given as a lower bound.",
-    "Fit the whole test to find it.",
+    "Check the later readings, and fit them too if they are sound.",
 )
 SOFTENS = Kind(
     "gradual-softening",

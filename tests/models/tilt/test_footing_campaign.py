@@ -94,10 +94,10 @@ def test_the_blind_k_carries_the_plates_uncertainty(project):
     (k30,) = (value["mean"] for value in values if value["result"] == "k30")
     factor = (0.54 / 0.48) ** 2 * 0.72 / 0.9
     blind = parameters(project)["fits"][2]["derived"]["K_blind"]
-    assert (blind["value"], blind["stderr"]) == approx(
-        (factor * k30["value"], factor * k30["stderr"])
-    )
-    assert blind["high"] - blind["value"] == approx(4.303 * blind["stderr"], rel=1e-3)
+    assert blind["value"] == approx(factor * k30["value"])
+    reach = factor * (k30["high"] - k30["low"]) / 2
+    assert blind["high"] - blind["value"] == approx(reach, rel=1e-3)
+    assert blind["budget"] == approx({"linked": reach}, rel=1e-3)
 
 
 def test_the_report_draws_theory_over_measurement(project):

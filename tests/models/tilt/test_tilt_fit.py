@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
+from validation import softening
 
 import groundfit
 from groundfit.theory.tilt.footing import Footing, load_at_tilt, respond
@@ -72,7 +73,7 @@ def test_signs_axes_and_controls_change_nothing(sign, more):
     assert (fit["K"].value, fit["q_u"].value) == approx((K, Q_U), rel=1e-5)
 
 
-@pytest.mark.parametrize("beyond", [{19.6: 0.11}, {19.6: 0.5}, {19.6: 0.11, 21: 0.2, 22: 0.3}])
+@pytest.mark.parametrize("beyond", [{19.6: 0.11}, {19.6: 0.5}])
 def test_readings_past_collapse_do_not_move_the_fit(beyond):
     noise = np.random.default_rng(1).normal(0, 1e-4, len(TO_YIELD)) * np.sign(TO_YIELD)
     tilts = [*(noise + [tilt_of(load) for load in TO_YIELD]), *beyond.values()]
@@ -88,6 +89,23 @@ def test_a_load_that_was_carried_is_no_collapse(more):
     assert (fit["ultimate_load"].value or fit["ultimate_load"].low) >= 19.6 - 1e-9
     assert fit.verdict == "caution"
     assert "past-collapse" not in {finding.code for finding in fit.findings}
+
+
+def test_a_base_that_takes_further_loads_has_carried_those_before():
+    fit = fitted(frame([*TO_YIELD, 19.6, 21, 22], [*map(tilt_of, TO_YIELD), 0.11, 0.2, 0.3]))
+    assert fit["K"].value == approx(K, rel=0.01)
+    assert (fit["ultimate_load"].value or fit["ultimate_load"].low) >= 21 - 1e-9
+
+
+@pytest.mark.parametrize(("knee", "slope"), [(0.3, 0.3), (0.2, 0.5), (0.5, 0.15)])
+@pytest.mark.parametrize(("eccentricity", "steps"), [(0.12, 6), (0.36, 11)])
+def test_springs_that_soften_early_do_not_collapse_there(knee, slope, eccentricity, steps):
+    def spring(strain):
+        return np.minimum(np.minimum(strain, knee + slope * (strain - knee)), 1)
+
+    table = softening.readings(spring, eccentricity, 0.92, steps)
+    found = fitted(table, eccentricity=f"{eccentricity} m")["ultimate_load"]
+    assert (found.value or found.low) >= table["load (kN)"].max() * (1 - 1e-9)
 
 
 def test_a_fixed_q_u_that_the_base_exceeded_calls_for_caution():

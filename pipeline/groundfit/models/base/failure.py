@@ -9,6 +9,8 @@ from groundfit.models.base.roles import LOAD, PRESSURE
 from groundfit.models.base.solution import Points, rows_of
 from groundfit.settings import Values
 
+_HELD = 0.02
+"""Loads within this share of each other are one held load."""
 _GEOMETRY = {"width", "length", "diameter", "eccentricity", "eccentricity_length"}
 
 
@@ -34,17 +36,22 @@ def trusted(points: Points) -> Points:
 
 
 def greatest_carried(points: Points, values: Values) -> Failure | None:
-    """The greatest load before any failure, fitted or not. At a buried gauge, the stress there."""
+    """The greatest load that was carried, fitted or not. At a buried gauge, the stress there.
+
+    A load was carried if the ground did not fail under it, or went on to take a greater one.
+    """
     action = next((role for role in (PRESSURE, LOAD) if role.name in points), None)
     if action is None:
         return None
     points = trusted(points)
     loads = points[action.name]
-    has_failed = np.logical_or.accumulate(points.get("failed", np.zeros(loads.size, bool)))
-    if not (before := loads[~has_failed]).size:
+    failing = np.where(points.get("failed", False), loads, -np.inf)
+    if np.isfinite(greatest := failing.max(initial=-np.inf)):
+        loads = loads[: np.argmax(failing >= (1 - _HELD) * greatest)]
+    if not loads.size:
         return None
-    row = int(np.argmax(before))
-    value = float(before[row] * values.get("stress_ratio", 1.0))
+    row = int(np.argmax(loads))
+    value = float(loads[row] * values.get("stress_ratio", 1.0))
     return Failure(action.name, value, action.unit, int(points["source_row"][row]))
 
 

@@ -44,7 +44,7 @@ def calibrate(readings: Points, settings: Values, solve: Solve) -> Solution:
         solution = _central(points, settings, solve)
     else:
         failed = _failed(points, settings, solve)
-        known = _by_equilibrium(trusted(readings), points["load"][failed], settings)
+        known = _by_equilibrium(trusted(readings), points["source_row"][failed], settings)
         points, findings = _before_collapse(points, failed, settings, solve.controls)
         solution = Solution({}, findings=findings) + fit_tilt(points, settings, solve, known)
     if not solution.values:
@@ -69,9 +69,9 @@ def _failed(points: Points, settings: Values, solve: Solve) -> NDArray[np.bool_]
 
 
 def _by_equilibrium(readings: Points, failing: Array, settings: Values) -> tuple[float, float]:
-    """The least and the greatest q_u [kPa], from the loads that the base carried and did not."""
-    standing = rows_of(readings, readings["load"] < failing.min(initial=np.inf))
-    carried = greatest_carried(standing, {})
+    """The least and the greatest q_u [kPa], if the base failed on the lines `failing`."""
+    failed = readings.get("failed", False) | np.isin(readings["source_row"], failing)
+    carried = greatest_carried({**readings, "failed": failed}, {})
     least = carried.value / law.unit_limits(settings)[1] if carried else 0.0
     return least, q_u_at_failure(readings, settings)
 
