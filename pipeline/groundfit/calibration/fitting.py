@@ -56,8 +56,6 @@ def fit_curve(curve: Curve) -> Fit:
     findings += [*solution.findings, *raised, *capped]
     findings += [
         replace(absent.reason, results=(name,))
-        if isinstance(absent.reason, Finding)
-        else Finding("no-value", absent.reason, results=(name,))
         for name, absent in absences.items()
         if absent.reason and (name in controls.limits or not absent.only_if_asked)
     ]

@@ -45,9 +45,9 @@ class Output(Quantity):
 
 @dataclass(frozen=True)
 class Absent:
-    """In place of a value that does not exist. A reason becomes a finding."""
+    """In place of a value that does not exist. The reason becomes a finding on that result."""
 
-    reason: str | Finding = ""
+    reason: Finding | None = None
     low: float | None = None
     """What the value is at least, where the readings only bound it."""
     only_if_asked: bool = False
@@ -55,7 +55,7 @@ class Absent:
 
     @property
     def text(self) -> str:
-        return self.reason.text if isinstance(self.reason, Finding) else self.reason
+        return self.reason.text if self.reason else ""
 
 
 Derived = Mapping[str, float | Absent | Estimate]
