@@ -123,8 +123,9 @@ def _on_line(record: Record, line: int) -> str:
         str(np.datetime64(column.start) + np.timedelta64(round(number), "s"))
         if column.start
         else f"{number + 0.0:.9g}"
+        for row in rows  # a form may have a whole load step on one line
         for column, values in _numbers(record)
-        if np.isfinite(number := values[rows[0]])
+        if np.isfinite(number := values[row])
     )
 
 

@@ -32,8 +32,7 @@ def ingest_all(
         try:
             plans[file] = with_links_resolved(config.plan(file.name), lookup, file.name)
         except InputError as error:
-            error.at(config_label(name))
-            getattr(runner, "refuse", lambda e: runner.refusals.append(str(e)))(error)
+            runner.refuse(error.at(config_label(name)))
             unread.append(Unread(test=_lone_test(file, config), refusals=[str(error)]))
     outcomes = runner.run("ingest", [_task(root, file, plan) for file, plan in plans.items()])
     entries = []

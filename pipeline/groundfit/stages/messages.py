@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Protocol, TypedDict
 
+from groundfit.errors import InputError
 from groundfit.findings import Soundness, Verdict
 from groundfit.project.outputs import Stored
 from groundfit.record import Record
@@ -20,6 +21,8 @@ class Runner(Protocol):
 
 class ProjectRunner(Runner, Protocol):
     def run(self, stage: str, tasks: Sequence[Task]) -> list[list[Any]]: ...
+
+    def refuse(self, error: InputError) -> None: ...
 
 
 class Ingested(TypedDict):

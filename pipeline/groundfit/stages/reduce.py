@@ -60,7 +60,9 @@ def reduce_test(
     reduction = Reduction(
         test=test,
         curves=[_stored(store, campaign, curve) for curve in curves],
-        withdrawn=[_withdrawn(each, order).model_dump() for each in withdrawals.values()],
+        withdrawn=[
+            _withdrawn(each, test, loaded, order).model_dump() for each in withdrawals.values()
+        ],
         withdrawn_records=0 if curves or errors else len(records),
         is_refused=bool(errors),
         retest_of={c.test: c.facts["retest_of"] for c in curves if "retest_of" in c.facts},
@@ -76,13 +78,15 @@ def _stored(store: Store, campaign: str, curve: Curve) -> ReducedTest:
     return ReducedTest(test=curve.test, place=curve.place, stem=stem, is_joint=False, curve=stored)
 
 
-def _withdrawn(withdrawal: Withdrawal, date_order: str | None) -> Withdrawn:
+def _withdrawn(
+    withdrawal: Withdrawal, test: str, records: list[Record], date_order: str | None
+) -> Withdrawn:
     record, own = withdrawal.record, withdrawal.own
     return Withdrawn(
         test=record.test,
         reason=own["withdrawn"],
         facts=with_dates_settled(all_facts(record, own), date_order),
-        sources=source_files([record]),
+        sources=source_files(records if record.test == test else [record]),
     )
 
 
