@@ -93,6 +93,15 @@ def test_a_pinned_exclusion_follows_its_reading_and_lapses_with_it(write):
     assert (excluded(corrected), "mark-lapsed" in codes(corrected)) == ([], True)
 
 
+def test_a_shared_exclusion_does_not_pass_to_the_next_test_of_a_new_file(write):
+    text = "test," + HEADER + "".join(rows(form=name + ",{p:g},{s:g}") for name in "PQ")
+    before = groundfit.fit("subgrade", write("F.csv", text), exclude="7: x")
+    shorter = write("F.csv", text.replace("P,25,0.27\n", "").replace("P,75,0.89\n", ""))
+    pinned = before["Q"]._curve.marks["exclude"]
+    after = groundfit.fit("subgrade", shorter, exclude=["7: x", *pinned])["Q"]
+    assert (excluded(after), after.warnings) == ([], before["Q"].warnings)
+
+
 def test_a_sensors_entry_changes_no_reading(tmp_path):
     table = '[tests.A]\nsettings.exclude = [{ line = 4, reason = "x", reading = "50; 0.56" }]\n'
     run = fitted(tmp_path, f"{SUBGRADE}{table}[sensors.pressure]\nfactor = 1.1", {"A": plate()})

@@ -18,6 +18,8 @@ from groundfit.record import Column, Record
 from groundfit.theory import Array
 
 Entry = dict[str, Any]
+NO_READING = "none"
+"""Pins a shared entry to nothing in this test, so that a new file cannot bring it here."""
 _MOST_COMPARED = 1000
 
 
@@ -34,15 +36,21 @@ def marks_of(
 ) -> Marks:
     """The entries of one test, which is `whole` or a part of it. Others may have `shared` too."""
     entries = [
-        *(entry for entry in shared if _is_about(entry, whole, test)),
-        *(entry for entry in own if is_named(test.test, entry.get("test", test.test))),
+        entry for entry in (*shared, *own) if is_named(test.test, entry.get("test", test.test))
     ]
     pinned = {identity(entry) for entry in entries if "reading" in entry}
     entries = [each for each in entries if "reading" in each or identity(each) not in pinned]
     marks = Marks([], [], [])
     for entry in {(identity(each), each.get("reading")): each for each in entries}.values():
+        if entry.get("reading") == NO_READING or not (
+            entry in own or _is_about(entry, whole, test)
+        ):
+            marks.pinned.append(entry | {"reading": NO_READING})
+            continue
         plain = {key: value for key, value in entry.items() if key != "reading"}
-        marks.pinned.append({"reading": _reading(entry, whole)} | entry)
+        marks.pinned.append(
+            entry if "reading" in entry else entry | {"reading": _reading(entry, whole)}
+        )
         now = _followed(entry, whole) if "reading" in entry else {}
         if now is None:
             subject = entry.get("code") or f"line {entry['line']}"
@@ -72,9 +80,7 @@ def has_line(record: Record, line: int) -> bool:
 
 
 def _is_about(entry: Entry, whole: Record, test: Record) -> bool:
-    if "test" in entry:
-        return is_named(test.test, entry["test"])
-    if "line" not in entry or "reading" in entry:
+    if entry.keys() & {"test", "code", "reading"}:
         return True
     return (
         entry["line"] in test.lines
