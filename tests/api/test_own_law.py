@@ -64,6 +64,7 @@ def test_hints_start_bound_hold_and_tie():
     assert (result["k"].value, result["n"].value) == (approx(2000), 0.25)
     (result,) = groundfit.fit(model, PLATE, max={"k": 1e5})
     assert result["k"].value == approx(PRESSURE @ SETTLEMENT**0.5 / SETTLEMENT.sum())
+    assert groundfit.fit(model, PLATE, fix={"k": 1500})[0]["k"].value == 1500
     assert model.param_hints["k"] == {"value": 100.0, "max": 2000.0}
 
 

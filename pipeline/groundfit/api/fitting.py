@@ -296,7 +296,12 @@ def fit_with(
     for setting, value in flattened(settings).items():
         check_setting(setting, value, [model], UsageError)
     about = read_config(Path(config)).about if config else Config(fit=[name]).about
-    return fit_sources(loose(data, columns, config, settings), [model], about)
+    results = fit_sources(loose(data, columns, config, settings), [model], about)
+    if results:
+        return results
+    withdrawn = results.parameters.withdrawn
+    reasons = [f"{quote(each.test)} is withdrawn: {each.reason}" for each in withdrawn]
+    return replace(results, refused=results.refused + reasons)
 
 
 def fit_sources(sources: Sequence[Loose], models: Sequence[Model], about: About) -> Results:

@@ -77,12 +77,11 @@ def loose(
         if not is_file and len(data) > 1:
             label += f" {number}"
         plan = loaded.plan(Path(label).name) if loaded else FilePlan([])
-        specific = plan.specific | flattened(settings)
+        given = flattened(settings)
         if "layout" in settings:
-            specific["layout"] = merged_layouts(plan.specific.get("layout", {}), settings["layout"])
-        found.append(
-            Loose(each, label, replace(plan, specific=specific, columns=plan.columns | named))
-        )
+            given["layout"] = merged_layouts(plan.specific.get("layout", {}), settings["layout"])
+        plan = replace(plan.overridden(given), columns=plan.columns | named)
+        found.append(Loose(each, label, plan))
     return found
 
 

@@ -129,6 +129,12 @@ def test_an_elastic_pile_is_a_good_test_with_a_lower_bound(bend, noise):
     assert "ultimate" in answer_names(result.fit)
 
 
+def test_curves_of_different_forms_are_not_pooled():
+    results = groundfit.fit("hyperbola", *(ROOT / "raw_data/example-gravel").iterdir())
+    assert not results.parameters.campaign_values
+    assert "form" in {each.setting for each in results.parameters.not_pooled}
+
+
 def test_the_constants_of_the_fitted_form_lead():
     assert answer_names(static("pressure (kPa)", -1).fit) == ["lambda1", "lambda2"]
     assert answer_names(static("pressure (kPa)", 0.7).fit)[:2] == ["lambda1_prime", "lambda2_prime"]

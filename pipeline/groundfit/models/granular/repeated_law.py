@@ -260,7 +260,8 @@ class Repeated(NamedTuple):
             recorded=(self._fitted_level, FITTED_DEPTH),
             constants=self._constants,
             derived=(FORECAST,),
-            headline=(*_PAIR, FORECAST.name),
+            # The forecast is not pooled: the error of its law would not average out.
+            headline=_PAIR,
             law=self._law,
             calibrate=self._calibrate,
             derive=self._derive,
@@ -276,7 +277,6 @@ class Repeated(NamedTuple):
             settings=(*settings, GAUGE_DEPTH),
             recorded=(FITTED_DEPTH,),
             derived=(_AGREEMENT,),
-            headline=_PAIR,
             asks=(),
             law=self._joint_law,
             calibrate=self._calibrate_jointly,
