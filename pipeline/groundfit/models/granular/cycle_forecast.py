@@ -8,6 +8,7 @@ import numpy as np
 from groundfit.findings import granular
 from groundfit.models.base.declaration import Output
 from groundfit.models.base.figures import Panel, Trace
+from groundfit.models.base.roles import MOGAMI
 from groundfit.models.base.solution import Estimate, Law, Points, Solution, rows_of
 from groundfit.models.granular.levelling import LIMIT, shape_of
 from groundfit.settings import Quantity, Values
@@ -19,7 +20,6 @@ FORECAST = Output(
     "settlement at target_cycle. Its band holds the error of the law, and not only the scatter",
     "m",
     label="Forecast settlement",
-    symbol="ε",
     basis="extrapolated",
     cautious_side="high",
     read_at=("target_cycle",),
@@ -28,6 +28,7 @@ TARGET_CYCLE = Quantity(
     "target_cycle",
     "number of cycles, or of blows, at which the settlement is forecast",
     label="Number of cycles to forecast",
+    symbol="i",
     touches=(FORECAST.name,),
 )
 _FAR = 100
@@ -71,7 +72,14 @@ def forecast(points: Points, law: Law, values: Values) -> Solution:
     if (times := target / trend.cycle) > _FAR:
         findings.append(granular.FORECAST_FAR(times=times, needed=target / _FAR, results=results))
     estimate = Estimate(value, FORECAST.unit, None, low, high)
-    return Solution({}, estimates={FORECAST.name: estimate}, findings=tuple(findings), main=results)
+    carried_on = "that law" if trend.law else "the trend of the last readings against log cycles"
+    return Solution(
+        {},
+        estimates={FORECAST.name: estimate},
+        findings=tuple(findings),
+        main=results,
+        method=f"{MOGAMI}. The forecast starts at the last reading, and follows {carried_on}",
+    )
 
 
 def _between(points: Points, target: float, trend: Trend) -> Estimate:

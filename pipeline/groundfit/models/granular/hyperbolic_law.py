@@ -8,6 +8,7 @@ import numpy as np
 from groundfit import units
 from groundfit.errors import InputError
 from groundfit.findings import Finding, granular
+from groundfit.findings.kinds import Term
 from groundfit.models.base.declaration import (
     Absent,
     Derived,
@@ -111,8 +112,9 @@ class SingleLoad(NamedTuple):
         elif limit.basis == "extrapolated":
             share, cause = float(points["settlement"].max()) / limit.value, self.cause.name
             if share < _WELL_BENT:
+                named = Term(_LIMIT.name, f"the {_LIMIT.words}")
                 findings.append(
-                    granular.LIMIT_FAR(share=share, limit=_LIMIT, cause=cause, results=concerned)
+                    granular.LIMIT_FAR(share=share, limit=named, cause=cause, results=concerned)
                 )
         return findings
 

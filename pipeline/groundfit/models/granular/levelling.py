@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from groundfit.findings import Finding, granular
+from groundfit.findings.kinds import Term
 from groundfit.models.base.declaration import Output
 from groundfit.models.base.solution import Points, Solution, rows_of, sample_rows
 from groundfit.models.base.starting_values import logarithm_rival, power_rival, saturation_starts
@@ -19,6 +20,7 @@ LIMIT = Output(
     symbol="ε_m",
     cautious_side="high",
 )
+_THE_LIMIT = Term(LIMIT.name, f"the {LIMIT.words}")
 RIVALS = [rival("cycle", "settlement") for rival in (logarithm_rival, power_rival)]
 """Laws under which the settlement never stops."""
 _MOST_COMPARED = 2000
@@ -69,10 +71,10 @@ def limit_findings(
     share, results = share_reached(points, solution), [LIMIT.name]
     if share > _EXCEEDED:
         kind = granular.FIXED_LIMIT_EXCEEDED if is_fixed else granular.LIMIT_EXCEEDED
-        yield kind(limit=LIMIT, excess=share - 1, results=results)
+        yield kind(limit=LIMIT if is_fixed else _THE_LIMIT, excess=share - 1, results=results)
     elif share < _LEVELLING and not is_fixed:
         kind = granular.LIMIT_NOT_REACHED if share > _TOO_EARLY else granular.LIMIT_OUT_OF_REACH
-        yield kind(limit=LIMIT, share=share, results=results)
+        yield kind(limit=_THE_LIMIT, share=share, results=results)
     if better_law:
         kind = granular.NOT_LEVELLING_TO_FIXED if is_fixed else granular.NOT_LEVELLING_OFF
         yield kind(limit=LIMIT, law=better_law, results=results)
