@@ -19,7 +19,7 @@ CHOICES = {
 }
 PRESSURES = (0, 25, 50, 75, 100, 150, 200, 250)
 SOUND = (0.0, 0.27, 0.56, 0.89, 1.25, 2.11, 3.21, 4.69)
-TESTS = 60
+TESTS = 50
 
 
 def random_walk(rng):

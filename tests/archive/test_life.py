@@ -181,7 +181,6 @@ def test_numbers_survive_a_move_a_new_groundfit_and_a_solvers_last_digits(
     [
         ('[tests.A.facts]\nlayer = "Capping"', {"A"}),
         ('[tests.B.settings]\naccept.k_plate = "at least 55 MN/m3"', {"B"}),
-        ('[tests.B.settings]\nexclude = "12: the jack slipped"', {"B"}),
         ("# only a comment", set()),
     ],
 )
@@ -214,6 +213,16 @@ def test_one_test_can_be_issued_alone_and_a_new_one_needs_no_reason(issued):
     assert not (issued.archive / "issue-002/campaign_values.csv").exists()
     assert issued.issue().status == 0
     assert set(issued.certificates(3)) == {"A", "B", "C", "D"}
+
+
+def test_excluding_another_line_for_the_same_reason_is_a_change(issued):
+    config = issued.root / "configs/site.toml"
+    issued.configure('[tests.B.settings]\nexclude = "6: the jack slipped"')
+    issued.run()
+    issued.issue("--reason", "why")
+    config.write_text(config.read_text("utf-8").replace('"6:', '"12:'), "utf-8")
+    issued.run()
+    assert issued.drafts() == {"B"}
 
 
 def test_a_test_that_is_not_assessed_is_issued_only_by_name(lab):

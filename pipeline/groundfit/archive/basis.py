@@ -42,6 +42,7 @@ _NOISE = 1e-9
 _OFF_THE_TIE = 1 + 3e-7
 """Readings are short decimals, so results often lie just between two rounded values."""
 _READINGS = "readings"
+_MOST_RESULTS = 2
 
 
 class Item(NamedTuple):
@@ -84,13 +85,9 @@ def basis_of(analyses: Sequence[Analysis], about: About) -> Basis:
     for name, value in about.items():
         if name in _HEADING and value:
             items[f"heading {name}"] = _plain(_HEADING[name], value)
-    origins = {
-        _digest([fit.columns, [(s.sha256, s.first_row, s.last_row) for s in fit.sources]])
-        for fit in fits
-    }
     return Basis(
         items=items,
-        origin=_digest(sorted(origins)),
+        origin=_digest(sorted(set(map(_origin, fits)))),
         is_assessed=outcome_of(fits) != "not assessed"
         and any(f.verdict != "unusable" for f in fits),
         members=fits[0].members,
@@ -98,15 +95,19 @@ def basis_of(analyses: Sequence[Analysis], about: About) -> Basis:
 
 
 def changes(old: Basis, new: Basis) -> list[str]:
-    """What differs, in sentences for a client. The results come first."""
-    sentences = []
+    """What differs, in sentences for a client: the outcomes, the results, and then their causes."""
+    found: dict[str, dict[str, None]] = {"outcome": {}, "result": {}, "cause": {}}
     for key in {**new.items, **old.items}:
         was, now = old.items.get(key), new.items.get(key)
         # The same bytes, read in the same way, are the same readings to any version of groundfit.
-        if is_same(was, now) or (key == _READINGS and old.origin == new.origin):
-            continue
-        sentences.append(sentence(was, now))
-    return list(dict.fromkeys(sentences))
+        if not (is_same(was, now) or (key == _READINGS and old.origin == new.origin)):
+            found.get(key.partition(" ")[0], found["cause"])[_sentence(was, now)] = None
+    outcomes, results, causes = map(list, found.values())
+    if len(results) > _MOST_RESULTS:
+        results[_MOST_RESULTS - 1 :] = [
+            f"{len(results) - _MOST_RESULTS + 1} other results changed."
+        ]
+    return [*outcomes, *results, *causes]
 
 
 def is_same(old: Item | None, new: Item | None) -> bool:
@@ -117,10 +118,18 @@ def is_same(old: Item | None, new: Item | None) -> bool:
     )
 
 
-def sentence(old: Item | None, new: Item | None) -> str:
+def _sentence(old: Item | None, new: Item | None) -> str:
     label = next(item.label for item in (new, old) if item)
     was, now = (shorten(item.text, 70) if item else "none" for item in (old, new))
-    return f"{label} changed." if was == now else f"{label}: {now}, and before {was}."
+    return f"{label} changed." if was == now else f"{label} changed from {was} to {now}."
+
+
+def _origin(fit: Fit) -> str:
+    rows = [(source.sha256, source.first_row, source.last_row) for source in fit.sources]
+    marked = [
+        entry for name in _MARKS if name in fit.settings for entry in fit.settings[name].value
+    ]
+    return _digest([rows, fit.columns, [(each.get("line"), each.get("code")) for each in marked]])
 
 
 def _plain(label: str, value: object) -> Item:

@@ -53,7 +53,8 @@ def planned(
         for test, standing in standings.items()
         if test not in unchanged and (bases[test].is_assessed or request.tests)
     }
-    gone = [test for test in chosen if test not in bases]
+    fitted = {fit.test for fit in (*parameters.fits, *parameters.joint_fits)}
+    gone = [test for test in chosen if test not in fitted]
     issue = Issue(
         campaign=parameters.campaign,
         number=register.next_number,
@@ -120,7 +121,7 @@ def _retractions(
 
 def part_issued(parameters: ParameterSet, issue: Issue) -> ParameterSet:
     """The parameter set without any value of a test that has no certificate in this issue."""
-    tests = {*issue.unchanged, *(each.test for each in issue.certificates)}
+    tests = set(issue.numbers)
     kept = {
         "fits": [fit for fit in parameters.fits if fit.test in tests],
         "joint_fits": [fit for fit in parameters.joint_fits if fit.test in tests],
@@ -139,7 +140,7 @@ def cautions(
 ) -> Iterator[str]:
     """What the person who issues must not overlook."""
     new = [each.test for each in issue.certificates]
-    dealt_with = {*new, *issue.unchanged, *(each.test for each in issue.retracted)}
+    dealt_with = {*issue.numbers, *(each.test for each in issue.retracted)}
     others = [] if request.tests else [*{**bases, **register.in_force}]
     others = [test for test in others if test not in dealt_with]
     if held := [test for test in others if test in bases]:

@@ -6,14 +6,14 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from groundfit.archive.basis import Basis, Item, changes, is_same, sentence
+from groundfit.archive.basis import Basis, Item, changes, is_same
 from groundfit.errors import InputError, counted, listing
 from groundfit.report.standing import CampaignStanding, PastIssue, Standing
-from groundfit.report.text import design_value, group_text, system_of
-from groundfit.results import ParameterSet, model_of
+from groundfit.report.text import group_text
+from groundfit.results import ParameterSet
 from groundfit.version import __version__
 
-_MOST_LINES, _MOST_SENTENCES = 6, 4
+_MOST_LINES, _MOST_SENTENCES = 6, 8
 
 
 class Certificate(BaseModel):
@@ -61,6 +61,10 @@ class Issue(BaseModel):
     files: dict[str, str] = {}
     """The SHA-256 of each other file in the issue's folder."""
 
+    @property
+    def numbers(self) -> dict[str, str]:
+        return self.unchanged | {each.test: each.number for each in self.certificates}
+
 
 class Register:
     """All of a campaign's issues. `records` are the paths of their `issue.json`, in order."""
@@ -106,7 +110,7 @@ class Register:
         for test, standing in tests.items():
             if standing.state == "draft":
                 drafts.setdefault(standing.changes, []).append(test)
-        lines = [f"{listing(names)}. {' '.join(found)}" for found, names in drafts.items()]
+        lines = [f"{listing(names)}: {' '.join(found)}" for found, names in drafts.items()]
         yield from lines[:_MOST_LINES]
         if rest := [test for names in list(drafts.values())[_MOST_LINES:] for test in names]:
             yield f"{counted(len(rest), 'more test')} changed: {listing(rest)}."
@@ -120,15 +124,19 @@ class Register:
         repeats = {f.test: f" (a repeat of {f.retest_of})" for f in parameters.fits if f.retest_of}
         if new := [test for test, standing in tests.items() if standing.state == "unissued"]:
             yield f"Not yet issued: {listing(test + repeats.get(test, '') for test in new)}."
-        if moved := self.moved_design_values(parameters):
-            yield " ".join(_few(moved))
+        issued, now = self.design_values, design_values(parameters)
+        moved = [now[key] for key in now if key in issued and not is_same(issued[key], now[key])]
+        if groups := dict.fromkeys(item.label for item in moved):
+            yield f"The design values changed, of {listing(groups)}."
 
-    def moved_design_values(self, parameters: ParameterSet) -> list[str]:
-        return [
-            sentence(self.design_values[key], now)
-            for key, now in design_values(parameters).items()
-            if key in self.design_values and not is_same(self.design_values[key], now)
-        ]
+    def has_issued(self, issue: Issue) -> bool:
+        """Whether an earlier issue holds just these certificates and design values."""
+        return not issue.retracted and any(
+            past.numbers == issue.numbers
+            and past.design_values.keys() == issue.design_values.keys()
+            and all(is_same(past.design_values[k], v) for k, v in issue.design_values.items())
+            for past in self.issues.values()
+        )
 
 
 def as_issued(issued: Certificate) -> Standing:
@@ -145,14 +153,12 @@ def as_issued(issued: Certificate) -> Standing:
 
 
 def design_values(parameters: ParameterSet) -> dict[str, Item]:
-    fits, items = {fit.model: fit for fit in parameters.fits}, {}
-    for value in parameters.campaign_values:
-        fit, group = fits[value.model], group_text(value.group)
-        label = f"Design value of {model_of(fit).results[value.result].words}"
-        text = design_value(value.design_mean, value.mean, system_of(fit)).in_words
-        key = " ".join([value.model, value.result, *value.group.values()])
-        items[key] = Item(value.design_mean, f"{label} ({group})" if group else label, text, True)
-    return items
+    return {
+        " ".join([value.model, value.result, *value.group.values()]): Item(
+            value.design_mean, group_text(value.group) or "the campaign", "", is_computed=True
+        )
+        for value in parameters.campaign_values
+    }
 
 
 def _few(sentences: Sequence[str]) -> tuple[str, ...]:

@@ -48,9 +48,9 @@ def freeze(project: Project, campaign: str, request: Request) -> Outcome:
     prefix = "/".join(dict.fromkeys(filter(None, (contents.about["job"], campaign))))
     issue = planned(register, bases, parameters, request, prefix)
     warnings = list(cautions(register, bases, parameters, request, issue))
-    if not (issue.certificates or issue.retracted or issue.unchanged):
+    if not (issue.numbers or issue.retracted):
         raise InputError(f"{quote(campaign)} has no test to issue.", "\n".join(warnings))
-    if not (issue.certificates or issue.retracted or issue.reason):
+    if register.has_issued(issue) and not issue.reason:
         return Outcome(issue, None, warnings)
 
     folder = project.archive_of(campaign) / f"issue-{issue.number:03}"
