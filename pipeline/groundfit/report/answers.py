@@ -66,7 +66,7 @@ def answers_of(fit: Fit) -> list[Answer]:
 def answer(fit: Fit, name: str) -> Answer:
     output, estimate, system = model_of(fit).results[name], fit[name], system_of(fit)
     check = next((check for check in fit.acceptance if check.result == name), None)
-    read_at = (setting_text(fit.settings[s], system) for s in output.read_at if s in fit.settings)
+    read_at = (_where(fit, each) for each in output.read_at if each in fit.settings)
     return Answer(
         name,
         output.title,
@@ -80,6 +80,13 @@ def answer(fit: Fit, name: str) -> Answer:
         state_of(check) if check else "",
         fit.verdict == "unusable" and has_value_or_bound(estimate),
     )
+
+
+def _where(fit: Fit, setting: str) -> str:
+    """A number without a unit, such as a count of cycles, needs its symbol."""
+    used, symbol = fit.settings[setting], model_of(fit).variables[setting].symbol
+    text = setting_text(used, system_of(fit))
+    return f"{symbol} = {text}" if symbol and used.unit == "1" else text
 
 
 def limit_text(check: Check, system: str) -> str:
