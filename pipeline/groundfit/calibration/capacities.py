@@ -78,7 +78,7 @@ def above_carried(
         )
         findings.append(
             (fits.RAISED_TO_CARRIED if is_near else fits.BELOW_CARRIED)(
-                result=model.results[name],
+                result=fits.the(model.results[name]),
                 fitted=with_unit(values[name], result.unit, settings),
                 carried=with_unit(least, result.unit, settings),
                 lines=[carried.line],

@@ -52,7 +52,7 @@ class Outcome:
 
 
 def _term(name: str, declared: Declared) -> Term:
-    return Term(name, declared[name].words if name in declared else name.replace("_", " "))
+    return fits.the(declared.get(name) or Setting(name, ""))
 
 
 def no_interval(outcome: Outcome, declared: Declared) -> Finding:

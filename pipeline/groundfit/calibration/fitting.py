@@ -155,7 +155,7 @@ def _unused_controls(model: Model, solution: Solution, controls: Controls) -> It
     for verb, name in unused:
         yield fits.CONTROL_UNUSED(
             control="fixed value" if verb == "fix" else "bound",
-            constant=model.results[name],
+            constant=fits.the(model.results[name]),
             setting=f"{verb}.{name}",
         )
 

@@ -35,13 +35,14 @@ PEAK_AT_FIRST_READING = Kind(
 NO_PEAK = Kind(
     "no-peak",
     "note",
-    "The curve has no peak, so {result} is that at the end of the test, at a strain of {strain}.",
+    "The curve has no peak, so the {result} is that at the end of the test, at a strain of "
+    "{strain}.",
 )
 READ_PAST_PEAK = Kind(
     "read-past-peak",
     "note",
-    "The stress peaks at a strain of {strain}, and {result} is read after that, at {level}, so it "
-    "is lower than {peak}.",
+    "The stress peaks at a strain of {strain}, and the {result} is read after that, at {level}, so "
+    "it is lower than the {peak}.",
 )
 STRAIN_NOT_REACHED = Kind(
     "strain-not-reached",
@@ -62,8 +63,8 @@ NOT_SIGNIFICANT = Kind(
 EFFECT_NOT_SHOWN = Kind(
     "effect-not-shown",
     "caution",
-    "The tests do not show that {role} raises the bearing pressure: the interval of {result} "
-    "reaches zero.",
+    "The tests do not show that the {role} raises the bearing pressure: the interval of the "
+    "{result} reaches zero.",
     "Test over a wider range of {role}.",
 )
 SLIP_LINES_NEED = Kind(

@@ -44,12 +44,12 @@ SOFTENS = Kind(
     "gradual-softening",
     "caution",
     "The ground softens from the start: the tilt grows faster than the load, with no yield point. "
-    "The theory does not follow that. {K} is an average over the tested loads, and the greatest "
+    "The theory does not follow that, so {K} is an average over the tested loads, and the greatest "
     "load that the ground carried gives a lower bound of {q_u}.",
 )
 SOFTENS_WITH_Q_U_FIXED = SOFTENS.variant(
     "The ground softens from the start: the tilt grows faster than the load, with no yield point. "
-    "The theory does not follow that, whatever {q_u} is fixed at. {K} is an average over the "
+    "The theory does not follow that, whatever {q_u} is fixed at, so {K} is an average over the "
     "tested loads."
 )
 NO_YIELD = Kind(

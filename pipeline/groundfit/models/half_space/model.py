@@ -8,6 +8,7 @@ import numpy as np
 from groundfit.errors import InputError
 from groundfit.findings import Finding
 from groundfit.findings import tilt as say
+from groundfit.findings.fits import the
 from groundfit.models.base.declaration import Derived, Estimates, Model, Predictor
 from groundfit.models.base.failure import seen_failure
 from groundfit.models.base.load_or_pressure import load_or_pressure
@@ -69,7 +70,7 @@ def _calibrate(action: Quantity, points: Points, settings: Values, solve: Solve)
     solution = solve(_law(action, settings), points, starts)
     if "width" in settings and "length" not in settings:
         length = next(setting for setting in theory.BASE if setting.name == "length")
-        solution += Solution({}, findings=(say.SQUARE_ASSUMED(length=length),))
+        solution += Solution({}, findings=(say.SQUARE_ASSUMED(length=the(length)),))
     if failure := seen_failure(points):
         pressure = failure.value if action is PRESSURE else failure.value / base.area
         solution += Solution({}, recorded={theory.FAILURE_PRESSURE.name: pressure})

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from groundfit.errors import counted, listing
 from groundfit.findings import Finding
 from groundfit.findings import tilt as say
+from groundfit.findings.fits import the
 from groundfit.models.base.constructions import headed
 from groundfit.models.base.controls import Controls
 from groundfit.models.base.declaration import Absent, Derived
@@ -185,7 +186,7 @@ def derive(values: Values) -> Derived:
         "q_u_blind": from_plate.ultimate_pressure(values),
     }
     if "K" not in values:
-        reason = say.ONLY_SETTLES(result=K, gives=K_SETTLEMENT)
+        reason = say.ONLY_SETTLES(result=K, gives=the(K_SETTLEMENT))
         return found | {"K": Absent(reason), "q_u": Absent()}
     if "K_settlement" in values:
         found["K_ratio"] = values["K"] / values["K_settlement"]

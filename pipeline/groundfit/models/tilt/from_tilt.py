@@ -8,6 +8,7 @@ import numpy as np
 from groundfit import units
 from groundfit.findings import Finding
 from groundfit.findings import tilt as say
+from groundfit.findings.fits import the
 from groundfit.models.base.read_off import as_solution, load_reading
 from groundfit.models.base.solution import Points, Solution, Solve, Start, extrapolated, rows_of
 from groundfit.models.tilt import law
@@ -21,7 +22,7 @@ _NOTABLE_CHANGE = 0.1
 """q_u rests on one reading if it changes by more than this share without that reading."""
 _OF_THE_SHAPE = ("poor-fit", "residual-pattern", "fixed-misfit", "outlier", "one-reading")
 """The solver's findings on how the readings lie about the law. A finding here may explain them."""
-SOFTENS = say.SOFTENS(K=K, q_u=Q_U, results=("K", "q_u"))
+SOFTENS = say.SOFTENS(K=the(K), q_u=the(Q_U), results=("K", "q_u"))
 
 
 def fit_tilt(
@@ -53,7 +54,7 @@ def _with_yield(
     solution = solve(law.TILT_LAW, points, {"K": Start(modulus), "q_u": Start(scan.best.q_u)})
     q_u = solution.values["q_u"]
     if fixed:
-        softens = say.SOFTENS_WITH_Q_U_FIXED(K=K, q_u=Q_U, results=["K"])
+        softens = say.SOFTENS_WITH_Q_U_FIXED(K=the(K), q_u=the(Q_U), results=["K"])
         return _explained(solution, softens) if solve.once(scan.softens) else solution
     if np.isfinite(at_failure) and not least <= q_u <= at_failure:
         return _only_k(solution) + _from_failure(at_failure, settings)
@@ -99,7 +100,7 @@ def _doubts(scan: Scan, points: Points) -> Iterator[Finding]:
         lines = (int(last["source_row"]),) if "source_row" in last else ()
         load = units.show(float(last["load"]), "kN")
         where = f"on line {lines[0]}" if lines else f"at {load} in {last['test']}"
-        yield say.YIELD_ON_ONE_READING(q_u=Q_U, where=where, lines=lines, results=["q_u"])
+        yield say.YIELD_ON_ONE_READING(q_u=the(Q_U), where=where, lines=lines, results=["q_u"])
     if not scan.rules_out(scan.gradual, SIGNIFICANT):
         yield say.YIELD_UNCERTAIN(q_u=Q_U, results=["q_u"])
 
@@ -111,7 +112,7 @@ def _without_yield(scan: Scan, points: Points, solve: Solve) -> Solution:
 
 def _lower_bound(scan: Scan, least: float) -> Solution:
     """Softening spreads the contact pressure, so only equilibrium then bounds q_u."""
-    no_yield = say.NO_YIELD(K=K, q_u=Q_U, results=["q_u"])
+    no_yield = say.NO_YIELD(K=the(K), q_u=the(Q_U), results=["q_u"])
     bound, findings = (least, ()) if scan.softens() else (scan.least_q_u(), (no_yield,))
     recorded = {"q_u_at_least": max(bound, least), "elastic_up_to": scan.elastic.q_u}
     return Solution({}, recorded=recorded, findings=findings)
@@ -120,7 +121,7 @@ def _lower_bound(scan: Scan, least: float) -> Solution:
 def _contradicted(q_u: float, least: float, settings: Values) -> Solution:
     """The fitted part of the test bends as if at `q_u`, but the base went on to carry more."""
     fitted, needed = (with_unit(value, "kPa", settings) for value in (q_u, least))
-    finding = say.BEND_IS_NO_COLLAPSE(q_u=Q_U, fitted=fitted, least=needed, results=["q_u"])
+    finding = say.BEND_IS_NO_COLLAPSE(q_u=the(Q_U), fitted=fitted, least=needed, results=["q_u"])
     return Solution({}, recorded={"q_u_at_least": least, "elastic_up_to": q_u}, findings=(finding,))
 
 
@@ -129,5 +130,5 @@ def _from_failure(q_u: float, settings: Values) -> Solution:
     return replace(
         as_solution({"q_u": load_reading(np.array([q_u]), 0, settings)}),
         basis=dict.fromkeys(("q_u", "ultimate_load"), "measured"),
-        findings=(say.FROM_FAILURE_LOAD(q_u=Q_U, results=["q_u"]),),
+        findings=(say.FROM_FAILURE_LOAD(q_u=the(Q_U), results=["q_u"]),),
     )

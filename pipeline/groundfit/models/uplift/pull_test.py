@@ -69,7 +69,8 @@ def calibrate(points: Points, settings: Values, solve: Solve) -> Solution:
     )
     if has_failed and "computed" in solution.values:
         read["factor"] = net.times(1 / solution.values["computed"])
-        solution += Solution({}, findings=tuple(implausible_factor(read["factor"].value)))
+        findings = tuple(implausible_factor(read["factor"].value))
+        solution += Solution({}, basis={"factor": "measured"}, findings=findings)
     solution += as_solution(read)
     methods = ["Greatest load read off the curve"]
     methods += [theory.method_applied(settings)] if "computed" in solution.values else []
