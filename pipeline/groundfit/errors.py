@@ -9,6 +9,12 @@ _IN_SHEET = re.compile(
     r'(?P<file>.*?), sheet (?P<sheet>".*?")(?:, test ".*?")?(?:, line \d+)?(?P<rest>[:,] .*)'
 )
 """The first line of a refusal whose place is a workbook's sheet."""
+_IN_FILE = re.compile(
+    r'(?P<file>[^\n]*?)(?:, sheet "[^\n]*?")?(?:, test "[^\n]*?")?(?P<line>, line \d+)?'
+    r'(?P<cause>(?:, column "|: ).*)'
+)
+_ALSO = "\nThe same goes for "
+_FEW_FILES, _MOST_FILES = 3, 60
 
 
 class InputError(Exception):
@@ -66,7 +72,30 @@ def place(file: str = "", line: int = 0, column: str = "") -> str:
 
 
 def merged_refusals(refusals: Iterable[str]) -> list[str]:
-    """Each refusal once. One that several sheets of a workbook share names the other sheets."""
+    """Each refusal once. One that several sheets or many files share names the others."""
+    texts = list(dict.fromkeys(refusals))
+    by_cause: dict[str, list[re.Match[str]]] = {}
+    for text in texts:
+        if _ALSO not in text and (match := _IN_FILE.match(text)):
+            by_cause.setdefault(match["cause"], []).append(match)
+    merged = dict(zip(texts, texts, strict=True))
+    for first, *rest in by_cause.values():
+        files = {match["file"]: match["line"] for match in reversed(rest)}
+        files.pop(first["file"], None)
+        if len(files) >= _FEW_FILES:
+            places = [
+                file if line in (None, first["line"]) else f"{file} ({line[2:]})"
+                for file, line in sorted(files.items())
+            ]
+            count = counted(len(places), "more file")
+            merged[first.string] += f"{_ALSO}{count}: {listing(places, _MOST_FILES)}."
+            for match in rest:
+                if match["file"] != first["file"]:
+                    del merged[match.string]
+    return _merged_sheets(merged.values())
+
+
+def _merged_sheets(refusals: Iterable[str]) -> list[str]:
     alike: dict[tuple[str, ...], dict[str, str]] = {}
     for text in refusals:
         if match := _IN_SHEET.match(text):
@@ -78,9 +107,7 @@ def merged_refusals(refusals: Iterable[str]) -> list[str]:
         first = next(iter(sheet_of.values()))
         merged += [text for text, sheet in sheet_of.items() if sheet == first]
         if others := list(dict.fromkeys(s for s in sheet_of.values() if s != first)):
-            merged[-1] += (
-                f"\nThe same goes for {counted(len(others), 'more sheet')}: {listing(others)}."
-            )
+            merged[-1] += f"{_ALSO}{counted(len(others), 'more sheet')}: {listing(others)}."
     return merged
 
 

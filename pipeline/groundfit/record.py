@@ -16,7 +16,7 @@ FactKind = Literal[
 ]
 Tag = Literal[
     "ground", "elsewhere", "permanent", "level", "unloading", "test", "factor", "unknown unit",
-    "explained",
+    "explained", "depth", "stroke",
 ]  # fmt: skip
 """What a header says beyond its role. `readers.columns.context` describes each."""
 TEST_FACTS = ("layer", "retest_of", "valid_until", "chainage", "easting", "northing")
@@ -78,6 +78,8 @@ class Column:
     """The loading or unloading that the column belongs to, such as "second loading"."""
     body: str = ""
     """The plate, pile or test that the column belongs to, such as "plate 2"."""
+    condition: str = ""
+    """The load, load step or depth at which the column was read, such as "40 kPa"."""
     tags: Sequence[Tag] = ()
     set_aside: str = ""
     """Why the column has no role, where that is known."""

@@ -87,7 +87,7 @@ _EXACT_SPELLINGS |= {"gn": "gn", "GN": "GN"}
 _AS_CYRILLIC = str.maketrans("aceopxyABCEHKMOPT", "асеорхуАВСЕНКМОРТ")
 _WHOLE_SPELLINGS = {"mn": "min", "deg c": "degC", "Deg C": "degC", "oC": "degC", "-": "div",
                     "p.s.i.": "psi", '"': "inch", "M.T.": "tf", "M.T": "tf",
-                    "ksc": "kgf/cm2"}  # fmt: skip
+                    "ksc": "kgf/cm2", "per cent": "%"}  # fmt: skip
 _IN_CONTEXT = {
     ("g", "m/s²"): "gn", ("G", "m/s²"): "gn",
     ("a", "s"): "year", ("y", "s"): "year", ("dia", "s"): "d", ("día", "s"): "d",

@@ -88,7 +88,7 @@ def test_each_word_for_a_load_or_a_settlement_shows_its_code_page(write, languag
     ("header", "page"), [("Πίεση;Καθίζηση", "cp1253"), ("แรงดัน;การทรุด", "cp874")]
 )
 def test_text_that_no_code_page_explains_gets_a_hint(write, header, page):
-    path = write("a.csv", header.replace(";", " (kPa);") + " (mm)\n" + lines("{p};{s}"), page)
+    path = write("a.csv", header + " (mm)\n" + lines("{p};{s}"), page)
     with pytest.raises(groundfit.InputError, match="Set encoding"):
         k_plate(path, plate_diameter="300 mm")
     assert not any("encoding" in text for text in groundfit.read(path, encoding=page).warnings)

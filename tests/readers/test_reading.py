@@ -148,7 +148,7 @@ def test_code_pages_are_told_apart(write, header, encoding):
             'line 1: plate_diameter: "300" has no unit',
         ),
         ("load (V),settlement (mm)\n" + lines(), "[sensors]"),
-        ("a (kPa),b (mm)\n" + lines(), "no column gives the pressure"),
+        ("a,b (mm)\n" + lines(), "no column gives the pressure"),
         (HEAD + "0,0\n25,0.3\n", "too few points"),
         (HEAD, "no table of readings"),
         ("", "the file is empty"),

@@ -48,16 +48,27 @@ def outcomes(seeds: Iterable[int]) -> dict[int, tuple[Outcome, Outcome]]:
         }
 
 
+def without_words(seeds: Iterable[int]) -> dict[int, Outcome]:
+    """For each seed, the outcome of its form when every header is nonsense but for its unit."""
+    with tempfile.TemporaryDirectory() as name:
+        return {seed: outcome(made_up_form(seed, known_words=False), Path(name)) for seed in seeds}
+
+
 def comparisons(public: Path | None) -> Iterator[Comparison]:
-    both = outcomes(range(TRIALS)).values()
-    for what, column in (("untouched", 0), ("with their true layout", 1)):
-        counts = Counter(pair[column] for pair in both)
+    untouched, pointed = zip(*outcomes(range(TRIALS)).values(), strict=True)
+    unknown = without_words(range(TRIALS, TRIALS + TRIALS // 2)).values()
+    for what, found, target in (
+        ("untouched", untouched, "at least 90 % right; none wrong and good"),
+        ("with their true layout", pointed, ""),
+        ("with nonsense for headers", unknown, "at least 80 % right; none wrong and good"),
+    ):
+        counts = Counter(found)
         yield Comparison(
             f"readers: forms {what}",
-            f"{TRIALS} made-up forms in {len(LANGUAGES)} word lists, around known curves",
+            f"{len(found)} made-up forms in {len(LANGUAGES)} word lists, around known curves",
             f"{sum(counts[right] for right in RIGHT)} right to 1 % "
             f"({counts['right, with a doubt']} of them with a doubt), {counts['refused']} refused, "
             f"{counts['wrong, with a warning']} wrong with a warning, {counts['wrong']} wrong with "
             "the verdict good",
-            "" if column else "at least 90 % right; none wrong and good",
+            target,
         )

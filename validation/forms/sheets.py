@@ -15,6 +15,10 @@ from xlsxwriter.utility import xl_col_to_name
 from validation.forms.readings import Cell, Column, Test, made_up_test
 
 _WORDS = tomllib.loads(Path(__file__).with_name("words.toml").read_text(encoding="utf-8"))
+_HEADERS = (
+    "load", "pressure", "settlement", "gauge", "horizontal", "step", "date", "temperature",
+    "remarks",
+)  # fmt: skip
 LANGUAGES = {
     name: dict(zip(_WORDS["keys"], words, strict=True))
     for name, words in _WORDS["languages"].items()
@@ -46,16 +50,27 @@ class Form:
     """Its true layout."""
 
 
-def made_up_form(seed: int) -> Form:
+def made_up_form(seed: int, known_words: bool = True) -> Form:
     rng = Random(seed)
     language = rng.choice(list(LANGUAGES))
-    words = LANGUAGES[language]
+    words = LANGUAGES[language] | ({} if known_words else _nonsense(Random(-seed)))
     test = made_up_test(rng, words)
     sheet, layout = _laid_out(rng, words, test)
     if rng.random() < 0.6:
         return Form(test, language, ".csv", _as_text(rng, sheet, words["code_page"]), layout)
     sheets = {"1": sheet} | _decoy_sheets(rng, words, test, sheet)
     return Form(test, language, ".xlsx", _as_workbook(sheets), layout | {"sheets": ["1"]})
+
+
+def _nonsense(rng: Random) -> dict[str, str]:
+    """For each header, one or two words of no language."""
+
+    def word() -> str:
+        return "".join(rng.choice("bdfgjklmnprstvz") + rng.choice("aeiou") for _ in range(4))
+
+    return {
+        key: " ".join(word() for _ in range(rng.randint(1, 2))).capitalize() for key in _HEADERS
+    }
 
 
 def _laid_out(rng: Random, words: Mapping[str, str], test: Test) -> tuple[Sheet, dict[str, Any]]:

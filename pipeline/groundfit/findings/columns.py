@@ -33,6 +33,17 @@ FACTOR_COLUMN_NOT_APPLIED = FACTOR_NOT_APPLIED.variant(
     FACTOR_NOT_APPLIED.on_page,
 )
 
+# Unknown words
+
+ROLES_BY_UNITS = Kind(
+    "roles-by-units",
+    "doubtful",
+    "Some headers are not known, so their columns are taken by their units: {columns}.",
+    "Check that, and name them under [columns] in the config or with --column, as in "
+    "{role} = {header}.",
+    "Check that, and give each its role in the menu on its header.",
+)
+
 # Loads
 
 LOAD_CELLS = Kind("load-cells", "note", "The load is the {rule} of {columns}.")
@@ -101,6 +112,58 @@ ZEROED_AGAIN_UNSURE = ZEROED_AGAIN.variant(
     "If this is a reloading, confirm it with a column headed cycle. If it is another test, tell "
     "the two apart with a column headed test.",
     level="doubtful",
+)
+
+RAW_DIAL = Kind(
+    "raw-dial",
+    "note",
+    "{column} is taken as a dial that counts down from {zero} as the ground settles.",
+)
+RAW_DIAL_UNSURE = RAW_DIAL.variant(
+    RAW_DIAL.statement + " If it is a settlement, the ground swells.",
+    'If it is a dial, head the column "dial", or give its first reading as gauge_zeros.',
+    'If it is a dial, click "Confirm".',
+    "doubtful",
+)
+ROD_EXTENDED = Kind(
+    "rod-extended",
+    "note",
+    "{column} jumps up at line {where}. The rod is taken as extended there, by {lengths}.",
+)
+ROD_EXTENDED_UNSURE = ROD_EXTENDED.variant(
+    ROD_EXTENDED.statement + " The settlement over that interval is estimated from its neighbours.",
+    "Give the levels before and after the extension as a reset under [sensors] in the config.",
+    'Click "Reset here", and give the levels before and after the extension.',
+    "doubtful",
+)
+SHARED_TIME = Kind(
+    "shared-time",
+    "doubtful",
+    "Different readings share the same time in {column}: line {where}.",
+    "The clock may have lost its seconds. Give each reading its own time.",
+)
+GAUGE_DEPTH = Kind(
+    "gauge-depth", "note", "{column} is taken as a gauge at a depth of {depth} below the plate."
+)
+DEPTHS_OF_TESTS = Kind(
+    "depths-of-tests",
+    "doubtful",
+    "These columns are taken as tests at different depths, but they may be gauges that are buried "
+    "under one plate: {columns}.",
+    "This method needs the settlement of the plate itself.",
+)
+
+# Tests one under another
+
+SEPARATE_STEPS = Kind(
+    "separate-steps", "note", "Each held load step is a test of its own: {steps}."
+)
+STEPS_ASIDE = _ASIDE(
+    "Steps that are unloadings, or have fewer than five readings, are not fitted. They begin at "
+    "line {where}."
+)
+COUNT_STARTS_AGAIN = SEPARATE_STEPS.variant(
+    "The count of cycles starts again at line {where}, so each part is a test of its own."
 )
 
 # Columns side by side
@@ -181,4 +244,11 @@ FROM_LOAD = Kind(
 )
 FROM_SHORTENING = Kind(
     "from-shortening", "note", "The strain is {columns} over the specimen's height, {height}."
+)
+CONFINED = Kind(
+    "confined",
+    "doubtful",
+    "{column} gives a confining pressure of {pressure}, so this is a triaxial test. Its deviator "
+    "stress is used, which gives an undrained strength only if the specimen could not drain.",
+    "Check that the test was undrained.",
 )

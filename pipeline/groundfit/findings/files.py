@@ -140,6 +140,16 @@ READINGS_BEYOND_RANGE = Kind(
     'To read them all, write cells = "{cells}" under [layout].',
     'To read them all, leave the end of the cells open under "Layout".',
 )
+READINGS_BELOW = Kind(
+    "readings-below",
+    "doubtful",
+    "Lines {first} to {line} are taken as workings under the table, and are not read. But they "
+    "have the form of its readings.",
+    "If they are readings, delete the rows that part them from the table. If not, give the table's "
+    'range under [layout], as in cells = "A5:D20".',
+    'If they are readings, delete the rows that part them from the table. If not, click "Confirm".',
+)
+ROWS_WITHOUT_UNITS = _ASIDE("These rows have no known words or units, and are not read: {labels}.")
 TABLE_NOT_READ = Kind("table-not-read", "note", "A table was not read.", "{refusal}")
 TABLES_PASSED_OVER = _ASIDE("{tables} not used, for lack of the columns that are needed.")
 LINE_SKIPPED = _ASIDE("Line {line} was not taken as readings: {cells}.")
@@ -163,6 +173,12 @@ UNIT_OVERRIDDEN = Kind(
     "unit-overridden",
     "note",
     "Column {column} is read in {unit}, as was given, although the file says {stated}.",
+)
+MARK_BY_SIZE = Kind(
+    "mark-by-size",
+    "note",
+    "The {mark} in {column} is taken as the decimal mark. As a thousands separator it would give "
+    "sizes that no test has.",
 )
 METRIC_TONS = Kind(
     "metric-tons", "note", "The tons of {column} are taken as metric, as they are in its language."

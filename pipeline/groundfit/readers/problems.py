@@ -1,5 +1,6 @@
 """What is wrong with a table's cells: as refusals for the columns in use, otherwise as notes."""
 
+import re
 from collections.abc import Collection
 from copy import copy
 
@@ -66,6 +67,8 @@ def _faults(table: Table, channel: Channel) -> list[InputError]:
             faults.append(InputError(cause, remedy, line=line))
             break
         cause = f"{cell} is not a {'time' if channel.role == 'time' else 'number'}."
+        if re.fullmatch(r"[-+]?[\d.,]+[eE][-+]?\d{3,}", channel.cell(index)):
+            cause = f"{cell} is far too large or too small to be a reading."
         if index == unread[:_NAMED][-1] and unread.size > _NAMED:
             cause += f" Nor are {counted(unread.size - _NAMED, 'later cell')}."
         remedy = "Correct the cell, or leave it empty to skip this reading."

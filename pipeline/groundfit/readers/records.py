@@ -58,11 +58,7 @@ def to_records(
     tables: list[Table], source: Source, needed: Collection[str]
 ) -> Iterator[Record | Refused]:
     """Each test of a file. Bad cells refuse a test only in columns with a `needed` role."""
-    useful = (
-        [table for table in tables if len(table.with_role(*needed)) > 1]
-        or [table for table in tables if len(table.with_role(*needed_in(table, needed))) > 1]
-        or tables[:1]
-    )
+    useful = _useful(tables, needed)
     passed_over = _passed_over([t for t in tables if not any(t is other for other in useful)])
     tests = [with_sensors_settled(test) for table in useful for test in split_tests(table)]
     repeated = Counter(test.name for test in tests)
@@ -73,6 +69,19 @@ def to_records(
         yield (
             Refused(errors, test.name) if errors else _record(test, source, findings + passed_over)
         )
+
+
+def _useful(tables: list[Table], needed: Collection[str]) -> list[Table]:
+    """The tables with two of the needed roles, or else with two columns that have units."""
+    useful = (
+        [table for table in tables if len(table.with_role(*needed)) > 1]
+        or [table for table in tables if len(table.with_role(*needed_in(table, needed))) > 1]
+        or [table for table in tables if sum(bool(c.unit) for c in table.channels) > 1]
+        or tables[:1]
+    )
+    # On a sheet with readings against time, a table without times is their summary.
+    timed = {table.source for table in useful if "time" in needed and table.with_role("time")}
+    return [table for table in useful if table.with_role("time") or table.source not in timed]
 
 
 def _passed_over(tables: list[Table]) -> list[Finding]:

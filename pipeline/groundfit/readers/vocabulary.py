@@ -69,6 +69,7 @@ _FILLER = _any_of({*_ROLES, *_WORDS["qualifiers"], *_WORDS["indices"], *_WORDS["
 
 _LABEL = r" (?:n[or] )?(?:\d+(?: \d+)*|[a-z](?: \d+)?)(?!\S)"
 _TEST = re.compile(_any_of(_of_role("test")).pattern + _LABEL)
+_STEP = re.compile(_MENTIONS["step"].pattern + _LABEL)
 _POINT = re.compile(_any_of(_WORDS["points"]).pattern + _LABEL)
 _ORDINAL = _any_of(_WORDS["ordinals"]).pattern
 _BRANCH = re.compile(
@@ -89,7 +90,7 @@ class Meaning(NamedTuple):
     role: str
     numbered: bool
     labelled: bool = False
-    """Whether the header also names a loading or a settlement plate."""
+    """Whether the header also names a loading, a load step or a settlement plate."""
 
 
 @lru_cache(maxsize=4096)
@@ -111,7 +112,7 @@ def _permanent_meaning(name: str) -> Meaning | None:
 def _labelled_meaning(name: str) -> Meaning | None:
     """The meaning of "Settlement, 2nd loading" or of "Level of rod 3"."""
     folded = _with_ordinals(name)
-    for label in (_BRANCH, _POINT):
+    for label in (_BRANCH, _POINT, _STEP):
         rest, count = label.subn("", folded)
         if count and (found := _meaning(rest)) and found.role in _MEASURED:
             return Meaning(found.role, found.numbered or label is _POINT, labelled=True)
@@ -191,6 +192,12 @@ def without(group: str, text: str) -> str:
 def named_test(text: str) -> str:
     """The "test 2" of "Settlement, test 2"."""
     match = _TEST.search(fold(text))
+    return match[0] if match else ""
+
+
+def named_step(text: str) -> str:
+    """The "stage 2" of "Dial, stage 2"."""
+    match = _STEP.search(fold(text))
     return match[0] if match else ""
 
 

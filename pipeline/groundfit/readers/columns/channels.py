@@ -11,7 +11,14 @@ from groundfit.findings import files as said
 from groundfit.readers import vocabulary
 from groundfit.readers.columns import roles
 from groundfit.readers.columns.held_loads import one_reading_a_row
-from groundfit.readers.columns.numbers import agreed, read_numbers, shown_marks, without_unit_suffix
+from groundfit.readers.columns.numbers import (
+    agreed,
+    mark_by_size,
+    read_numbers,
+    shown_marks,
+    with_units_beside,
+    without_unit_suffix,
+)
 from groundfit.readers.columns.sensor_entries import through_entry
 from groundfit.readers.columns.sensors import calibrated
 from groundfit.readers.columns.stand_ins import purpose, with_stand_ins
@@ -30,9 +37,14 @@ def typed_table(raw: RawTable, name: str, file: str, options: ReadOptions) -> Ta
     if "settlement" not in options.columns and not options.sensors:
         raw = one_reading_a_row(raw)
     stated = DECIMAL_MARKS.get(options["decimal_mark"], "")
-    pairs = list(map(without_unit_suffix, raw.headers, raw.columns))
+    pairs = list(map(without_unit_suffix, with_units_beside(raw.headers, raw.columns), raw.columns))
     shown = [shown_marks(column) for _, column in pairs]
     in_table = set().union(*shown)
+    remarks = []
+    for header, cells in pairs if not (in_table or stated) else ():
+        if marks := mark_by_size(header, cells):
+            in_table |= marks
+            remarks.append(said.MARK_BY_SIZE(column=quote(header.text), mark=quote(*marks)))
     channels = []
     for position, (header, cells) in enumerate(pairs):
         mark = agreed([stated], shown[position], in_table, [raw.decimal_mark])
@@ -52,7 +64,7 @@ def typed_table(raw: RawTable, name: str, file: str, options: ReadOptions) -> Ta
     except InputError as error:
         raise error.at(source, raw.header_line) from None
     channels = with_stand_ins(read_times(channels, options["date_order"], raw.findings))
-    findings = list(raw.findings)
+    findings = raw.findings + remarks
     for channel in channels:
         channel.unit = units.respelt(channel.unit, roles.ROLE_UNITS.get(channel.role, ""))
         findings += _tons_as_tonnes(channel)

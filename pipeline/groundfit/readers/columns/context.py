@@ -10,6 +10,8 @@ The reduction knows no language, so it gets these as a column's `tags`:
     test          the column's body is a test or a pile, and not a point on one
     factor        the header calls it a factor or a ratio
     unknown unit  the header has a unit that groundfit does not know
+    depth         the column's condition is a depth
+    stroke        the travel of a press
     explained     a finding already says why the column is not used
 """
 
@@ -25,10 +27,11 @@ from groundfit.errors import quote
 from groundfit.readers import vocabulary
 from groundfit.readers.columns.date_parts import TIME_PART
 from groundfit.readers.columns.roles import BRACKETED
+from groundfit.readers.layout.conditions import condition_in
 from groundfit.readers.tables import Channel, State
 from groundfit.record import Column, Tag
 
-_MENTIONED: tuple[Tag, ...] = ("ground", "elsewhere", "permanent", "level")
+_MENTIONED: tuple[Tag, ...] = ("ground", "elsewhere", "permanent", "level", "stroke")
 _LIKE_A_UNIT = re.compile(r"[^\W\d]\S{1,5}|.{1,8}/.{1,8}")
 
 
@@ -69,11 +72,16 @@ def _said(name: str, group: str, unit: str) -> dict[str, Any]:
         tags.append("test")
     if _has_unknown_unit(name, unit):
         tags.append("unknown unit")
+    condition = condition_in(name) or condition_in(group)
+    if condition and condition.is_depth:
+        tags.append("depth")
+    step = vocabulary.named_step(group) or vocabulary.named_step(name)
     is_plain = vocabulary.says_nothing_new(group) and not (body or branch)
     return {
         "heading": "" if is_plain or units.parse(group) else group,
         "branch": branch,
         "body": body,
+        "condition": condition.amount if condition else step,
         "tags": tuple(tags),
         "set_aside": _reason(name, group, tags),
     }

@@ -12,6 +12,7 @@ from groundfit import units
 from groundfit.numerals import parse_number
 from groundfit.readers import vocabulary
 from groundfit.readers.layout.grid import Kind, kind, unit_after_number
+from groundfit.readers.layout.headers import is_unit, unit_cell
 from groundfit.readers.tables import Header, State
 from groundfit.theory import Array
 
@@ -24,10 +25,21 @@ _STATES = {
     Kind.OVER_RANGE: State.OVER_RANGE,
 }
 _EXAMINED = 2000
+_GREATEST = {
+    "level": ("m", 9000.0, 30.0),
+    "fill_height": ("m", 500.0, 500.0),
+    "settlement": ("m", 20.0, 20.0),
+    "dial": ("m", 5.0, 5.0),
+    "pressure": ("MPa", 500.0, 500.0),
+}
+"""For a role, a unit, and the size and the change in it that no test on ground reaches."""
+_FEWEST_SIZES = 3
 _FAR_LARGER = 50
 _LEAST_SENTINEL = 999
 _CAMPBELL_SENTINELS = (6999, 7999)
 _NEVER_MEASURED = 1e30
+_ABSURD, _GREATEST_FLOAT = 1e100, 1.79e308
+"""No instrument writes a number beyond this size or its inverse, except the greatest float."""
 _HUGE, _STUCK_READINGS = 1e6, 5
 """A channel that ends on a value this large, and has it this often, may be stuck."""
 
@@ -71,8 +83,26 @@ def shown_marks(column: pa.ChunkedArray) -> set[str]:
     return found
 
 
+def mark_by_size(header: Header, column: pa.ChunkedArray) -> set[str]:
+    """The mark of "12.480", where it cannot part thousands: no level is 12 km."""
+    meaning = vocabulary.meaning(header.name)
+    if not pa.types.is_string(column.type) or not meaning or meaning.role not in _GREATEST:
+        return set()
+    unit, size, travel = _GREATEST[meaning.role]
+    cells = [
+        cell for cell in column[:_EXAMINED].to_pylist() if (n := parse_number(cell)) and n.ambiguous
+    ]
+    marks = {mark for mark in ".," for cell in cells if mark in cell}
+    if len(marks) != 1 or len(set(cells)) < _FEWEST_SIZES or not units.measures(header.unit, unit):
+        return set()
+    grouped = units.factor(header.unit, unit) * np.array(
+        [float(re.sub(r"\D", "", c)) for c in cells]
+    )
+    return marks if grouped.max() > size or np.ptp(grouped) > travel else set()
+
+
 def agreed(*evidence: Iterable[str]) -> str:
-    """The mark that the first body of evidence to say anything agrees on, or none."""
+    """The decimal mark, from the first source that shows one. Empty if that source shows two."""
     marks = next((set(marks) for marks in evidence if set(marks) - {""}), set())
     return marks.pop() if len(marks) == 1 else ""
 
@@ -80,7 +110,8 @@ def agreed(*evidence: Iterable[str]) -> str:
 def read_numbers(column: pa.ChunkedArray, mark: str) -> tuple[Array, States]:
     if not pa.types.is_string(column.type):
         values = np.asarray(column.to_numpy(), dtype=float)
-        if np.abs(values).max() < _LEAST_SENTINEL:
+        sizes = np.abs(values)
+        if sizes.max() < _LEAST_SENTINEL and sizes.min(where=sizes > 0, initial=1) > 1 / _ABSURD:
             return values, np.zeros(values.size, np.int8)
         states = np.select([np.isnan(values), np.isinf(values)], [State.MISSING, State.OVER_RANGE])
         return _without_sentinels(values, states.astype(np.int8))
@@ -146,8 +177,13 @@ def _plain_cells(cells: pa.Array, mark: str) -> tuple[Array, States, NDArray[np.
 def _without_sentinels(values: Array, states: States) -> tuple[Array, States]:
     """Mark what a failed channel writes: -9999, or a huge value far from every real one."""
     sizes = np.abs(np.where(states == State.GOOD, values, 0.0))
+    is_absurd = ((sizes > _ABSURD) & (sizes < _GREATEST_FLOAT)) | (
+        (sizes > 0) & (sizes < 1 / _ABSURD)
+    )
+    if is_absurd.any():
+        states, sizes = np.where(is_absurd, State.BAD, states).astype(np.int8), sizes * ~is_absurd
     top = sizes.max(initial=0)
-    stuck = sizes > 0.999 * top
+    stuck = (sizes > 0.999 * top) | (sizes >= _NEVER_MEASURED)
     is_nines = set(f"{top:g}") <= set("9.") and top >= _LEAST_SENTINEL
     if is_nines or top in _CAMPBELL_SENTINELS:
         least_ratio = 10.0
@@ -159,3 +195,15 @@ def _without_sentinels(values: Array, states: States) -> tuple[Array, States]:
     if is_apart or top >= _NEVER_MEASURED:
         states = np.where(stuck, State.OVER_RANGE, states).astype(np.int8)
     return np.where(states == State.GOOD, values, np.nan), states
+
+
+def with_units_beside(headers: list[Header], columns: list[pa.ChunkedArray]) -> list[Header]:
+    """The headers, with the unit that an unnamed column repeats after each reading."""
+    found = list(headers)
+    for index, (header, column) in enumerate(zip(headers[1:], columns[1:], strict=True)):
+        is_spare = not header.name or vocabulary.is_word("units_row", header.name)
+        if is_spare and not found[index].unit and pa.types.is_string(column.type):
+            cells = set(column.unique()[:3].to_pylist()) - {""}
+            if len(cells) == 1 and is_unit(unit := unit_cell(cells.pop())) and unit not in '-"':
+                found[index] = found[index]._replace(unit=unit)
+    return found

@@ -70,8 +70,12 @@ def by_name(channel: Channel, name: str) -> Channel:
 
 
 def _by_symbol(name: str, unit: str) -> str:
-    symbol = re.sub(r" ?\d+$", "", vocabulary.fold(name))
-    fitting = (role for role, symbols in vocabulary.SYMBOLS.items() if symbol in symbols)
+    whole = vocabulary.fold(name)
+    # The 3 of σ3 belongs to the symbol, and that of s3 counts a gauge.
+    spellings = whole, re.sub(r" ?\d+$", "", whole)
+    fitting = (
+        role for each in spellings for role, own in vocabulary.SYMBOLS.items() if each in own
+    )
     if units.is_ambiguous(unit):  # tons, which are then refused by name
         unit = "kPa" if "/" in unit else "kN"
     return next((role for role in fitting if unit and units.measures(unit, ROLE_UNITS[role])), "")

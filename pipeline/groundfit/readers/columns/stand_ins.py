@@ -13,6 +13,7 @@ import numpy as np
 from groundfit import units
 from groundfit.readers import vocabulary
 from groundfit.readers.columns import roles
+from groundfit.readers.layout.conditions import condition_in
 from groundfit.readers.tables import Channel, State
 
 _StandIn = Callable[[Channel, set[str]], Channel | None]
@@ -148,6 +149,18 @@ def _of_one_step(channel: Channel, served: set[str]) -> Channel | None:
     return _as_settlement(channel, served, "settlement", meaning.numbered) if is_of_step else None
 
 
+def _at_a_condition(channel: Channel, served: set[str]) -> Channel | None:
+    """A header such as "Dial at 40 kPa" or "Settlement at a depth of 5 cm"."""
+    if not (condition := condition_in(channel.header.name)):
+        return None
+    if not condition.rest:
+        return _as_settlement(channel, served, "settlement", numbered=False)
+    found = roles.by_name(channel, condition.rest)
+    if found.role != "settlement":
+        return None
+    return _as_settlement(channel, served, found.word, found.numbered)
+
+
 def _surcharge(channel: Channel, served: set[str]) -> Channel | None:
     """A surcharge in metres is a height of fill."""
     meaning = vocabulary.meaning(channel.header.name)
@@ -214,6 +227,7 @@ _IN_ORDER: tuple[_StandIn, ...] = (
     _surcharge,
     _level,
     _of_one_step,
+    _at_a_condition,
     _point,
     _symbol,
     _numbered_gauge,

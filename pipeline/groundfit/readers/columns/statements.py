@@ -22,6 +22,7 @@ from groundfit.settings import split_quantity
 
 _MOST_GAUGE_LEVER = 5.0
 """A greater lever multiplies the load, as on an oedometer, and not a gauge's movement."""
+_WORKING_LOAD = "working_load"
 _LEAST_FACTOR = 0.05
 _DIVISIONS = ("1.000", "2.000", "2.540", "5.000")
 """The leading digits of a dial's division."""
@@ -41,12 +42,25 @@ _DESCRIPTIONS = (
 def understood(table: RawTable, mark: str) -> list[Fact]:
     """The table's facts with their kinds. `mark` is its decimal mark, if that is known."""
     facts = [_with_point(fact, mark) for fact in table.facts]
+    # Beside a working load, a design load is another one.
+    if any(fact.key == _WORKING_LOAD and _is_literal(fact) for fact in facts):
+        facts = [
+            fact._replace(key=vocabulary.fold(fact.name))
+            if fact.key == _WORKING_LOAD and not _is_literal(fact)
+            else fact
+            for fact in facts
+        ]
     first_reading = table.lines[0] if table.lines.size else 0
     return [
         # Between header and readings, a logger lists the factors that it has already applied.
         fact if 0 < table.header_line < fact.line < first_reading else _with_kind(fact)
         for fact in facts
     ]
+
+
+def _is_literal(fact: Fact) -> bool:
+    """Whether a label is the setting's own name, and not another word for it."""
+    return vocabulary.fold(fact.name).startswith(fact.key.replace("_", " "))
 
 
 def _with_point(fact: Fact, mark: str) -> Fact:
@@ -71,6 +85,13 @@ def _with_kind(fact: Fact) -> Fact:
     unit = fact.text.lstrip("0123456789., ")
     if fact.key == SEATING_LOAD.name and units.measures(unit, "kPa"):
         return fact._replace(key=SEATING_PRESSURE.name)
+    if fact.key == _WORKING_LOAD and not _is_literal(fact) and not units.measures(unit, "kN"):
+        # An "SWL" in metres is a standing water level.
+        is_pressure = units.measures(unit, "kPa")
+        if is_pressure or not units.is_ambiguous(unit):
+            return fact._replace(
+                key="working_pressure" if is_pressure else vocabulary.fold(fact.name)
+            )
     # Load over oil pressure, as in "Jack factor: 0.5 kN/bar", is the area of the ram.
     if "/" in unit and units.measures(unit, "m²"):
         return fact._replace(key=RAM_AREA.name, kind="implied")

@@ -74,6 +74,22 @@ def is_ags(head: str) -> bool:
     return bool(re.search(r'(?m)^\s*"?GROUP"?\s*[,;\t].*\s+"?HEADING"?\s*[,;\t]', head))
 
 
+def in_workbook(grids: list[Grid]) -> Grid | None:
+    """The lines of an AGS4 file that was saved as a workbook, whole or with a sheet a group."""
+    rows: list[Row] = []
+    for grid in grids:
+        grid.rows = list(grid.rows)
+        written = [row for row in grid.rows if row.filled]
+        first = written[0].cell(0).upper() if written else ""
+        if first == "HEADING":
+            rows.append(Row(0, ["GROUP", grid.sheet.strip()]))
+        if first in ("GROUP", "HEADING"):
+            rows += (each for row in written for each in row.unpacked())
+    if any(row.cell(0).upper() == "HEADING" and "LOCA_ID" in row.cells for row in rows):
+        return Grid(rows)
+    return None
+
+
 def ags_tables(grid: Grid, findings: list[Finding]) -> list[RawTable]:
     groups = _groups(grid)
     general, readings = groups["PLTG"], groups["PLTT"]

@@ -12,7 +12,7 @@ import pyarrow.csv
 from groundfit.numerals import plain
 from groundfit.readers.calendar import is_date
 from groundfit.readers.formats.text import Block, encoding_hints
-from groundfit.readers.layout.grid import Grid, Kind, Row, kind
+from groundfit.readers.layout.grid import MOST_EMPTY_ROWS, Grid, Kind, Row, kind
 from groundfit.readers.options import ReadOptions
 
 _DELIMITERS = ("\t", ";", ",", "|", " ", "，")
@@ -25,18 +25,44 @@ _VALUE = re.compile(r"[^\s,;|]+")
 _TWO_VALUES = re.compile(r"^[-+−\d][^;\t]*[;\t]|^[-+−.,\d]*\d  +[-+−.]?\d")
 _AS_TEXT = re.compile(r"""^'([-+]?[\d.,]+)$|^="(.*)"$""")
 """How spreadsheets keep a number from being reformatted."""
+_GAP = re.compile(rf'\n[\n\t ,;|"]{{{4 * MOST_EMPTY_ROWS},}}\n')
+_LONG_SPACE = re.compile(" " * 300 + "+")
+_BEGINS_WITH_NUMBER = re.compile(r"\W*\d[^\s,;|]*[\s,;|]")
+_FACT = 0.002
+"""How little a line with a label and one value says about the delimiter of the readings."""
+_MOST_HEAD_BLOCKS = 3
 _WORD = re.compile(r'"[^"]*"|[^\s\u3000]+')
 
 
 def text_grid(blocks: Iterator[Block], options: ReadOptions) -> Grid:
-    first = next(blocks, Block(1, ""))
-    lines = _not_too_wide(first, options).text.split("\n")
-    sample = [line[:5000] for line in lines[:_SAMPLE] + lines[_SAMPLE:][-20:]]
+    head: list[Block] = []
+    sample: list[str] = []
+    for block in islice(blocks, _MOST_HEAD_BLOCKS):
+        head.append(block)
+        pieces = _without_gaps(_not_too_wide(block, options))
+        lines = [line for piece in pieces for line in piece.text.split("\n") if line.strip()]
+        sample = [line[:5000] for line in lines[:_SAMPLE] + lines[_SAMPLE:][-20:]]
+        if any(map(_BEGINS_WITH_NUMBER.match, sample)):
+            break
+    head = head or [Block(1, "")]
     delimiter = max(_DELIMITERS, key=lambda candidate: _fitness(sample, candidate))
     if delimiter == " ":
         blocks = (_not_too_wide(block, options) for block in blocks)
-    rows = _rows(chain([first], blocks), delimiter)
-    return Grid(_within_limit(rows, options), delimiter=delimiter, findings=encoding_hints(first))
+    rows = _rows(chain.from_iterable(map(_without_gaps, chain(head, blocks))), delimiter)
+    return Grid(_within_limit(rows, options), delimiter=delimiter, findings=encoding_hints(head[0]))
+
+
+def _without_gaps(block: Block) -> Iterator[Block]:
+    """The block in pieces, with two lines of each long run of empty ones, and no long spaces."""
+    text, line, start = _LONG_SPACE.sub(" " * 300, block.text), block.line, 0
+    for gap in _GAP.finditer(text):
+        if gap[0].count("\n") > MOST_EMPTY_ROWS:
+            yield block._replace(
+                line=line, text=text[start : gap.start()] + "\n\n\n", unfinished=False
+            )
+            line, start = line + text.count("\n", start, gap.end()), gap.end()
+    if start < len(text):
+        yield block._replace(line=line, text=text[start:])
 
 
 def _not_too_wide(block: Block, options: ReadOptions) -> Block:
@@ -61,11 +87,12 @@ def _within_limit(rows: Iterator[Row], options: ReadOptions) -> Iterator[Row]:
 def _fitness(lines: list[str], delimiter: str) -> float:
     """How much of the text falls into clean values when it is split at `delimiter`."""
     rows = [row for row in split_lines(lines, 1, delimiter) if len(row.cells) > 1 and row.filled]
-    score = 1e-3 * len(rows)
+    score = 1e-3 * min(len(rows), _EXAMINED)
     for row in rows:
         stray = any(map(_TWO_VALUES.search, row.cells))
         if not stray and not (delimiter == " " and "," in row.lead and row.labelled):
-            score += len(row.values) / len(row.filled)
+            is_fact = row.labelled and len(row.values) < (3 if ": " in row.text else 2)
+            score += (_FACT if is_fact else 1) * len(row.values) / len(row.filled)
     if delimiter == "\t" and _is_padded(rows):
         return 0.0
     # Spaces split everything, so they win only where nothing else does as well.

@@ -10,8 +10,9 @@ from groundfit.numerals import parse_number
 from groundfit.readers.layout.facts import read_facts
 from groundfit.readers.layout.find_tables import find_tables, inherit_facts
 from groundfit.readers.layout.given import Area, Layout, column_letters
-from groundfit.readers.layout.grid import Grid, Row
+from groundfit.readers.layout.grid import Grid, Row, unit_after_number
 from groundfit.readers.layout.habits import as_readings
+from groundfit.readers.layout.headers import is_unit, split_header, unit_cell
 from groundfit.readers.layout.table_rows import skipped_notes, title_of
 from groundfit.readers.tables import RawTable
 
@@ -29,7 +30,7 @@ def tables_across(grid: Grid, layout: Layout) -> list[RawTable]:
 
     def in_block(row: Row) -> bool:
         inside = area.top <= row.line <= area.bottom
-        return inside and (is_bounded or len(row.values) >= _FEWEST_READINGS)
+        return inside and (is_bounded or _count_readings(row) >= _FEWEST_READINGS)
 
     tables: list[RawTable] = []
     around: list[Row] = []
@@ -37,13 +38,17 @@ def tables_across(grid: Grid, layout: Layout) -> list[RawTable]:
         rows = list(group)
         found = []
         if is_block and len(rows) > 1 and rows[-1].line <= _LAST_LINE:
-            found = find_tables(Grid(as_readings(_transposed(rows)), grid.sheet), turned)
+            found = find_tables(
+                Grid(as_readings(_transposed(list(map(_with_whole_label, rows)))), grid.sheet),
+                turned,
+            )
         for table in found:
             table.decimal_mark = "." if grid.delimiter == "," else ""
             table.extent = replace(table.extent, across=True, fact_columns={})
             table.findings.append(_how_lines_count(table))
             _add_facts(table, around, grid)
             table.name = title_of(around, table.facts)
+            table.findings += skipped_notes([row for row in around if _count_readings(row) > 1])
         tables += found
         around = [] if found else around + rows
     if tables:
@@ -51,6 +56,26 @@ def tables_across(grid: Grid, layout: Layout) -> list[RawTable]:
         tables[-1].findings += skipped_notes([row for row in around if row.values])
     inherit_facts(tables)
     return tables
+
+
+def _count_readings(row: Row) -> int:
+    return len(row.values) + sum(bool(unit_after_number(row.cells[n])) for n in row.filled)
+
+
+def _with_whole_label(row: Row) -> Row:
+    """The row without a colon after its label, and with a unit from its end in the label."""
+    if not row.filled or not row.labelled:
+        return row
+    cells, label, unit = (
+        list(row.cells),
+        row.lead.rstrip(":：= "),
+        unit_cell(row.cells[row.filled[-1]]),
+    )
+    ends_with_unit = row.values and row.filled[-1] > max(row.values) and is_unit(unit)
+    if ends_with_unit and unit not in ("-", '"') and split_header(label).unit in ("", unit):
+        label, cells[row.filled[-1]] = f"{split_header(label).name} ({unit})", ""
+    cells[row.filled[0]] = label
+    return replace(row, cells=cells)
 
 
 def _without_spacing(grid: Grid) -> Iterator[Row]:

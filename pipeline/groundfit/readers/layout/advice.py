@@ -23,6 +23,8 @@ def advice(table: RawTable, channels: Sequence[Channel] = ()) -> str:
         lines.append(f"  {where}: {shorten(' | '.join(cells).strip('| '), _SHOWN_LENGTH)}")
     if roles := [f"{quote(c.label)} as {c.role}" for c in channels if c.role]:
         lines.append(f"From them, groundfit read {listing(roles)}.")
+    if any(header.text.startswith("PLTT_") for header in table.headers):
+        lines.append("These are headings of AGS4. Use the .ags file that the table was made from.")
     lines += [finding.text for finding in table.findings if finding.code in _POSSIBLE_CAUSES]
     lines += ["If that is wrong, paste these lines into the config and correct them:", "  [layout]"]
     lines += [f"  {key} = {json.dumps(value)}" for key, value in layout_of(table).items()]

@@ -24,13 +24,14 @@ _ITEM_NUMBER = re.compile(r"^\(?\d{1,2}[.)]\s+(?=[^\W\d].*[:=])")
 _NEXT_FACT = re.compile(r"(?<=[^\s:=-])(?:\s{2,}|\s*[;|]\s*|,\s+)(?=[^\W\d][^:=;,]{0,40}[:=])")
 _SYMBOL = re.compile(r"[^\W\d]\w?\s*=|[A-MO-ZabdhlrøφØΦ]\d?")
 _NEVER_NEGATIVE = re.compile("diameter|width|length|area|height|depth|seating")
-_MOST_ROWS = 200
+_MOST_ROWS = 5000
 _MOST_CELLS = 40
 _LONGEST_CELL = 500
 
 
 def read_facts(rows: Iterable[Row], delimiter: str) -> Facts:
-    written = [row.uncropped for row in rows if row.uncropped.filled][:_MOST_ROWS]
+    written = [row.uncropped for row in rows if row.uncropped.filled]
+    del written[_MOST_ROWS // 2 : -_MOST_ROWS // 2]
     facts: Facts = {}
     while written:
         row = written.pop(0)

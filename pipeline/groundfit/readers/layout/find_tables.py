@@ -23,6 +23,7 @@ from groundfit.readers.layout.heading import (
 )
 from groundfit.readers.layout.side_by_side import side_by_side
 from groundfit.readers.layout.table_rows import GrowingTable, raw_table
+from groundfit.readers.layout.workings import are_workings
 from groundfit.readers.tables import RawTable
 
 _SAMPLE = 20
@@ -54,7 +55,10 @@ def _drafts(rows: Iterable[Row], drafts: list[GrowingTable]) -> list[GrowingTabl
         run = list(group)
         if has_readings and (count := _end_of_header(run, between)):
             between, run = between + run[:count], run[count:]
-        between = [] if has_readings and run and _place(run, between, drafts) else between + run
+        if has_readings and run and _place(run, between, drafts):
+            between = []
+        else:
+            between += run
     if drafts:
         _close(drafts[-1], between)
     return drafts
@@ -180,6 +184,8 @@ def _place(run: list[Row], between: list[Row], drafts: list[GrowingTable]) -> bo
         heading = _repeated(drafts[0].heading, above) or heading
 
     if last and _continues(last, heading, between, run, columns):
+        if not heading.recognised and are_workings(last, between, run, columns):
+            return False
         _resume(last, [] if heading.headers == last.heading.headers else above)
         last.rows += run
         return True

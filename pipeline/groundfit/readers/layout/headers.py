@@ -5,6 +5,7 @@ import re
 from groundfit import units
 from groundfit.numerals import plain
 from groundfit.readers import vocabulary
+from groundfit.readers.layout.conditions import lists_conditions
 from groundfit.readers.layout.grid import Row
 from groundfit.readers.tables import Header
 
@@ -47,9 +48,9 @@ def split_header(text: str) -> Header:
     for match in reversed(list(_BRACKETS.finditer(name))):
         if is_unit(unit := (match[1] or match[2] or "").removeprefix("in ").strip()):
             bare = " ".join((name[: match.start()] + " " + name[match.end() :]).split())
-            return scaled(Header(bare, plain(unit), text))
+            return scaled(Header(bare, _usual(unit), text))
     for gap in _SUFFIX_GAP.finditer(name, 1):
-        bare, unit = name[: gap.start()], plain(name[gap.end() :])
+        bare, unit = name[: gap.start()], _usual(name[gap.end() :])
         if "_" in gap[0]:
             unit = re.sub("_(?:per_)?", "/", unit)
         if is_unit(unit) and not _is_index(bare, unit):
@@ -57,10 +58,18 @@ def split_header(text: str) -> Header:
     return Header(name, text=text)
 
 
+def _usual(unit: str) -> str:
+    """A unit in plain characters, with the sign for "pct" and "per cent"."""
+    unit = plain(unit)
+    return "%" if unit[:1].isalpha() and units.parse(unit) == units.parse("%") else unit
+
+
 def scaled(header: Header) -> Header:
     """Move the factor of "dial 1/100 (mm)" from the name to the unit."""
     name = plain(header.name)
     if not header.unit or not (scale := _SCALE.search(name)):
+        return header
+    if re.match(r" ?m\b", name[scale.end() :]):  # the depth in "settlement z = 0.5 m"
         return header
     bare = " ".join(re.sub(r"[(\[] *[)\]]", "", name.replace(scale[0], " ", 1)).split())
     if not vocabulary.meaning(bare):
@@ -93,11 +102,11 @@ def time_unit_in(heading: str) -> str:
 
 def unit_cell(cell: str) -> str:
     match = _BRACKETS.fullmatch(cell)
-    return plain((match[1] or match[2] or "") if match else cell).removeprefix("in ")
+    return _usual((match[1] or match[2] or "") if match else cell).removeprefix("in ")
 
 
 def is_units_row(row: Row) -> bool:
-    if not row.filled or sum(map(is_elapsed, row.cells)) > 1:
+    if not row.filled or sum(map(is_elapsed, row.cells)) > 1 or lists_conditions(row):
         return False
     if vocabulary.is_word("units_row", row.lead):
         return any(is_unit(unit_cell(row.cells[index])) for index in row.filled[1:])

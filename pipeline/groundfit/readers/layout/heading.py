@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from groundfit.numerals import plain
 from groundfit.readers import vocabulary
+from groundfit.readers.layout.conditions import lists_conditions, spelt_out
 from groundfit.readers.layout.facts import Facts, is_amount, is_marked, names_setting, read_facts
 from groundfit.readers.layout.grid import Kind, Row, kind
 from groundfit.readers.layout.headers import (
@@ -67,22 +68,23 @@ def find_heading(above: Sequence[Row], columns: set[int], width: int) -> Heading
     scales = [row for row in near[-3:] if is_scale_row(row)]
     near = [row for row in near if row not in scales]
     unit_rows = [row for row in near if is_units_row(row)]
-    candidates = [row for row in near if _could_name(row, columns)]
+    over_units = {row for row, below in pairwise(near) if below in unit_rows}
+    candidates = [row for row in near if _could_name(row, columns, row in over_units)]
     named = [row for row in candidates if row not in unit_rows]
 
     def rank(row: Row) -> tuple[float, int]:
-        following = near[near.index(row) + 1 :][:1]
-        has_units = any(below in unit_rows for below in following)
-        return _recognised(row) + (_UNITS_UNDER if has_units else 0), row.line
+        return _recognised(row) + (_UNITS_UNDER if row in over_units else 0), row.line
 
     # "p" and "s" alone would be a units row, if there were a header for it to belong to.
     names = max(named or candidates[:1], key=rank, default=None)
-    if names is None or (rank(names)[0] == 0 and len(near) - near.index(names) > 3):
+    under_names = near[near.index(names) + 1 :] if names else []
+    has_units = not set(under_names[:2]).isdisjoint(unit_rows)
+    if names is None or (rank(names)[0] == 0 and len(under_names) > 2 and not has_units):
         return Heading([Header("")] * width, 0, list(above))
 
     position = near.index(names)
     over = _rows_over(near[:position], names, min(columns.union(names.filled)))
-    under = _rows_under(near[position + 1 :], names)
+    under = _rows_under(under_names, names)
     counts = [row for row in under if _counts_columns(row, [*over, names])]
     rows = [*over, names, *(row for row in under if row not in counts), *scales]
     headers = _composed(rows, names, width)
@@ -96,9 +98,10 @@ def find_heading(above: Sequence[Row], columns: set[int], width: int) -> Heading
     sure = [row for row in rows if row is names or _is_telling(row) or subdivides(row, names)]
     sure += [*counts, *scales]
     others = [row for row in above if row.line < names.line or len(row.filled) <= 3]
-    others = [row for row in others if row not in sure]
+    taken = {row.uncropped for row in sure}
+    others = [row for row in others if row.uncropped not in taken]
     rows = sorted(rows + counts, key=lambda row: row.line)
-    return Heading(headers, names.line, others, _width(rows), rank(names)[0] > 0, rows)
+    return Heading(headers, names.line, others, _width(rows), rank(names)[0] > 0 or has_units, rows)
 
 
 def _width(rows: Sequence[Row]) -> int:
@@ -134,6 +137,8 @@ def _rows_over(earlier: list[Row], names: Row, first_column: int) -> list[Row]:
     for distance, row in enumerate(reversed(earlier[-_MOST_OVER:]), start=1):
         if row.line != names.line - distance:
             break
+        label = split_header(row.lead.rstrip(":"))
+        row = spelt_out(row, label.name, label.unit)
         if _holds_facts(row):
             # A fact may share its row with headings such as "2nd cycle".
             values = set(_facts_in(row).values())
@@ -197,6 +202,8 @@ def _facts_in(row: Row) -> Facts:
 
 def _holds_facts(row: Row) -> bool:
     cells = [plain(row.cells[index]) for index in row.filled]
+    if lists_conditions(row):
+        return False
     if row.where(Kind.TIME) or any(map(is_marked, cells)):
         return True
     if row.is_count or sum(map(is_elapsed, cells)) > 1:
@@ -224,7 +231,12 @@ def _sets_apart(cell: str) -> bool:
     if is_marked(cell) or names_setting(cell):
         return False
     labels = vocabulary.is_branch(cell), vocabulary.named_test(cell), vocabulary.named_point(cell)
-    return any(labels) or vocabulary.vetoes(cell) or vocabulary.mentions("elsewhere", cell)
+    return (
+        any(labels)
+        or bool(vocabulary.named_step(cell))
+        or vocabulary.vetoes(cell)
+        or vocabulary.mentions("elsewhere", cell)
+    )
 
 
 def _is_telling(row: Row) -> bool:
@@ -252,7 +264,7 @@ def _recognised(row: Row) -> int:
         has_value = (
             is_amount(plain(row.cell(index + 1))) and names_setting(cell) and not row.is_count
         )
-        return has_value or "=" in split_header(cell).name or cell.endswith(":")
+        return has_value or is_amount(cell) or "=" in split_header(cell).name or cell.endswith(":")
 
     known = sum(
         _is_known(row.cells[column]) and not is_label(column) for column in row.where(Kind.TEXT)
@@ -260,16 +272,15 @@ def _recognised(row: Row) -> int:
     return known + (100 if vocabulary.is_word("names_row", row.lead) else 0)
 
 
-def _could_name(row: Row, columns: set[int]) -> bool:
+def _could_name(row: Row, columns: set[int], is_over_units: bool) -> bool:
     """Whether a row has the form of a header over readings in `columns`."""
     if not row.filled or (len(row.filled) == 2 and row.lead.endswith((":", "：", "="))):
         return False
     texts = row.where(Kind.TEXT)
-    if (
-        row.values
-        and len(texts) <= len(row.values)
-        and _recognised(row) < (1 if row.is_count else 2)
-    ):
+    is_named = _recognised(row) > 1 or (
+        row.is_count and (_recognised(row) or (texts and is_over_units))
+    )
+    if row.values and len(texts) <= len(row.values) and not is_named:
         return False
     covered = len(columns.intersection(row.filled))
     return covered >= min(2, len(columns)) and (

@@ -9,7 +9,7 @@ from groundfit.readers import vocabulary
 from groundfit.readers.layout.facts import Facts, is_marked, names_setting
 from groundfit.readers.layout.given import Area, address
 from groundfit.readers.layout.grid import Kind, Row
-from groundfit.readers.layout.headers import split_header
+from groundfit.readers.layout.headers import is_unit, split_header, unit_cell
 
 _SEARCHED_ROWS = 300
 _HEADER_ROWS = 4
@@ -28,10 +28,15 @@ def table_columns(rows: Sequence[Row], kept: Collection[int] = ()) -> Area | Non
     inside: set[int] = set()
     written: set[int] = set()
     for number, row in enumerate(head):
-        if not (named := _named_columns(row)):
+        following = head[number + 1 : number + 2]
+        named = _named_columns(row)
+        if row.where(Kind.TEXT) and not is_marked(row.lead):
+            # Whatever the words are, the units under them show the columns.
+            named.update(*map(_columns_of_units, following))
+        if not named:
             continue
         # A heading over numbered gauges stands a row higher than the other names.
-        named.update(*map(_named_columns, head[number + 1 : number + 2]))
+        named.update(*map(_named_columns, following))
         # Whatever heads a column of dates, its cells show what it is.
         dates = {
             column for below in head[number + 1 : number + 4] for column in below.where(Kind.TIME)
@@ -62,6 +67,15 @@ def _is_unbroken(row: Row) -> bool:
 
 def _named_columns(row: Row) -> set[int]:
     return {column for column in row.where(Kind.TEXT) if _names_reading(row.cells[column])}
+
+
+def _columns_of_units(row: Row) -> set[int]:
+    """The cells that are only a unit, and not that of a number before them."""
+    return {
+        column
+        for column in row.where(Kind.TEXT)
+        if is_unit(unit_cell(row.cells[column])) and not row.values & {column - 1, column + 1}
+    }
 
 
 def _names_reading(cell: str) -> bool:

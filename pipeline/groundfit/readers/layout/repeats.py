@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from groundfit import units
 from groundfit.errors import quote
 from groundfit.findings import Finding
 from groundfit.findings import files as said
@@ -64,8 +65,14 @@ def _is_blank(table: Table) -> bool:
 def _readings(table: Table) -> bytes:
     """What two tables must share to be one test. Loads alone show nothing: tests share those."""
     measured = sorted((c for c in table.channels if c.role not in _LABELS), key=lambda c: c.role)
+    measured = measured or [c for c in table.channels if c.unit and not c.role]
     roles = {channel.role for channel in measured}
-    if table.lines.size < _FEWEST_READINGS or roles <= {"load", "pressure", "oil_pressure"}:
+    is_unknown = "" in roles and not any(units.measures(c.unit, "m") for c in measured)
+    if (
+        table.lines.size < _FEWEST_READINGS
+        or is_unknown
+        or roles <= {"load", "pressure", "oil_pressure"}
+    ):
         return b""
     return b"".join(
         channel.role.encode() + np.nan_to_num(channel.values, nan=np.inf).tobytes()

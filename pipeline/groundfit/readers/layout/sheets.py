@@ -43,7 +43,7 @@ def sheet_tables(
             "every sheet is hidden, or left out by the layout.",
             f"Name one under sheets in [layout]: {listing(quote(grid.sheet) for grid in grids)}.",
         )
-    with_readings = [table for table in tables if _has_roles(table)]
+    with_readings = list(filter(_has_roles, tables)) or list(filter(_has_units, tables))
     in_use = {table.sheet for table in with_readings}
     taken = (grid for grid in grids if not reason_to_leave(grid, layout))
     if others := [grid for grid in taken if grid.sheet not in in_use]:
@@ -92,14 +92,37 @@ def grid_tables(grid: Grid, layout: Layout, kept: Collection[int] = ()) -> list[
     else:
         tables = find_tables(replace(grid, rows=rows), layout)
     is_free = layout.across is None and layout.header is None
-    if is_free and not any(map(_has_roles, tables)):
-        # A logger's list of channels is laid out in the same way, above a longer table.
-        is_short = all(table.lines.size <= _MOST_QUANTITIES for table in tables)
-        turned = list(filter(_has_roles, tables_across(grid, layout))) if is_short else []
-        tables = turned or tables
+    if is_free and not any(map(_has_roles, tables)) and all(map(_could_be_across, tables)):
+        has_units = any(_has_units(table) and not _is_labelled(table) for table in tables)
+        tables = tables if has_units else _with_readings(tables_across(grid, layout)) or tables
     for table in tables:
         table.findings += grid.findings
     return tables
+
+
+def _could_be_across(table: RawTable) -> bool:
+    """A logger's list of channels runs across the page too, but above a long table."""
+    return table.lines.size <= _MOST_QUANTITIES or _is_labelled(table)
+
+
+def _is_labelled(table: RawTable) -> bool:
+    firsts = (column[:_WIDEST].to_pylist() for column in table.columns)
+    return all(kind(cell) is Kind.TEXT for cell in next(filter(any, firsts), ()))
+
+
+def _with_readings(turned: list[RawTable]) -> list[RawTable]:
+    """The tables with known words or units. The first of them names the others."""
+    kept = [table for table in turned if _has_roles(table) or _has_units(table)]
+    others = [
+        header.text
+        for t in turned
+        if not (_has_roles(t) or _has_units(t))
+        for header in t.headers
+        if header.text
+    ]
+    if kept and len(kept) < len(turned):
+        kept[0].findings.append(said.ROWS_WITHOUT_UNITS(labels=list(map(quote, others))))
+    return kept
 
 
 def _mark_merged(grid: Grid) -> None:
@@ -115,3 +138,11 @@ def _has_roles(table: RawTable) -> bool:
     if any(kind(str(column[0])) is Kind.TIME for column in table.columns):
         roles.add("date")
     return len(roles) > 1 and not roles <= {"time", "date", "clock"}
+
+
+def _has_units(table: RawTable) -> bool:
+    """Whether two columns have units or dates, whatever their words are."""
+    return sum(
+        bool(header.unit) or kind(str(column[0])) is Kind.TIME
+        for header, column in zip(table.headers, table.columns, strict=True)
+    ) > 1 and any(header.unit for header in table.headers)

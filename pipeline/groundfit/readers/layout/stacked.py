@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from groundfit import units
 from groundfit.readers import vocabulary
+from groundfit.readers.layout.conditions import lists_conditions
 from groundfit.readers.layout.grid import Row
 from groundfit.readers.layout.headers import (
     is_elapsed,
@@ -79,14 +80,16 @@ def _stacks(rows: Sequence[Row], names: Row, unit_row: Row | None, width: int) -
     sources = _sources(rows, unit_row, width)
     stacks: list[list[_Part]] = [[] for _ in range(width)]
     for row, in_row in zip(rows, sources, strict=True):
+        are_conditions = row is not names and lists_conditions(row)
         for column, source in in_row.items():
             cell = row.cells[source]
             if row is unit_row and (_stated_unit(row, column) or _is_no_unit(cell)):
                 continue
-            header = Header(cell, text=cell) if is_elapsed(cell) else split_header(cell)
+            is_whole = are_conditions or is_elapsed(cell)
+            header = Header(cell, text=cell) if is_whole else split_header(cell)
             # A lone letter is a symbol or a gauge's label, although it may spell a unit.
             is_name = row is names or (not stacks[column] and vocabulary.meaning(cell))  # "Days"
-            if not is_name and len(cell) > 1 and not is_elapsed(cell) and is_unit(unit_cell(cell)):
+            if not is_name and len(cell) > 1 and not is_whole and is_unit(unit_cell(cell)):
                 header = Header("", unit_cell(cell), cell)
             is_shared = source != column or in_row.get(column + 1) == source
             stacks[column].append(_Part(header, (row.line, source), is_shared, row is names))

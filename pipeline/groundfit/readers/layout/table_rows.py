@@ -29,11 +29,10 @@ from groundfit.readers.layout.truncated import whole_rows
 from groundfit.readers.tables import Extent, Header, RawTable
 from groundfit.record import Fact
 
-_SYMBOLS = {
-    s: role for role in ("load", "pressure", "settlement") for s in vocabulary.SYMBOLS[role]
-}
+_SYMBOLS = {s: role for role, symbols in vocabulary.SYMBOLS.items() for s in symbols}
 _MARGIN_ROWS = 20
 _QUOTED_ROWS = 5
+_FEWEST_READINGS = 3
 _MOST_PREAMBLE_ROWS = 40
 
 
@@ -55,7 +54,8 @@ class GrowingTable:
     @property
     def is_preamble(self) -> bool:
         """Whether this is only a form's facts or a logger's settings, laid out like a table."""
-        if self.is_given or len(self.rows) > _MOST_PREAMBLE_ROWS:
+        is_long = len(self.rows) > _MOST_PREAMBLE_ROWS
+        if self.is_given or (is_long and not all(row.labelled for row in self.rows)):
             return False
         roles = roles_named(self.heading.headers)
         if len(self.rows) == 1:
@@ -95,7 +95,7 @@ def raw_table(draft: GrowingTable, grid: Grid) -> RawTable:
     beside = [margin for margin in beside if margin.filled]
     facts = above | read_facts(beside, grid.delimiter)
     facts |= read_facts([*_unnamed_edge(rows, headers), *draft.below], grid.delimiter)
-    findings += stray_numbers(beside, facts)
+    findings += stray_numbers(beside, facts) + _readings_below(draft)
     if grid.delimiter == "," and beside:
         findings += _pushed_out(rows)
     return RawTable(
@@ -148,6 +148,14 @@ def _skipped(draft: GrowingTable, facts: Facts) -> list[Row]:
     ]
     below = [row for row in draft.below if len(row.uncropped.where(Kind.NUMBER)) > known[row.line]]
     return above + draft.remarks + below
+
+
+def _readings_below(draft: GrowingTable) -> list[Finding]:
+    """A doubt where the rows that were left out under a table have the form of its readings."""
+    lines = [row.line for row in draft.below if row.values == draft.columns and not row.labelled]
+    if draft.is_given or len(lines) < _FEWEST_READINGS:
+        return []
+    return [said.READINGS_BELOW(first=lines[0], line=lines[-1], lines=lines[:1])]
 
 
 def _looks_lost(row: Row, draft: GrowingTable) -> bool:

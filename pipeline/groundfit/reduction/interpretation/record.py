@@ -13,7 +13,17 @@ from groundfit.models.base.roles import (
     SPECIMEN_HEIGHT,
 )
 from groundfit.record import Record
-from groundfit.reduction.interpretation import dials, loads, quantities, row_order, side_by_side
+from groundfit.reduction.interpretation import (
+    buried_gauges,
+    by_units,
+    dials,
+    loads,
+    quantities,
+    row_order,
+    side_by_side,
+    stacked_tests,
+    time_records,
+)
 from groundfit.reduction.resolution import Given, resolve, split_by_settings
 from groundfit.settings import Setting, Values
 
@@ -36,8 +46,10 @@ _TIME_RECORD: tuple[Step, ...] = (
     quantities.surcharge_as_pressure,
     loads.one_load,
     loads.ground_pressure,
+    time_records.without_extensions,
     quantities.settlement_from_levels,
     dials.past_zero,
+    time_records.counting_down,
 )
 _SERIES: tuple[Step, ...] = (
     quantities.permanent_part,
@@ -53,7 +65,11 @@ def interpreted(record: Record, model: Model, given: Given) -> Iterator[Record |
     if model.reduction.is_table:  # given a curve in place of a table, it may become a load test
         model = model.in_units({c.role: c.unit for c in record.columns.values() if c.role})
     rig = {setting.name: setting for setting in model.settings if setting.name in _RIG}
-    record = _with_facts_settled(record, model, rig, given)
+    try:
+        record = _with_facts_settled(_with_roles_settled(record, model, rig), model, rig, given)
+    except InputError as error:
+        yield error.at(record.where)
+        return
     # A footing's files are joined before its settings are decided.
     for part in [record] if model.reduction.spans_files else split_by_settings(rig, record):
         try:
@@ -62,20 +78,37 @@ def interpreted(record: Record, model: Model, given: Given) -> Iterator[Record |
             yield error.at(part.where)
 
 
-def interpretation_key(model: Model) -> Hashable:
+def interpretation_key(model: Model, record: Record | None = None) -> Hashable:
     """Models with equal keys take the same tests from a record, so it is interpreted once."""
     if model.reduction.is_table:
         return model.name
     rig = frozenset(setting for setting in model.settings if setting.name in _RIG)
-    is_timed = model.roles[0].name == "time"
-    return model.reduction, rig, is_timed, bool(model.adapt) or is_timed
+    roles = tuple(role.name for role in model.roles)
+    has_implied = record is None or any(fact.kind == "implied" for fact in record.facts)
+    has_depths = record is None or any("depth" in c.tags for c in record.columns.values())
+    takes_depth = has_depths and _takes_depth(model)
+    adapts = bool(model.adapt) and has_implied
+    return model.reduction, rig, roles, adapts, model.one_step, takes_depth
+
+
+def _takes_depth(model: Model) -> bool:
+    return any(setting.name == buried_gauges.GAUGE_DEPTH for setting in model.settings)
+
+
+def _with_roles_settled(record: Record, model: Model, rig: Mapping[str, Setting]) -> Record:
+    """The roles that depend on the model, and not on a header's words alone."""
+    if model.reduction.spans_files:
+        return record
+    if not model.reduction.is_table:
+        record = buried_gauges.with_gauges_chosen(record, _takes_depth(model))
+    elif SPECIMEN_DIAMETER.name in rig:
+        record = quantities.axial_stress(record)
+    return by_units.with_roles_by_units(record, model, SPECIMEN_HEIGHT.name in rig)
 
 
 def _with_facts_settled(
     record: Record, model: Model, rig: Mapping[str, Setting], given: Given
 ) -> Record:
-    # A curve keeps only its first facts, and the sheet's own results must be among them.
-    record = replace(record, facts=sorted(record.facts, key=lambda fact: fact.kind != "result"))
     record = quantities.with_specimen_size(record, rig)
     if model.adapt or model.roles[0].name == "time":
         record = _without_implied_plate(record)
@@ -119,7 +152,21 @@ def _tests(
             own = settings if test is record else resolve(rig, test, given).values
             for step in (*steps, side_by_side.with_doubts_on_the_mean):
                 test = step(test, own)
-            tests.append(test)
+            tests += _parts(test, model, given, own)
         except InputError as error:
             tests.append(error.at(test.where))
     return tests
+
+
+def _parts(record: Record, model: Model, given: Given, settings: Values) -> list[Record]:
+    """The tests that stand one under another in a record."""
+    if _takes_depth(model):
+        record = buried_gauges.with_depth_stated(record)
+    if model.roles[0].name == "cycle":
+        return stacked_tests.series_of_cycles(record)
+    if model.roles[0].name != "time":
+        return [record]
+    stated = {*given.general, *given.specific, *(fact.key for fact in record.facts)}
+    is_split = model.one_step and not stated & {"stage_start", "stage_end"}
+    parts = stacked_tests.held_steps(record, settings) if is_split else [record]
+    return [time_records.with_doubts_on_shared_times(part, settings) for part in parts]

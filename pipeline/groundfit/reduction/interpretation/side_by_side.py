@@ -24,6 +24,9 @@ _FIELD_TRAVEL = 0.1
 """No gauge on a loaded plate or specimen travels further than this [m]."""
 _ALIKE = 0.1
 """Columns whose travels differ by less than this share may be averaged, whatever they are."""
+_GOES_ON, _EXACTLY = 0.3, 0.02
+"""A load step starts within the first share of the step before from where that ended. Two like
+gauges may do so by chance, but not within the second share."""
 _STIFFER = 0.8
 """A second loading settles less than this share of the first."""
 
@@ -55,6 +58,14 @@ def separate_tests(record: Record, settings: Values, is_timed: bool) -> list[Rec
     gauges = record.with_role("settlement")
     if len(gauges) < 2 or _is_chosen(gauges, settings):
         return [record]
+    conditions = _grouped(gauges, lambda gauge: gauge.condition)
+    if len(conditions) > 1 and "" not in conditions:
+        # Beside a column of loads, a heading that gives a load does not describe the gauge.
+        has_load = any(record.with_role(role) for role in ACTION_ROLES)
+        if is_timed or not has_load or all("depth" in gauge.tags for gauge in gauges):
+            return _split(record, list(conditions.values()))
+    if is_timed and _go_on_from_each_other(gauges):
+        return _split(record, [[gauge] for gauge in gauges])
     bodies = _grouped([gauge for gauge in gauges if gauge.body], lambda gauge: gauge.body)
     loads = {column.body for role in ACTION_ROLES for column in record.with_role(role)}
     is_asked = settings.get("settlement_columns") == "separate"
@@ -76,6 +87,19 @@ def separate_tests(record: Record, settings: Values, is_timed: bool) -> list[Rec
     if len(totals) > 1 and (is_asked or (is_timed and is_one_set and _is_survey(record, totals))):
         return _split(record, [[gauge] for gauge in totals])
     return [record]
+
+
+def _go_on_from_each_other(gauges: Sequence[Column]) -> bool:
+    """Whether each column starts where the one before it ended, as load steps do."""
+    read = [gauge.values[np.isfinite(gauge.values)] for gauge in gauges]
+    return all(
+        one.size and other.size and abs(other[0] - one[-1]) < _GOES_ON * abs(one[-1] - one[0])
+        for one, other in pairwise(read)
+    ) and (
+        len(read) > 2
+        or abs(read[1][0] - read[0][-1]) < _EXACTLY * np.ptp(read[0])
+        or _differ(gauges)
+    )
 
 
 def _is_survey(record: Record, gauges: Sequence[Column]) -> bool:
@@ -106,10 +130,20 @@ def _one_each(record: Record, columns: Sequence[Column], count: int) -> bool:
     return not any(one in columns and other in columns for one, other in pairwise(order))
 
 
+def _with_own_clocks(record: Record, count: int) -> Record:
+    """The reader takes one column as the time, but each of `count` tests may have its own."""
+    clocks = [c for c in record.columns.values() if c.unit == "s" and c.values.dtype == float]
+    order = [c in clocks for c in record.columns.values() if c in clocks or c.role == "settlement"]
+    if len(clocks) != count or any(map(all, pairwise(order))) or not record.with_role("time"):
+        return record
+    return record.changed({clock: replace(clock, role="time") for clock in clocks})
+
+
 def _split(record: Record, groups: list[list[Column]]) -> list[Record]:
     """Each group with the columns that name its body, and those that all the groups share."""
+    record = _with_own_clocks(record, len(groups))
     names = {column: name for name, column in record.columns.items()}
-    titles = [group[0].heading or names[group[0]] for group in groups]
+    titles = [group[0].condition or group[0].heading or names[group[0]] for group in groups]
     if len(set(titles)) < len(titles):
         titles = [names[group[0]] for group in groups]
     owners = {gauge: index for index, group in enumerate(groups) for gauge in group}

@@ -25,6 +25,7 @@ _MOSTLY_EMPTY = 0.97
 _LAST_EPOCH = 1904
 """Workbooks count days from 1900 or, if they began on an old Macintosh, from this year."""
 _BLANK, _VALUE, _WORDS = range(3)
+_LONG_SPACE = re.compile(r"\s{300,}")
 _LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 _ISO_DURATION = re.compile(r"P(?:(\d{1,6})D)?T(\d{1,7})H(\d\d?)M(\d\d?(?:\.\d+)?)S")
 
@@ -37,7 +38,7 @@ def cell_text(value: object) -> str:
     if not isinstance(value, dt.time) and (time := duration(value)) is not None:
         minutes, seconds = divmod(round(time.total_seconds(), 3), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-    return str(value).replace("\n", " ").strip()
+    return _LONG_SPACE.sub(" ", str(value).replace("\n", " ")).strip()
 
 
 def duration(value: object) -> dt.timedelta | None:
