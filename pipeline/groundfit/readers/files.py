@@ -114,9 +114,9 @@ def _raw_tables(
         return tdms.tdms_tables(path, findings)
     if signature in workbook.SIGNATURES:
         grids += workbook.workbook_grids(path, options, findings)
-        if not options.columns and not options.layout and (lines := ags4.in_workbook(grids)):
+        if not options.columns and not options.layout and (groups := ags4.in_workbook(grids)):
             grids.clear()
-            return ags4.ags_tables(lines, findings)
+            return ags4.ags_tables(groups, findings)
         return sheet_tables(grids, options, findings)
 
     blocks = text.blocks(path, text.find_encoding(path, options), options)

@@ -39,7 +39,7 @@ def with_roles_by_units(record: Record, model: Model, has_specimen: bool) -> Rec
     if len(wanted) != 2 or not wanted.keys() & {"settlement", "strain"}:
         return record
     (cause,) = wanted.keys() - {"settlement", "strain"}
-    causes = ACTION_ROLES if cause in ACTION_ROLES else (cause,)
+    causes: tuple[str, ...] = ACTION_ROLES if cause in ACTION_ROLES else (cause,)
     if cause == "cycle":  # a log's cycles are counted by its load
         causes += ACTION_ROLES
     known = [column for role in causes for column in record.with_role(role)]

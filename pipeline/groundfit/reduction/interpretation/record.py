@@ -80,7 +80,7 @@ def interpreted(record: Record, model: Model, given: Given) -> Iterator[Record |
 
 def interpretation_key(model: Model, record: Record | None = None) -> Hashable:
     """Models with equal keys take the same tests from a record, so it is interpreted once."""
-    if model.reduction.is_table:
+    if model.reduction.is_table or model.roles[0].name == "cycle":
         return model.name
     rig = frozenset(setting for setting in model.settings if setting.name in _RIG)
     roles = tuple(role.name for role in model.roles)
@@ -163,7 +163,7 @@ def _parts(record: Record, model: Model, given: Given, settings: Values) -> list
     if _takes_depth(model):
         record = buried_gauges.with_depth_stated(record)
     if model.roles[0].name == "cycle":
-        return stacked_tests.series_of_cycles(record)
+        return stacked_tests.series_of_cycles(record, {each.name for each in model.settings})
     if model.roles[0].name != "time":
         return [record]
     stated = {*given.general, *given.specific, *(fact.key for fact in record.facts)}

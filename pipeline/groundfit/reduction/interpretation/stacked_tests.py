@@ -1,9 +1,10 @@
 """Tests that stand one under another in a table: held load steps, and counts that start again."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from groundfit import units
 from groundfit.findings import Finding
@@ -58,7 +59,7 @@ def _ways_to_divide(record: Record, loads: list[Column]) -> Iterator[Steps]:
     count = record.lines.size
     load = np.abs(np.nan_to_num(_carried_down(loads[0]))) if loads else np.full(count, np.nan)
 
-    def beginning_after(changes: Array) -> Steps:
+    def beginning_after(changes: NDArray[np.bool_]) -> Steps:
         first = np.append(0, 1 + np.flatnonzero(changes))
         last = np.append(first[1:], count) - 1
         return Steps(first, last, load[last])
@@ -80,7 +81,8 @@ def _restarts(values: Array) -> Lines:
         return starts[:0]
     runs = np.split(values[read], starts)
     is_long = min(map(len, runs)) >= _FEWEST_READINGS
-    is_fresh = is_long and max(run[0] for run in runs) <= min(run[len(run) // 2] for run in runs)
+    # One mistyped count is followed by greater ones than all before it.
+    is_fresh = is_long and max(run[2] for run in runs) < min(run[-1] for run in runs)
     return read[starts] if is_fresh else starts[:0]
 
 
@@ -102,19 +104,15 @@ def _one_step(record: Record, steps: Steps, step: int, title: str, settings: Val
     return test.changed(new)
 
 
-def series_of_cycles(record: Record) -> list[Record]:
+def series_of_cycles(record: Record, setting_names: Collection[str]) -> list[Record]:
     """One record for each time that the count of cycles starts again."""
     counters = record.with_role("cycle")
     if len(counters) != 1 or counters[0].values.dtype != float:
         return [record]
     starts = _restarts(counters[0].values)
-    # A column of stresses divides the record later, and gives better names.
-    stresses = [
-        _carried_down(c) for c in record.columns.values() if c.key == "stress" and not c.role
-    ]
-    if not starts.size or any(
-        np.unique(own[np.append(0, starts)]).size > starts.size for own in stresses
-    ):
+    # A column that holds a setting divides the record later, and gives better names.
+    stated = (c for c in record.columns.values() if (c.role or c.key) in setting_names)
+    if not starts.size or any(np.unique(_carried_down(column)).size > 1 for column in stated):
         return [record]
     finding = said.COUNT_STARTS_AGAIN(where=record.lines[starts].tolist())
     return [

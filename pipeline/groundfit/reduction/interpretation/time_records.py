@@ -12,6 +12,8 @@ from groundfit.record import Column, Record
 from groundfit.settings import Values
 
 _MOSTLY = 0.8
+_LONGEST_STEP = 8 * 86400.0
+"""In a longer record [s], a settlement that falls is more likely a heave."""
 _LEAST_EXTENSION = 0.2
 """No ground heaves by this much [m] between two surveys, and no length of rod is shorter."""
 _NOTABLE = 0.03
@@ -26,7 +28,10 @@ def counting_down(record: Record, settings: Values) -> Record:
     # Only the readings up to the last at the greatest load are judged.
     end = np.flatnonzero(loads[0] == loads[0].max())[-1] + 1 if loads else record.lines.size
     is_loaded_further = bool(loads) and np.unique(loads[0][:end]).size > 2
-    for gauge in record.with_role("settlement") if "gauge_zeros" not in settings else ():
+    is_survey = any(clock.peak > _LONGEST_STEP for clock in record.with_role("time"))
+    if "gauge_zeros" in settings or (is_survey and not is_loaded_further):
+        return record
+    for gauge in record.with_role("settlement"):
         read = gauge.values[:end][np.isfinite(gauge.values[:end])]
         if (
             gauge.is_dial

@@ -39,7 +39,7 @@ def _is_beyond(positions: NDArray[np.int32], gap: int, start: int | None) -> NDA
     """Which positions lie past the first empty stretch that is longer than `gap`."""
     used = np.flatnonzero(np.bincount(np.clip(positions, 0, _MOST_ROWS)))
     after = used[np.diff(used, prepend=used[:1] if start is None else start) > gap]
-    return positions >= after.min(initial=_MOST_ROWS)
+    return positions >= int(after.min(initial=_MOST_ROWS))
 
 
 def scattered(cells: list[Cell]) -> InputError:
