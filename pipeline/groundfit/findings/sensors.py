@@ -2,9 +2,9 @@
 
 from groundfit.findings.kinds import Kind
 
-SENSOR_ZERO = Kind("sensor-applied", "note", "A zero of {zero} is taken off {column}.")
-SENSOR_FACTOR = SENSOR_ZERO.variant("The readings of {column} are multiplied by {factor}.")
-SENSOR_POLYNOMIAL = SENSOR_ZERO.variant(
+SENSOR_ZEROS = Kind("sensor-applied", "note", "A zero is taken off the readings: {values}.")
+SENSOR_FACTORS = SENSOR_ZEROS.variant("The readings are multiplied by {values}.")
+SENSOR_POLYNOMIAL = SENSOR_ZEROS.variant(
     "The readings of {column} are converted by a polynomial with the coefficients {coefficients}."
 )
 GAUGE_RESET = Kind(

@@ -1,6 +1,7 @@
 """Applies the config's sensor entries. Each test takes the calibration run of its date."""
 
 import datetime as dt
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -45,11 +46,11 @@ def _described(entry: Mapping[str, Any]) -> str:
 
 def with_sensors_settled(test: Table) -> Table:
     """One test of a table. Tests that share a file may have different dates."""
-    channels, findings = list(test.channels), list(test.findings)
+    channels, findings = list(test.channels), [*test.findings, *_conversions(test.channels)]
     for position, channel in enumerate(channels):
         if (sensed := channel.sensed) is None or channel.fault:
             continue
-        findings += _changes(quote(channel.label), sensed, test.lines)
+        findings += _resets(quote(channel.label), sensed, test.lines)
         if runs := sensed.entry.get("runs"):
             days = _days_of(test, sensed.entry)
             run = _run_of(runs, days)
@@ -151,7 +152,7 @@ def _doubts(column: str, sensed: Sensed, run: Run) -> Iterator[Finding]:
         yield said.BEYOND_CALIBRATION(column=column)
 
 
-def _changes(column: str, sensed: Sensed, lines: Lines) -> Iterator[Finding]:
+def _resets(column: str, sensed: Sensed, lines: Lines) -> Iterator[Finding]:
     entry, added = sensed.entry, sensed.signal - sensed.written
     read = np.isfinite(added)
     for line in (reset["line"] for reset in entry.get("resets", ())):
@@ -159,9 +160,18 @@ def _changes(column: str, sensed: Sensed, lines: Lines) -> Iterator[Finding]:
         if before.size and after.size:
             shift = f"{after[0] - before[-1]:.6g} {sensed.unit}".strip()
             yield said.GAUGE_RESET(column=column, shift=shift, lines=[line])
-    if "zero" in entry:
-        yield said.SENSOR_ZERO(column=column, zero=entry["zero"])
-    if "factor" in entry:
-        yield said.SENSOR_FACTOR(column=column, factor=entry["factor"])
-    elif "polynomial" in entry and "calibration" not in entry:
-        yield said.SENSOR_POLYNOMIAL(column=column, coefficients=entry["polynomial"])
+
+
+def _conversions(channels: Sequence[Channel]) -> Iterator[Finding]:
+    """One note for all the zeros and one for all the factors, since a rig has many sensors."""
+    entries = {quote(c.label): c.sensed.entry for c in channels if c.sensed and not c.fault}
+    for key, kind in (("zero", said.SENSOR_ZEROS), ("factor", said.SENSOR_FACTORS)):
+        columns = defaultdict(list)
+        for column, entry in entries.items():
+            if key in entry:
+                columns[entry[key]].append(column)
+        if columns:
+            yield kind(values="; ".join(f"{v} for {', '.join(own)}" for v, own in columns.items()))
+    for column, entry in entries.items():
+        if "polynomial" in entry and "calibration" not in entry:
+            yield said.SENSOR_POLYNOMIAL(column=column, coefficients=entry["polynomial"])
