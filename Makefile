@@ -5,7 +5,7 @@ RUN := $(BIN)/python -m groundfit run $(if $(JOBS),--jobs $(JOBS))
 STAGES := ingest reduce fit compare export report
 
 .NOTPARALLEL:
-.PHONY: all $(STAGES) check open serve test lint validate bench examples remove-examples clean help
+.PHONY: all $(STAGES) check open serve test lint validate fuzz bench examples remove-examples clean help
 
 all: $(READY) ## Bring every result up to date. JOBS=N sets the number of workers
 	@$(RUN)
@@ -33,6 +33,9 @@ lint: $(READY)-dev ## Run ruff, and mypy in strict mode
 
 validate: $(READY)-dev ## Write docs/validation.md again, from outside data and simulations
 	$(BIN)/python -m validation
+
+fuzz: $(READY)-dev ## Feed damaged files to the readers for five minutes
+	$(BIN)/python -m validation.forms.fuzz 300
 
 bench: $(READY)-dev ## Measure speed and memory
 	$(BIN)/python -m pip install --quiet -c requirements.txt -r benchmarks/requirements.txt || echo "The rival solvers were not installed."

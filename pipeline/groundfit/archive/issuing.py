@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from groundfit.archive.basis import Basis
 from groundfit.archive.register import Certificate, Issue, Register, Retraction, design_values
-from groundfit.errors import InputError, UsageError, counted, listing, quote, suggestion
+from groundfit.errors import InputError, UsageError, listing, quote, suggestion
 from groundfit.report.standing import Standing
 from groundfit.results import ParameterSet
 
@@ -155,8 +155,7 @@ def cautions(
     if named := [test for test in new if bases[test].soundness == "doubtful"]:
         yield f"Issued with doubtful readings, which the certificates state: {listing(named, 50)}."
     if parameters.refused:
-        refusals = counted(len(parameters.refused), "refusal")
-        yield f"The campaign has {refusals}, so tests may be missing."
+        yield "Some of the campaign's input is refused, so tests may be missing from this issue."
     if len(issue.design_values) < len(design_values(parameters)):
         yield "Design values that rest on tests outside this issue are left out of its exports."
     if later := [past.date for past in register.issues.values() if past.date > issue.date]:
