@@ -1,7 +1,5 @@
 """A campaign's config: read, checked whole, and turned into what applies to each file."""
 
-import os
-import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -31,15 +29,15 @@ from groundfit.models.base.fit_settings import Acceptance, Confirmations, fit_se
 from groundfit.numerals import plain
 from groundfit.project.own_tables import fact_name, own_table
 from groundfit.project.own_tables import is_link as is_link
-from groundfit.project.toml_text import parse_toml, with_job_quoted
+from groundfit.project.toml_text import line_of, parse_toml
+from groundfit.project.toml_text import read_config_text as read_config_text
 from groundfit.readers.columns.roles import check_role
 from groundfit.readers.layout.given import merged_layouts
-from groundfit.readers.options import PLACEMENT, READING_SETTINGS, spell_size
+from groundfit.readers.options import PLACEMENT, READING_SETTINGS
 from groundfit.reduction.grouping import OwnTable, Tables
 from groundfit.results import About
-from groundfit.settings import Limit, Quantities, Quantity, Setting, find, flattened, split_quantity
+from groundfit.settings import Quantities, Quantity, Setting, find, flattened, split_quantity
 
-_SIZE_LIMIT = Limit("GROUNDFIT_MAX_CONFIG_SIZE", "the largest config", default=1_000_000)
 _MOST_PROBLEMS = 20
 EXAMPLE_FIT = f'fit = ["{FITTED[0]}"]'
 TEST_NAME = Setting("test", "the test that a file belongs to, where one test spans several files")
@@ -260,31 +258,7 @@ def parse_config(text: str, label: str) -> Config | list[InputError]:
     except ValidationError as error:
         reworded = map(_reworded, error.errors(include_url=False)[:_MOST_PROBLEMS])
         problems = list({str(e): (key, e) for key, e in reworded}.values())
-    return [error.at(label, _line_of(key, text)) for key, error in problems] or config
-
-
-def read_config_text(path: Path) -> str:
-    limit = _SIZE_LIMIT.parse(os.environ.get(_SIZE_LIMIT.name, _SIZE_LIMIT.default))
-    if path.stat().st_size > limit:
-        raise InputError(
-            f"this config is past the limit of {spell_size(limit)}.",
-            f"Shorten it, or raise the environment variable {_SIZE_LIMIT.name}.",
-        )
-    content = path.read_bytes()
-    try:
-        text = content.decode(
-            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        )
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError("this config is not in UTF-8.", "Save it as UTF-8.", line=line) from None
-    return with_job_quoted(text.replace("\r\n", "\n").replace("\r", "\n"))
-
-
-def _line_of(key: str, text: str) -> int:
-    word = re.escape(key.rpartition(".")[2])
-    found = re.search(rf"(?m)^[^#\n]*(?<![\w-]){word}(?![\w-])", text) if key else None
-    return text.count("\n", 0, found.start()) + 1 if found else 0
+    return [error.at(label, line_of(key, text)) for key, error in problems] or config
 
 
 def _reworded(problem: Any) -> tuple[str, InputError]:
