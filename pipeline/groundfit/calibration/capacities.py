@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from groundfit.findings import Finding, fits
-from groundfit.models.base.declaration import Model
+from groundfit.models.base.declaration import Model, the
 from groundfit.models.base.failure import Failure, greatest_carried
 from groundfit.models.base.solution import Estimate, Points
 from groundfit.settings import Values, with_unit
@@ -78,7 +78,7 @@ def above_carried(
         )
         findings.append(
             (fits.RAISED_TO_CARRIED if is_near else fits.BELOW_CARRIED)(
-                result=fits.the(model.results[name]),
+                result=the(model.results[name]),
                 fitted=with_unit(values[name], result.unit, settings),
                 carried=with_unit(least, result.unit, settings),
                 lines=[carried.line],

@@ -10,6 +10,7 @@ from scipy.special import fdtrc, stdtr
 from groundfit.calibration.problem import REACH, Problem
 from groundfit.findings import Finding, fits, shared
 from groundfit.findings.kinds import Term
+from groundfit.models.base.declaration import the
 from groundfit.settings import Setting
 from groundfit.theory import Array
 
@@ -52,7 +53,7 @@ class Outcome:
 
 
 def _term(name: str, declared: Declared) -> Term:
-    return fits.the(declared.get(name) or Setting(name, ""))
+    return the(declared.get(name) or Setting(name, ""))
 
 
 def no_interval(outcome: Outcome, declared: Declared) -> Finding:

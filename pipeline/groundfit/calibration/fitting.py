@@ -17,7 +17,7 @@ from groundfit.curve import Curve
 from groundfit.errors import InputError
 from groundfit.findings import Finding, fits, shared, soundness_of, verdict_of
 from groundfit.models.base.controls import Controls, without_controls
-from groundfit.models.base.declaration import Estimates, Model
+from groundfit.models.base.declaration import Estimates, Model, the
 from groundfit.models.base.failure import seen_failure
 from groundfit.models.base.fit_settings import fit_settings
 from groundfit.models.base.solution import Shift, Solution
@@ -155,7 +155,7 @@ def _unused_controls(model: Model, solution: Solution, controls: Controls) -> It
     for verb, name in unused:
         yield fits.CONTROL_UNUSED(
             control="fixed value" if verb == "fix" else "bound",
-            constant=fits.the(model.results[name]),
+            constant=the(model.results[name]),
             setting=f"{verb}.{name}",
         )
 

@@ -1,14 +1,7 @@
 """The fit of a law."""
 
 from groundfit.findings import shared
-from groundfit.findings.kinds import Kind, Term
-from groundfit.settings import Setting
-
-
-def the(named: Setting) -> Term:
-    """A field for a place where the label needs its article, and the bare name does not."""
-    return Term(named.name, f"the {named.words}")
-
+from groundfit.findings.kinds import Kind
 
 NO_SPARE_POINT = shared.TOO_FEW_POINTS.variant(
     "There are no more points than constants, so nothing shows how good the fit is.",

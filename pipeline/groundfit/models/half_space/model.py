@@ -8,8 +8,7 @@ import numpy as np
 from groundfit.errors import InputError
 from groundfit.findings import Finding
 from groundfit.findings import tilt as say
-from groundfit.findings.fits import the
-from groundfit.models.base.declaration import Derived, Estimates, Model, Predictor
+from groundfit.models.base.declaration import Derived, Estimates, Model, Predictor, the
 from groundfit.models.base.failure import seen_failure
 from groundfit.models.base.load_or_pressure import load_or_pressure
 from groundfit.models.base.roles import LOAD, LOAD_STEP_RIG, PRESSURE, SETTLEMENT, TRIBUTARY_AREA

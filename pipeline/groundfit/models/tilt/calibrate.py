@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 from groundfit.errors import counted, listing
 from groundfit.findings import Finding
 from groundfit.findings import tilt as say
-from groundfit.findings.fits import the
 from groundfit.models.base.constructions import headed
 from groundfit.models.base.controls import Controls
-from groundfit.models.base.declaration import Absent, Derived
+from groundfit.models.base.declaration import Absent, Derived, the
 from groundfit.models.base.failure import greatest_carried, seen_failure, trusted
 from groundfit.models.base.solution import Law, Points, Solution, Solve, Start, rows_of
 from groundfit.models.base.starting_values import MORE_STEPS, require_points

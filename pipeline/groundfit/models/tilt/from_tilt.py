@@ -8,7 +8,7 @@ import numpy as np
 from groundfit import units
 from groundfit.findings import Finding
 from groundfit.findings import tilt as say
-from groundfit.findings.fits import the
+from groundfit.models.base.declaration import the
 from groundfit.models.base.read_off import as_solution, load_reading
 from groundfit.models.base.solution import Points, Solution, Solve, Start, extrapolated, rows_of
 from groundfit.models.tilt import law
