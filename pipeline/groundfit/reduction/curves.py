@@ -50,7 +50,7 @@ def reduce_records(
     shared = {} if shared is None else shared
     for name, own in REDUCERS[model.readings].group(records, test).items():
         whole = replace(own[0], test=name)
-        key = name, interpretation_key(model)
+        key = name, interpretation_key(model, whole)
         try:
             meant = _once(shared, key, partial(_interpreted, whole, model, given))
         except Exception as error:
