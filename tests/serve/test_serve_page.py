@@ -1,16 +1,12 @@
 """The page as a technician uses it. Expected moduli are those of the made-up ground's hyperbola."""
 
-import io
-import re
 import shutil
-import tomllib
 
 import pytest
-import xlsxwriter
 
 import groundfit
 from one_plate import HEAD, lines
-from served import LOADS, form, secant_modulus, served
+from served import LOADS, form, plate, secant_modulus, served
 
 SCREENS = {"desk": {"width": 1280, "height": 900}, "tablet": {"width": 768, "height": 1024}}
 NEAR = 0.005
@@ -33,7 +29,9 @@ def page(browser, server):
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
     page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
     page.add_init_script("window.clicks = 0; addEventListener('pointerdown', () => clicks++, true)")
+    page.set_default_timeout(15_000)
     page.goto(server.address)
+    settled(page)
     yield page
     page.context.close()
     assert faults == []
@@ -75,16 +73,7 @@ def drop(page, name, text):
     settled(page)
 
 
-def moduli(server, campaign):
-    path = server.root / "processed" / "exports" / campaign / "parameters.json"
-    return {fit.test: fit["k_plate"].value for fit in groundfit.load_parameters(path).fits}
-
-
-def config_of(server, campaign):
-    return (server.root / "configs" / f"{campaign}.toml").read_bytes().decode("utf-8")
-
-
-def test_the_four_steps_on_an_empty_project(page, server, tmp_path):
+def test_an_unknown_form_on_an_empty_project(page, server, tmp_path):
     assert not list(server.root.glob("*/*"))
     (tmp_path / "form.csv").write_text(form(), encoding="utf-8")
     with pytest.raises(groundfit.InputError):
@@ -98,7 +87,8 @@ def test_the_four_steps_on_an_empty_project(page, server, tmp_path):
     for column, role, unit in (("B", "load", "kN"), ("C", "settlement", "mm")):
         click(page, f"#column-{column}")
         click(page, f'#menu-column [data-name="{role}"][data-value="{unit}"]')
-    assert page.is_visible(".missing #set-plate_diameter")
+    page.reload()
+    assert settled(page).is_visible(".missing #set-plate_diameter")
     click(page, "#cell-B2")
     click(page, '#menu-cell [data-name="plate_diameter"][data-value="mm"]')
     assert page.locator(".target").count() == len(LOADS)
@@ -110,9 +100,12 @@ def test_the_four_steps_on_an_empty_project(page, server, tmp_path):
     with page.expect_popup() as opened:
         page.click("#saved >> text=Certificate")
     assert "P1" in opened.value.inner_text(":target")
+    opened.value.click("text=Back to north-site")
+    opened.value.wait_for_selector("#kept >> text=P1")
     with page.expect_download() as download:
-        page.click("text=Excel workbook")
+        page.click("#saved >> text=Excel workbook")
     assert download.value.path().read_bytes()[:2] == b"PK"
+    assert download.value.suggested_filename == "north-site parameters.xlsx"
 
     page.evaluate("clicks = 0")
     second = form(80_000.0, (*LOADS, 16, 18))
@@ -120,7 +113,7 @@ def test_the_four_steps_on_an_empty_project(page, server, tmp_path):
     click(page, "#save")
     assert page.evaluate("clicks") == 1
     expected = {"P1": secant_modulus(), "P2": secant_modulus(80_000.0)}
-    assert moduli(server, "north-site") == pytest.approx(expected, rel=NEAR)
+    assert server.values("north-site", "k_plate") == pytest.approx(expected, rel=NEAR)
     assert (server.root / "raw_data/north-site/P2.csv").read_bytes() == second.encode()
 
     # What `make clean all` does, in a copy.
@@ -131,7 +124,7 @@ def test_the_four_steps_on_an_empty_project(page, server, tmp_path):
 
 
 def tab_to(page, selector):
-    for _ in range(40):
+    for _ in range(60):
         if page.evaluate("(selector) => document.activeElement.matches(selector)", selector):
             return
         page.keyboard.press("Tab")
@@ -166,9 +159,8 @@ def test_by_keyboard_on_a_tablet(page, server):
     assert page.evaluate("document.documentElement.scrollWidth") <= SCREENS["tablet"]["width"]
     tab_to(page, "#save")
     press(page, "Enter")
-    assert moduli(server, "keys") == pytest.approx({"K1": secant_modulus()}, rel=NEAR)
-    (entry,) = tomllib.loads(config_of(server, "keys"))["files"]
-    assert entry == {"match": "K1.csv", "settings": {"exclude": ["13: the jack slipped"]}}
+    assert server.values("keys", "k_plate") == pytest.approx({"K1": secant_modulus()}, rel=NEAR)
+    assert server.values("keys", "exclude") == {"K1": [{"line": 13, "reason": "the jack slipped"}]}
 
 
 def test_a_point_is_excluded_by_a_click_and_undo_takes_it_back(page):
@@ -190,158 +182,57 @@ def test_a_point_is_excluded_by_a_click_and_undo_takes_it_back(page):
     assert settled(page).locator("#files li").count() == 0
 
 
-def test_after_a_refusal_the_run_can_be_repeated(page, server):
-    (stray := server.root / "raw_data/stray.csv").write_text(HEAD, encoding="utf-8")
-    page.fill("#campaign", "again")
-    drop(page, "R.csv", HEAD + lines())
+def give_reason(page, button, reason):
+    click(page, button)
+    page.fill("dialog[open] [name=reason]", reason)
+    press(page, "Enter")
+
+
+def test_a_campaigns_life(page, server, tmp_path):
+    page.fill("#campaign", "life")
+    drop(page, "L1.csv", plate(head="Plate diameter: 600 mm\nDate: 2026-03-02\n"))
+    drop(page, "L2.csv", plate(5e4, "Location: Ramp\n"))
+    page.get_by_label("Plate diameter of L2").fill("300 mm")
+    page.get_by_label("Plate diameter of L1").fill("300 mm")
+    press(page, "Enter")
+    page.fill("dialog[open] [name=reason]", "a slip of the pen")
+    press(page, "Enter")
+    page.click("#limits summary")
+    page.select_option("#limit-name", "k30")
+    page.fill("#limit-value", "60")
+    press(page, "Enter")
+    page.click("#heading summary")
+    page.fill("#head-customer", "Made-up Roads")
+    (logo := tmp_path / "mark.svg").write_text('<svg xmlns="http://www.w3.org/2000/svg"/>', "utf-8")
+    page.set_input_files("#logo", logo)
+    click(settled(page), "#save")
+    assert server.values("life", "k_plate")["L1"] == pytest.approx(secant_modulus(), rel=NEAR)
+    assert (server.root / "configs/life logo.svg").read_bytes() == logo.read_bytes()
+
+    page.click("#issues summary")
+    click(page, "#issue")
+    page.keyboard.type("the engineer")
+    press(page, "Enter")
+    with page.expect_popup() as opened:
+        page.click("text=Open the issued certificates")
+    assert "Made-up Roads" in opened.value.inner_text("body")
+
+    click(page, "text=All campaigns")
+    page.wait_for_selector(".campaigns tr:has-text('life') >> text=Fail")
+    page.click(".campaigns >> text=L2")
+    page.wait_for_selector("#questions h2:has-text('L2')")
+    for field, text, found in (("#find", "ramp", ["L2"]), ("#from", "2026-03-01", ["L1"])):
+        page.fill(field, text)
+        assert page.locator("#kept th button:visible").all_inner_texts() == found
+        page.fill(field, "")
+    (corrected := tmp_path / "new.csv").write_text(plate(9e4), "utf-8")
+    click(page, "#replace")
+    page.set_input_files("dialog[open] [name=upload]", corrected)
+    page.fill("dialog[open] [name=reason]", "the wrong sheet")
+    press(page, "Enter")
+    assert "fail" in page.inner_text("#changes") and "pass" in page.inner_text("#changes")
+    click(page, "#kept >> text=L1")
+    give_reason(page, "#withdraw", "on frozen ground")
     click(page, "#save")
-    assert "stray.csv" in page.inner_text("#saved .problem")
-    stray.unlink()
-    click(page, "text=Run again")
-    assert page.locator("#saved .problem").count() == 0 and page.is_visible("#saved .button")
-
-
-def test_a_new_form_leaves_the_campaigns_comments_and_earlier_results(server):
-    text = '# Our notes\r\nfit = "subgrade"  # only this\r\n\r\n[settings]\r\n# soil = "sand"\r\n'
-    (server.root / "configs/mixed.toml").write_bytes(text.encode())
-    server.drop("mixed", {"F 1.csv": HEAD + lines()}).save()
-    assert config_of(server, "mixed") == text
-    visit = server.drop("mixed", {"F [1].csv": form()}).point_at_form()
-    visit.do("exclude", line=13, value="only in this file")
-    visit.save()
-    server.drop("mixed", {"F 2.csv": form(80_000.0)}).save()
-    expected = {"F 1": 80_000, "F [1]": secant_modulus(), "F 2": secant_modulus(80_000.0)}
-    assert moduli(server, "mixed") == pytest.approx(expected, rel=NEAR)
-    assert config_of(server, "mixed").startswith(text)
-    form_entry, own = tomllib.loads(config_of(server, "mixed"))["files"]
-    assert (form_entry["match"], own["match"]) == (["F [[]1].csv", "F 2.csv"], "F [[]1].csv")
-
-
-def oil_form(stiffness):
-    """Another form, with a straight line [kN/m³] and a reading where the first has its plate."""
-    return "Oil,Level\n" + "".join(f"{p},{100 * p / stiffness}\n" for p in range(30, 240, 30))
-
-
-def point_at_oil_form(visit):
-    visit.do("column", column=0, name="pressure", value="kPa")
-    visit.do("column", column=1, name="settlement", value="cm")
-
-
-def test_a_second_form_joins_a_campaign_whose_first_needed_pointing(server):
-    server.drop("forms", {"a.csv": form()}).point_at_form().save()
-    first = config_of(server, "forms")
-    other = server.drop("forms", {"b.csv": oil_form(5e4)})
-    assert other.save().status == 422
-    point_at_oil_form(other)
-    other.save()
-    later = {"c.csv": oil_form(4e4), "d.csv": HEAD + lines(), "e.csv": form(8e4)}
-    assert server.drop("forms", later).save().status == 200
-    expected = {"a": secant_modulus(), "b": 5e4, "c": 4e4, "d": 8e4, "e": secant_modulus(8e4)}
-    assert moduli(server, "forms") == pytest.approx(expected, rel=NEAR)
-    assert config_of(server, "forms").startswith(first)
-
-    mistyped = server.drop("forms", {"f.csv": form().replace("\n4,6,", "\n4,6..,")})
-    assert "is not a number" in mistyped.html
-    assert mistyped.state["config"] == config_of(server, "forms")
-    mistyped.do("own-form")
-    assert "no column gives" in mistyped.html or "has no unit" in mistyped.html
-
-
-def test_forms_that_are_dropped_together_are_pointed_at_apart(server):
-    files = {"a.csv": form(), "b.csv": oil_form(5e4), "c.csv": form(8e4), "d.csv": "x,y\n1,2\n"}
-    visit = server.drop("together", files).point_at_form()
-    visit.state |= {"file": 1, "tickets": visit.state["tickets"][:3]}
-    visit.do("open")
-    point_at_oil_form(visit)
-    visit.save()
-    expected = {"a": secant_modulus(), "b": 5e4, "c": secant_modulus(8e4)}
-    assert moduli(server, "together") == pytest.approx(expected, rel=NEAR)
-    assert "d.csv" not in config_of(server, "together")
-
-
-def test_a_forms_cell_gives_no_plate_size_on_another_form(server):
-    table = "load (kN),settlement (mm)\n" + "".join(f"{n},{n / 4}\n" for n in range(9))
-    visit = server.drop("cells", {"a.csv": f"Form 1,\nRig,300\n,\n{table}"})
-    visit.do("fact", line=2, column=1, name="plate_diameter", value="mm")
-    assert visit.save().status == 200
-    other = server.drop("cells", {"b.csv": f"Form 2,\nCrew,450\nSite,North\n,\n{table}"})
-    assert "Plate diameter is missing" in other.html
-
-
-def test_sheets_are_left_out_and_an_exclusion_keeps_to_its_own(server):
-    content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"strings_to_numbers": True}) as book:
-        for name, stiffness in (("A", 1e5), ("B", 8e4), ("Trial", 5e4), ("Hidden", 9e4)):
-            sheet = book.add_worksheet(name)
-            for row, line in enumerate(form(stiffness).splitlines()):
-                sheet.write_row(row, 0, line.split(","))
-        sheet.hide()
-    visit = server.drop("book", {"W.xlsx": content.getvalue()}).point_at_form()
-    visit.do("exclude", line=13, value="slipped", test="W - B")
-    for sheet, action in (("Trial", "leave-sheet"), ("Hidden", "take-sheet")):
-        visit.state["sheet"] = sheet
-        visit.do(action)
-    visit.save()
-    stored = groundfit.load_parameters(server.root / "processed/exports/book/parameters.json")
-    excluded = {fit.test: bool(fit.values.get("exclude")) for fit in stored.fits}
-    assert excluded == {"W - A": False, "W - B": True, "W - Hidden": False}
-
-
-def test_only_the_shown_tests_cells_can_be_excluded(server):
-    visit = server.drop("two", {"a.csv": "test," + HEAD + lines("A,{p},{s}") + lines("B,{p},{s}")})
-    offered = re.findall(r'id="cell-C(\d+)"[^>]*data-is="[^"]*reading', visit.html)
-    assert offered == [str(line) for line in range(2, 9)]
-
-
-def test_the_table_is_marked_and_its_end_holds_for_this_file_only(server):
-    visit = server.drop("range", {"a.csv": form() + "9,99,0.1,\n"}).point_at_form()
-    visit.do("table-start", line=6, column=0)
-    visit.do("table-side", line=6, column=2)
-    visit.do("table-end", line=13)
-    config = tomllib.loads(visit.state["config"])
-    assert (config["layout"]["cells"], config["files"][0]["layout"]) == (
-        "A6:C",
-        {"cells": "A6:C13"},
-    )
-    assert visit.html.count('class="target"') == len(LOADS)
-
-
-def test_gauges_are_added_taken_away_and_given_another_unit(server):
-    text = "pressure (kPa),dial 1 (mm),dial 2 (mm),spare\n" + lines("{p},{s},{s},{s}")
-    visit = server.drop("gauges", {"a.csv": text})
-
-    def gauges(column, **choice):
-        assert visit.do("column", column=column, **choice).status == 200
-        return tomllib.loads(visit.state["config"])["columns"]["settlement"]
-
-    assert gauges(1) == ["dial 2"]
-    assert gauges(3, name="settlement", value="cm") == ["dial 2", "spare (cm)"]
-    assert gauges(3, name="settlement", value="mm") == ["dial 2", "spare (mm)"]
-    assert gauges(2, name="settlement", value="in") == ["spare (mm)", "dial 2"]
-    assert tomllib.loads(visit.state["config"])["layout"] == {"units": {"dial 2": "in"}}
-    assert "not a unit" in visit.do("column", column=3, name="load", value="zork").json["message"]
-
-
-def test_an_overruled_unit_follows_its_column_and_stands_on_the_certificate(server):
-    visit = server.drop("moved", {"a.csv": HEAD + lines()})
-    visit.do("column", column=1, name="settlement", value="cm")
-    visit.save()
-    moved = "settlement (mm),pressure (kPa)\n" + lines("{s},{p}")
-    assert server.drop("moved", {"b.csv": moved}).save().status == 200
-    first_step = 25 / 0.0027  # kPa over m: 1.25 mm now lies inside it
-    assert moduli(server, "moved") == pytest.approx({"a": first_step, "b": first_step})
-    printed = server.ask("GET", "/results/report/campaigns/moved/certificates.html").body
-    assert printed.count(b"although the file says mm") == 2
-
-
-def test_the_kind_of_test_is_suggested_and_can_be_changed(server):
-    visit = server.drop("kinds", {"a.csv": HEAD + lines()})
-    visit.do("setting", name="soil", value="sand")
-    visit.do("kind", name="unconfined")
-    config = tomllib.loads(visit.state["config"])
-    assert (config["fit"], config.get("settings", {})) == (["unconfined"], {})
-    timed = "time (d),settlement (mm)\n" + "".join(f"{t},{t / (1 + t):.3f}\n" for t in range(9))
-    config = tomllib.loads(server.drop("kinds", {"b.csv": timed}).state["config"])
-    assert config["fit"] == ["settlement-time"]
-    pile = "Pile diameter: 600 mm\nload (kN),settlement (mm)\n" + lines()
-    assert 'fit = ["failure-load"]' in server.drop("kinds", {"c.csv": pile}).state["config"]
+    assert server.values("life", "k_plate") == pytest.approx({"L2": secant_modulus(9e4)}, rel=NEAR)
+    assert "Changed since" in page.inner_text("#issues summary")

@@ -1,16 +1,21 @@
 """Each promise of the page's safety, against a server that these tests start on this computer."""
 
 import json
+import mimetypes
 import re
+import shutil
+import signal
 import socket
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
 
 import groundfit
+from groundfit.serve.uploads import waiting_folder
 from one_plate import HEAD, lines
-from served import served
+from served import Client, served
 
 PLAIN = HEAD + lines()
 CONFIG = 'fit = ["subgrade"]\n'
@@ -23,6 +28,9 @@ ADDRESSES = [
     ("POST", "/view"),
     ("POST", "/save"),
     ("POST", "/run"),
+    ("POST", "/issue"),
+    ("GET", "/campaigns"),
+    ("GET", "/archive/site/issue-001/index.html"),
 ]
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 
@@ -141,7 +149,7 @@ def test_a_different_file_is_never_overwritten(server):
     assert server.drop("kept", {"a.csv": PLAIN}).save().status == 200
     before, other = inputs(server), PLAIN.replace("4.69", "4.70")
     for name in ("a.csv", "A.CSV"):
-        refused = server.drop("Kept", {"new.csv": other, name: other}).save()
+        refused = server.drop("Kept", {name: other}).save()
         assert "raw_data/kept/a.csv exists, and is a different file" in refused.json["message"]
     assert (
         "two files" in server.drop("kept", {"b.csv": PLAIN, "B.csv": other}).save().json["message"]
@@ -222,8 +230,26 @@ def test_a_port_in_use_is_explained(call, server):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows ends a process without a signal")
-def test_unsaved_uploads_go_when_the_server_ends(tmp_path):
+def test_unsaved_uploads_go_when_the_terminal_is_closed(tmp_path):
     with served(tmp_path) as server:
         server.upload("a.csv", PLAIN)
         assert list(server.waiting.glob("*/*/a.csv"))
+        server.process.send_signal(signal.SIGHUP)
+        server.process.wait()
     assert [path.name for path in tmp_path.rglob("*") if path.is_file()] == []
+
+
+def test_the_uploads_of_a_server_that_was_killed_go_at_the_next_start(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    with waiting_folder() as running:
+        killed = shutil.copytree(running, f"{running}-killed", ignore=lambda *_: ["lock"])
+        Path(killed, "lock").touch()
+        with waiting_folder():
+            assert running.exists() and not Path(killed).exists()
+
+
+def test_scripts_and_styles_have_their_types_whatever_the_system_says(tmp_path, monkeypatch):
+    monkeypatch.setattr(mimetypes, "guess_type", lambda *_, **__: ("text/plain", None))
+    lab = Client(tmp_path)
+    for name, kind in (("page.js", "text/javascript"), ("page.css", "text/css")):
+        assert lab.ask("GET", f"/static/{name}").headers["Content-Type"].startswith(kind)

@@ -1,9 +1,8 @@
 """A file's sheets as grids of cells, marked with what was understood of them."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
 
 from groundfit.api.reading import Reading, reading_of
@@ -11,7 +10,7 @@ from groundfit.api.sources import Loose
 from groundfit.errors import InputError, refusal, shorten
 from groundfit.readers.files import Contents, read_tables
 from groundfit.readers.layout.advice import area_of, layout_of
-from groundfit.readers.layout.given import Area
+from groundfit.readers.layout.given import Area, Layout
 from groundfit.readers.layout.grid import Grid, Row
 from groundfit.readers.layout.sheets import reason_to_leave
 from groundfit.readers.tables import RawTable, Table
@@ -26,6 +25,10 @@ class ColumnView:
     name: str
     unit: str
     role: str
+    stated_unit: str
+    """The header's own unit, before any calibration."""
+    label: str
+    """How a refusal names it."""
 
 
 @dataclass(frozen=True)
@@ -75,32 +78,44 @@ def view_sheets(
         reading = reading_of(tables)
     except Exception as error:
         reading = Reading([], [], [str(refusal(error, source.label))])
+    return sheets_of(contents, source.options.layout, most_rows, most_columns), reading
+
+
+def sheets_of(
+    contents: Contents,
+    layout: Layout,
+    most_rows: int = 0,
+    most_columns: int = 60,
+    lines: Collection[int] = (),
+) -> list[SheetView]:
+    """The sheets of a file that has been read, each with its head and these further lines."""
     views = []
     for grid in contents.grids:
-        own = [
+        tables = [
             _table_view(raw, typed)
             for raw, typed in zip(contents.raw, contents.typed, strict=False)
             if raw.sheet == grid.sheet
         ]
-        views.append(_sheet_view(grid, source, own, most_rows, most_columns))
-    return views, reading
+        rows, has_more = _rows(grid, most_rows, lines)
+        cells = {row.line: list(map(shorten, row.cells[:most_columns])) for row in rows}
+        is_cut = has_more or any(len(row.cells) > most_columns for row in rows)
+        views.append(SheetView(grid.sheet, cells, is_cut, reason_to_leave(grid, layout), tables))
+    return views
 
 
-def _sheet_view(
-    grid: Grid, source: Loose, tables: list[TableView], most_rows: int, most_columns: int
-) -> SheetView:
-    rows = _head(grid, most_rows + 1)
-    cells = {row.line: list(map(shorten, row.cells[:most_columns])) for row in rows[:most_rows]}
-    is_cut = len(rows) > most_rows or any(len(row.cells) > most_columns for row in rows)
-    left_out = reason_to_leave(grid, source.options.layout)
-    return SheetView(grid.sheet, cells, is_cut, left_out, tables)
-
-
-def _head(grid: Grid, count: int) -> list[Row]:
-    rows: Iterable[Row] = (each for row in grid.rows for each in row.unpacked())
+def _rows(grid: Grid, count: int, lines: Collection[int]) -> tuple[list[Row], bool]:
+    """The first rows and those on these lines, and whether the sheet has others."""
+    rows: list[Row] = []
+    has_more, last = False, max(lines, default=0)
     with suppress(InputError):  # a sheet that was left out may be past a limit
-        return list(islice(rows, count))
-    return []
+        for row in (each for packed in grid.rows for each in packed.unpacked()):
+            if len(rows) < count or row.line in lines:
+                rows.append(row)
+                continue
+            has_more = True
+            if row.line > last:
+                break
+    return rows, has_more
 
 
 def _table_view(raw: RawTable, typed: Table | InputError) -> TableView:
@@ -113,6 +128,8 @@ def _table_view(raw: RawTable, typed: Table | InputError) -> TableView:
             header.name,
             channels[position].unit if position in channels else header.unit,
             channels[position].role if position in channels else "",
+            header.unit,
+            channels[position].label if position in channels else header.text,
         )
         for position, header in enumerate(raw.headers)
         if header.name or position in channels

@@ -1,181 +1,228 @@
-"""A campaign's config while it is being edited. Its text is all the state that the page has."""
+"""A campaign while it is being edited: its config's text, and the files that are to join it."""
 
 import glob
-from collections.abc import Sequence
-from contextlib import suppress
+import tomllib
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import tomlkit
-
-from groundfit.api.sources import Loose
+from groundfit.api.projects import NameTaken
 from groundfit.errors import InputError, quote
 from groundfit.models import MODELS
 from groundfit.models.base.declaration import Model
-from groundfit.project.config import checked, matches, parse_config, read_config_text
-from groundfit.project.folder import Project, caseless, file_hash
-from groundfit.project.survey import config_label, is_data
-from groundfit.results import ParameterSet
-from groundfit.stages.links import with_links_resolved
+from groundfit.project.config import Config, matches
+from groundfit.project.editing import Changes, Key, edited, stored_config
+from groundfit.project.folder import Project, RawFile, caseless
+from groundfit.readers.options import ReadOptions
+from groundfit.readers.tables import sheet_source
+from groundfit.record import Source
+from groundfit.reduction.grouping import needed_roles
+from groundfit.serve.dry_run import DryRun, Parsed, Runs, Test
 
 
-def stored_config(project: Project, campaign: str) -> tuple[str, str]:
-    """The config's text on disk, and the hash of its bytes. Both are empty if there is none."""
-    path = project.config_path(campaign)
-    if not path.exists():
-        return "", ""
-    # Hashed first: if the file changes in between, saving is refused.
-    content_hash = file_hash(path)
-    try:
-        return read_config_text(path), content_hash
-    except InputError as error:
-        raise error.at(config_label(campaign)) from None
-
-
-def last_results(project: Project, campaign: str) -> ParameterSet:
-    path = project.root / "processed" / "fits" / campaign / "campaign.json"
-    return ParameterSet.model_validate_json(path.read_bytes())
-
-
-def spans_files(models: Sequence[Model]) -> bool:
-    """Whether one test may need several files, so that one file alone need not give a result."""
-    return any(model.reduction.spans_files for model in models)
-
-
-def new_config(campaign: str, model: str) -> str:
-    keys = {"schema": 1, "title": campaign, "fit": [model]}
-    return f"# Begun on the page of `groundfit serve`. You may edit it.\n{tomlkit.dumps(keys)}"
-
-
+@dataclass(frozen=True)
 class Draft:
-    """The text of a config, for the `files` that are about to join its campaign."""
+    stored: Runs
+    campaign: str
+    uploads: Sequence[Path]
+    text: str
+    reasons: Mapping[str, str] = field(default_factory=dict)
+    """For each saved file that an upload replaces, the reason."""
 
-    def __init__(self, project: Project, campaign: str, files: Sequence[Path], text: str) -> None:
-        self.project, self.campaign, self.files, self.text = project, campaign, files, text
-        self.config = checked(parse_config(text, config_label(campaign)))
-
-    def with_text(self, text: str) -> "Draft":
-        return Draft(self.project, self.campaign, self.files, text)
-
-    def is_data(self, file: Path) -> bool:
-        return is_data(file, file.name, self.config)
-
-    def models(self, file: Path) -> list[Model]:
-        return [MODELS[name] for name in self.config.plan(file.name).models]
-
-    def source(self, file: Path) -> Loose:
-        plan = with_links_resolved(self.config.plan(file.name), self._linked_results)
-        return Loose(file, file.name, plan)
-
-    def _linked_results(self, campaign: str) -> ParameterSet:
-        if campaign in self.project.configs:
-            with suppress(OSError, ValueError):
-                return last_results(self.project, campaign)
-        raise InputError(
-            f"this campaign links to {quote(campaign)}, which has no results yet.",
-            "Process the project once with groundfit run, and drop the files again.",
-        )
+    @property
+    def project(self) -> Project:
+        return self.stored.project
 
     @cached_property
-    def other_files(self) -> list[Path]:
-        """The campaign's saved files, whose results a choice must not change."""
-        dropped = {caseless(file.name) for file in self.files}
+    def config(self) -> Config:
+        return self.stored.config(self.campaign, self.text)
+
+    @cached_property
+    def data(self) -> dict[str, Any]:
+        """The config as it is written."""
+        return tomllib.loads(self.text)
+
+    @cached_property
+    def stored_text(self) -> str:
+        return stored_config(self.project, self.campaign)[0]
+
+    @cached_property
+    def stored_data(self) -> dict[str, Any]:
+        return tomllib.loads(self.stored_text)
+
+    @property
+    def is_edited(self) -> bool:
+        return self.text != self.stored_text and self.data != self.stored_data
+
+    @cached_property
+    def saved(self) -> dict[str, RawFile]:
+        """By their names without letter case."""
+        return {caseless(file.name): file for file in self.stored.saved_files(self.campaign)}
+
+    @cached_property
+    def dropped(self) -> list[RawFile]:
+        """Each upload as the raw file that it would become."""
+        folder = self.project.folder_of(self.campaign).name
+        replaced = {caseless(name.rpartition("/")[2]): name for name in self.reasons}
+
+        def as_raw(path: Path) -> RawFile:
+            name = replaced.get(caseless(path.name), path.name)
+            name = earlier.name if (earlier := self.saved.get(caseless(name))) else name
+            file = RawFile(path, self.campaign, folder, name)
+            return self.stored.memo.get(file, lambda: file)  # which keeps its hash
+
+        return list(map(as_raw, self.uploads))
+
+    @cached_property
+    def blocked(self) -> dict[RawFile, InputError]:
+        """The dropped files that cannot join the campaign, whatever they hold."""
+        names, blocked = [caseless(file.name) for file in self.dropped], {}
+        for file in self.dropped:
+            earlier = self.saved.get(caseless(file.name))
+            try:
+                self.options(file).enforce("max_file_size", file.size, "this file")
+                if names.count(caseless(file.name)) > 1:
+                    raise InputError(f"two files are called {quote(file.name)}.", "Remove one.")
+                if earlier and earlier.sha256 != file.sha256 and file.name not in self.reasons:
+                    raise NameTaken(
+                        f"{earlier.label} exists, and is a different file.",
+                        'If this one corrects or extends it, choose "Replace file". '
+                        "If it is another test, rename it.",
+                    )
+            except InputError as error:
+                blocked[file] = error.at(file.name)
+        return blocked
+
+    @cached_property
+    def files(self) -> dict[str, RawFile]:
+        """The campaign's data files as they would be after Save, by name."""
+        joining = {caseless(file.name): file for file in self.dropped if file not in self.blocked}
+        ordered = sorted((self.saved | joining).values(), key=lambda file: file.label)
+        return {f.name: f for f in self.stored.data_files(self.campaign, self.text, ordered)}
+
+    def is_dropped(self, name: str) -> bool:
+        return self.files.get(name) in self.dropped
+
+    @cached_property
+    def runs(self) -> Runs:
+        return self.stored.having(self.campaign, self.text, list(self.files.values()))
+
+    @property
+    def run(self) -> DryRun:
+        return self.runs.of(self.campaign)
+
+    @property
+    def dropped_tests(self) -> list[Test]:
+        return [test for test in self.run.tests if any(map(self.is_dropped, test.files))]
+
+    def models(self, name: str) -> list[Model]:
+        return [MODELS[model] for model in self.config.plan(name).models]
+
+    @property
+    def all_models(self) -> list[Model]:
+        lists = (self.config.fit, *(entry.fit or () for entry in self.config.files))
+        return [MODELS[name] for name in dict.fromkeys(name for each in lists for name in each)]
+
+    def options(self, file: RawFile) -> ReadOptions:
+        plan = self.config.plan(file.name)
+        return ReadOptions(plan.reading_settings, plan.columns, plan.sensors)
+
+    def parsed(self, file: RawFile, like: RawFile | None = None) -> Parsed:
+        """A file as it is read, or as it would be read on the form of the file `like`."""
+        like = like or file
+        options, needed = vars(self.options(like)), sorted(needed_roles(self.models(like.name)))
+        return self.stored.parse(file.path, Source(file.label, file.sha256), options, needed)
+
+    def sheets_of(self, test: Test) -> list[str]:
+        """The sheets on which a test has readings or a refusal."""
+        places = [*(r.place for r in self.run.records(test)), *(e.file for e in test.errors)]
         return [
-            file.path
-            for file in self.project.files
-            if file.campaign == self.campaign
-            and caseless(file.name) not in dropped
-            and is_data(file.path, file.name, self.config)
+            grid.sheet
+            for file in map(self.files.__getitem__, test.files)
+            for grid in self.parsed(file).contents.grids
+            if any(place.startswith(sheet_source(file.label, grid.sheet)) for place in places)
         ]
 
-    def form_of(self, file: Path) -> int | None:
-        """The [[files]] entry that starts a file's form. None stands for the top of the config."""
+    def scopes(self, name: str) -> list[Key]:
+        """The top of the config, and then each [[files]] entry that covers this file."""
         entries = enumerate(self.config.files)
-        own = (n for n, entry in entries if entry.own_form and matches(file.name, entry.match))
-        return max(own, default=None)
+        return [(), *(("files", n) for n, entry in entries if matches(name, entry.match))]
 
-    def is_for_campaign(self, file: Path, key: str) -> bool:
-        """Whether a choice under this key goes to the top of the config."""
-        return not self.other_files and (self.form_of(file) is None or key == "settings")
+    def at(self, key: Key) -> Any:
+        """The value under a path, or None. `accept.k30` may be one key or two."""
+        found = (_at(self.data, each) for each in _spellings(key))
+        return next((value for value in found if value is not None), None)
 
-    def put(self, file: Path, keys: Sequence[str], value: object, *, own: bool = False) -> "Draft":
-        """Set one key, or remove it if `value` is None. Comments and order are kept.
+    def changed(self, changes: Changes) -> "Draft":
+        """Set keys, or remove those whose value is None. A faulty config is refused."""
+        others = {each: None for key in changes for each in _spellings(key)[1:]}
+        draft = replace(self, text=edited(self.text, others | dict(changes)))
+        draft.config  # noqa: B018
+        return self if draft.text == self.text else draft
 
-        The key is set for the dropped files on this form: at the top if the campaign has no others,
-        and otherwise in a [[files]] entry. With `own`, it is set for `file` alone.
-        """
-        document = tomlkit.parse(self.text)
-        scopes = self._scopes(document, file, keys[0], own)
-        # A later entry that sets the key would override the choice, so it is changed instead.
-        scope = next((each for each in scopes[:0:-1] if _holds(each, keys)), scopes[0])
-        if value is not None:
-            _table_in(scope, keys[:-1], is_inline=scope is not document)[keys[-1]] = value
-        elif _holds(scope, keys):
-            del _table_in(scope, keys[:-1], is_inline=False)[keys[-1]]
-        else:
-            return self
-        return self.with_text(tomlkit.dumps(document))
+    def with_entry(self, **keys: object) -> "Draft":
+        return self.changed({("files", len(self.config.files)): keys})
 
-    def _scopes(self, document: Any, file: Path, key: str, own: bool) -> list[Any]:
-        """The table that a choice belongs in, and then the later entries that cover the file."""
-        form = self.form_of(file)
-        entries = list(zip(document.get("files", ()), self.config.files, strict=True))[form:]
-        covering = [entry for entry, parsed in entries if matches(file.name, parsed.match)]
-        if not own and self.is_for_campaign(file, key):
-            return [document, *covering]
-        # A form's entry has a list of names, and one file's own entry has only its name.
-        names = sorted(glob.escape(each.name) for each in self.files if self.form_of(each) == form)
-        wanted = glob.escape(file.name) if own else names
-        for index, entry in enumerate(covering):
-            given = entry["match"]
-            if wanted == (sorted(given) if isinstance(given, list) else given):
-                return covering[index:]
-        return [_new_entry(document, match=wanted)]
+    @property
+    def held_back(self) -> list[RawFile]:
+        """The dropped files that Save leaves out, as they cannot be added or give no result."""
+        tests = (test for test in self.run.tests if test.fits or test.withdrawn)
+        good = {name for test in tests for name in test.files}
+        return [
+            file
+            for file in self.dropped
+            if file in self.blocked or (file.name in self.files and file.name not in good)
+        ]
 
-    def with_own_form(self, file: Path) -> "Draft":
-        """Read a file afresh, without the layout and the columns of any other form."""
-        document = tomlkit.parse(self.text)
-        _new_entry(document, match=[glob.escape(file.name)], own_form=True)
-        return self.with_text(tomlkit.dumps(document))
+    def without(self, files: Collection[RawFile]) -> "Draft":
+        uploads = [file.path for file in self.dropped if file not in files]
+        return replace(self, uploads=uploads).tidied()
 
-    def without_idle_entries(self) -> "Draft":
+    def tidied(self) -> "Draft":
         """Forget the choices for files that were dropped, and then taken away unsaved."""
-        stored = tomlkit.parse(stored_config(self.project, self.campaign)[0]).get("files", ())
-        document: Any = tomlkit.parse(self.text)
-        for index in reversed(range(len(stored), len(self.config.files))):
-            if not any(matches(file.name, self.config.files[index].match) for file in self.files):
-                del document["files"][index]
-        return self.with_text(tomlkit.dumps(document))
-
-    def with_form_of(self, index: int, file: Path) -> "Draft":
-        """Let the [[files]] entry at `index` cover one more file."""
-        document: Any = tomlkit.parse(self.text)
-        entry = document["files"][index]
-        entry["match"] = [*self.config.files[index].match, glob.escape(file.name)]
-        return self.with_text(tomlkit.dumps(document))
-
-
-def _new_entry(document: Any, **keys: object) -> Any:
-    entries = document.setdefault("files", tomlkit.aot())
-    is_inline = isinstance(entries, tomlkit.items.Array)
-    entry = tomlkit.inline_table() if is_inline else tomlkit.table()
-    entry.update(keys)
-    if not is_inline:
-        entry.trivia.indent = "\n"
-    entries.append(entry)
-    return entries[-1]
+        names = {file.name for file in (*self.dropped, *self.saved.values())}
+        stored = [_listed(entry["match"]) for entry in self.stored_data.get("files", ())]
+        kept = {*map(glob.escape, names), *(pattern for each in stored for pattern in each)}
+        changes: dict[Key, object] = {}
+        for index, entry in reversed(list(enumerate(self.config.files))):
+            left = [pattern for pattern in entry.match if pattern in kept]
+            if not left or (index >= len(stored) and _is_idle(self.data["files"][index])):
+                changes["files", index] = None
+            elif left != entry.match:
+                changes["files", index, "match"] = left
+        ignored = _listed(self.stored_data.get("ignore", []))
+        if (
+            left := [p for p in self.config.ignore if p in kept or p in ignored]
+        ) != self.config.ignore:
+            changes["ignore",] = left or None
+        reasons = {f.name: self.reasons[f.name] for f in self.dropped if f.name in self.reasons}
+        draft = replace(self.changed(changes), reasons=reasons)
+        if not (added := draft.config.tests.keys() - self.stored_data.get("tests", {}).keys()):
+            return draft
+        used = {name for test in draft.run.tests for name in (test.name, *test.tables)}
+        return draft.changed({("tests", name): None for name in sorted(added - used)})
 
 
-def _holds(table: Any, keys: Sequence[str]) -> bool:
-    return not keys or (
-        isinstance(table, dict) and keys[0] in table and _holds(table[keys[0]], keys[1:])
-    )
+def _is_idle(entry: Mapping[str, Any]) -> bool:
+    return entry.keys() == {"match"}
 
 
-def _table_in(table: Any, keys: Sequence[str], is_inline: bool) -> Any:
-    for key in keys:
-        if key not in table:
-            table[key] = tomlkit.inline_table() if is_inline else tomlkit.table()
-        table, is_inline = table[key], True
-    return table
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _spellings(key: Key) -> list[Key]:
+    is_nested = len(key) > 2 and key[-2] in ("accept", "fix", "min", "max", "facts", "units")
+    is_flattened = is_nested and key[-3] in ("settings", "layout")
+    return [key, (*key[:-2], f"{key[-2]}.{key[-1]}")] if is_flattened else [key]
+
+
+def _at(data: Any, key: Key) -> Any:
+    for part in key:
+        if isinstance(data, list) and isinstance(part, int):
+            data = data[part] if part < len(data) else None
+        else:
+            data = data.get(part) if isinstance(data, dict) else None
+    return data

@@ -1,117 +1,223 @@
-"""Finds the form that each dropped file is on, so that it takes no other form's layout.
+"""Which files are on one form, and where in the config that form's choices stand.
 
-A campaign's first form is described at the top of its config, and each other form in a [[files]]
-entry with `own_form`. A form is recognised by the headers of a file that is known to be on it.
+A campaign's first form is described at the top of its config, and any other in a [[files]] entry
+with a list of names. An entry with one name, and no list, holds what belongs to that file alone.
 """
 
-from collections.abc import Iterator
-from dataclasses import replace
-from enum import IntEnum
-from pathlib import Path
+import glob
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, Literal
 
-from groundfit.api.fitting import fit_sources
-from groundfit.api.sheet_views import view_sheets
-from groundfit.api.sources import Loose
 from groundfit.errors import MissingSetting
-from groundfit.project.config import Files, matches
-from groundfit.readers.columns import vocabulary
+from groundfit.models import FITTED
+from groundfit.models.base.roles import LOAD_CELLS, SETTLEMENT_COLUMNS
+from groundfit.models.suggestions import models_for
+from groundfit.project.config import matches
+from groundfit.project.editing import Key
+from groundfit.project.folder import RawFile, caseless
+from groundfit.readers import vocabulary
+from groundfit.readers.options import READING_SETTINGS
+from groundfit.readers.tables import Table
 from groundfit.serve.draft import Draft
 
+Reach = Literal["file", "dropped", "form"]
+"""A choice holds for one file, for the dropped files on its form, or for the saved ones too."""
+FORM_SETTINGS = {s.name for s in (*READING_SETTINGS, LOAD_CELLS, SETTLEMENT_COLUMNS)}
+"""They say how a sheet is read, and so which tests it holds."""
+_OF_THE_SHEET = ("layout", "columns")
 _MOST_EXAMPLES = 4
 """How many files of a form are read to recognise it."""
 
 
-class _Outcome(IntEnum):
-    REFUSED = 0
-    LACKS_A_SETTING = 1
-    FITTED = 2
+def put(draft: Draft, file: RawFile, reach: Reach, keys: Key, value: object) -> Draft:
+    """Set a key for a file and for those within reach. A value of None removes it."""
+    scopes = draft.scopes(file.name)
+    scopes = scopes[scopes.index(_start(draft, file)) :] if keys[0] in _OF_THE_SHEET else scopes
+    holders = [scope for scope in scopes if draft.at((*scope, *keys)) is not None]
+    if value is None:
+        return draft.changed({(*scope, *keys): None for scope in holders[-1:]})
+    names = {file.name} if reach == "file" else _on_form(draft, file, reach)
+    fitting = [
+        scope
+        for scope in scopes
+        if _is_own(draft, scope) == (reach == "file") and _covered(draft, scope, keys) == names
+    ]
+    # A later entry that sets the key would override the choice, unless it is this file's alone.
+    later = [scope for scope in holders if fitting and scope > fitting[-1]]
+    if fitting and not (later and not _is_own(draft, later[-1])):
+        return draft.changed({(*(later or fitting)[-1], *keys): value})
+    patterns = sorted(map(glob.escape, names))
+    draft = draft.with_entry(match=patterns[0] if reach == "file" else patterns)
+    return draft.changed({("files", len(draft.config.files) - 1, *keys): value})
 
 
-def with_forms(draft: Draft) -> Draft:
-    """The draft in which each dropped file is on a known form, or starts one of its own."""
-    draft = draft.without_idle_entries()
-    dropped = list(filter(draft.is_data, draft.files))
-    if dropped[1:] and not draft.config.layout and not draft.config.columns:
-        # The top of the config is left to the files that need no pointing.
-        dropped.sort(key=lambda file: _outcome(draft, file) < _Outcome.FITTED)
-    for count, file in enumerate(dropped):
-        known = [*draft.other_files, *dropped[:count]]
-        if known and draft.form_of(file) is None:
-            draft = _corrected(_placed(draft, file, known), file, known)
-    return draft
+def with_own_form(draft: Draft, file: RawFile) -> Draft:
+    """Read a file afresh, without the layout and the columns of any other form."""
+    return draft.with_entry(match=[glob.escape(file.name)], own_form=True)
 
 
-def _placed(draft: Draft, file: Path, known: list[Path]) -> Draft:
-    """Leave a file on the first form, or put it on another, or on a new one."""
-    on_first = [other for other in known if draft.form_of(other) is None]
-    likeness = _likeness(draft, file, on_first)
-    is_fitted = _outcome(draft, file) == _Outcome.FITTED
-    if likeness == 1 and is_fitted:
-        return draft
-    for index in _entries_for(draft, file, known, own_form=True):
-        return draft.with_form_of(index, file)
-    # A layout may give a result on a form that it was not made for, such as from a wrong cell.
-    is_safe = is_fitted and (likeness > 0 or not draft.config.layout)
-    has_entry = any(matches(file.name, entry.match) for entry in draft.config.files)
-    if likeness == 1 or is_safe or has_entry or not on_first:
-        return draft
-    return draft.with_own_form(file)
+def _start(draft: Draft, file: RawFile) -> Key:
+    """The scope from which a file takes its layout and its columns."""
+    return max(s for s in draft.scopes(file.name) if not s or draft.at((*s, "own_form")))
 
 
-def _corrected(draft: Draft, file: Path, known: list[Path]) -> Draft:
-    """A file that gives no result takes the corrections of files like it, where they help."""
-    for index in _entries_for(draft, file, known, own_form=False):
-        if (outcome := _outcome(draft, file)) == _Outcome.FITTED:
-            break
-        if _outcome(joined := draft.with_form_of(index, file), file) > outcome:
-            draft = joined
-    return draft
+def _is_own(draft: Draft, scope: Key) -> bool:
+    match = draft.at((*scope, "match"))
+    return isinstance(match, str) and not _is_pattern(match) and not draft.at((*scope, "own_form"))
 
 
-def _entries_for(draft: Draft, file: Path, known: list[Path], own_form: bool) -> Iterator[int]:
-    """The [[files]] entries whose files have the same headers as this one, the latest first."""
-    for index, entry in reversed(list(enumerate(draft.config.files))):
-        if entry.own_form == own_form and _suits_other_files(entry):
-            covered = [other for other in known if matches(other.name, entry.match)]
-            if _likeness(draft, file, covered) == 1:
-                yield index
+def _is_pattern(match: str) -> bool:
+    return any(sign in match.replace(f"[{sign}]", "") for sign in "*?")
 
 
-def _suits_other_files(entry: Files) -> bool:
-    """An exclusion, a reset or a last line belongs to one file, and not to its form."""
-    has_last_line = str(entry.layout.get("cells", "")).partition(":")[2][-1:].isdigit()
-    is_of_one_file = has_last_line or entry.sensors or entry.settings.keys() & {"exclude", "test"}
-    return bool(entry.own_form or entry.layout or entry.columns) and not is_of_one_file
+def _covered(draft: Draft, scope: Key, keys: Key) -> set[str]:
+    patterns = draft.config.files[int(scope[1])].match if scope else ["*"]
+    files = (file for name, file in draft.files.items() if matches(name, patterns))
+    return {f.name for f in files if keys[0] not in _OF_THE_SHEET or _start(draft, f) <= scope}
 
 
-def _likeness(draft: Draft, file: Path, examples: list[Path]) -> float:
-    """The greatest share of an example's headers that the file has too, when it is read alike."""
-    best = 0.0
-    for example in examples[-_MOST_EXAMPLES:]:
-        source = draft.source(example)
-        wanted = _headers(source, only_used=True) or _headers(source)
-        found = _headers(replace(source, data=file, label=file.name))
-        best = max(best, len(wanted & found) / len(wanted) if wanted else float(not found))
-        if best == 1:
-            break
-    return best
+def _on_form(draft: Draft, file: RawFile, reach: Reach) -> set[str]:
+    """The files that share the pointing of this one. Before any, those with its headers."""
 
+    def pointing(other: RawFile) -> list[Key]:
+        shared = (scope for scope in draft.scopes(other.name) if not _is_own(draft, scope))
+        return [
+            s for s in shared if any(draft.at((*s, key)) for key in (*_OF_THE_SHEET, "own_form"))
+        ]
 
-def _headers(source: Loose, only_used: bool = False) -> set[tuple[object, ...]]:
-    """Where the layout names cells, a header on another line is another header."""
-    is_fixed = bool(source.options.layout.facts or source.options.layout.cells)
-    return {
-        (vocabulary.fold(column.name), *(table.header if is_fixed else ()))
-        for sheet in view_sheets(source, most_rows=0)[0]
-        for table in sheet.tables
-        for column in table.columns
-        if column.role or not only_used
+    own = pointing(file)
+    return {file.name} | {
+        name
+        for name, other in draft.files.items()
+        if (reach == "form" or draft.is_dropped(name))
+        and pointing(other) == own
+        and (own or _likeness(draft, other, file) == "same")
     }
 
 
-def _outcome(draft: Draft, file: Path) -> _Outcome:
-    results = fit_sources([draft.source(file)], draft.models(file), draft.config.about)
-    if results:
-        return _Outcome.FITTED
-    is_missing = any(isinstance(error, MissingSetting) for error in results._errors)
-    return _Outcome.LACKS_A_SETTING if is_missing else _Outcome.REFUSED
+def with_forms(draft: Draft, new: Sequence[RawFile]) -> Draft:
+    """The draft in which each new file is on a known form, or starts one of its own."""
+    waiting = [f for f in new if draft.is_dropped(f.name) and caseless(f.name) not in draft.saved]
+    while waiting:
+        file = waiting.pop(0)
+        if known := [each for each in draft.files.values() if each not in (file, *waiting)]:
+            draft = _on_known_form(draft, file, known) or _on_new_form(draft, file)
+    return draft
+
+
+def with_followers(draft: Draft, pointed: RawFile) -> Draft:
+    """Some files show that they are on one form only once one of them has been pointed at."""
+    entries = _entries(draft, pointed)
+    for file in draft.dropped if entries else ():
+        is_open = draft.is_dropped(file.name) and not _entries(draft, file)
+        if is_open and not _is_readable(draft, file) and _likeness(draft, file, pointed) == "same":
+            draft = _joined(draft, file, entries)
+    return draft
+
+
+def _on_known_form(draft: Draft, file: RawFile, known: Sequence[RawFile]) -> Draft | None:
+    """A file takes the choices of files like it, and of these the fewest that make it readable."""
+    forms: dict[tuple[Key, ...], list[RawFile]] = {}
+    for other in reversed(known):
+        forms.setdefault(_entries(draft, other), []).append(other)
+    found: dict[str, list[Draft]] = {"same": [], "similar": []}
+    for entries in sorted(forms, key=len):
+        for example in forms[entries][:_MOST_EXAMPLES]:
+            if likeness := _likeness(draft, file, example):
+                found[likeness].append(_joined(draft, file, entries))
+                break
+    if len(found["same"]) == 1:
+        return found["same"][0]
+    readable = (each for each in (*found["same"], *found["similar"]) if _is_readable(each, file))
+    return next(readable, found["same"][-1] if found["same"] else None)
+
+
+def _on_new_form(draft: Draft, file: RawFile) -> Draft:
+    if len(draft.scopes(file.name)) > 1:
+        return draft
+    # A layout may give a result on a form that it was not made for, such as from a wrong cell.
+    if draft.config.layout or (draft.config.columns and not _is_readable(draft, file)):
+        draft = with_own_form(draft, file)
+    if not _is_readable(draft, file) and (kind := suggested_kind(draft, file)):
+        tried = put(draft, file, "dropped", ("fit",), [kind])
+        return tried if _is_readable(tried, file) else draft
+    return draft
+
+
+def _entries(draft: Draft, file: RawFile) -> tuple[Key, ...]:
+    """The [[files]] entries that describe a file's form."""
+    shared = (scope for scope in draft.scopes(file.name)[1:] if not _is_own(draft, scope))
+    return tuple(scope for scope in shared if _of_the_form(draft.at(scope)))
+
+
+def _of_the_form(entry: Mapping[str, Any]) -> dict[str, Any]:
+    """What the next file on the same form may take from an entry."""
+    layout = dict(entry.get("layout", {}))
+    if str(layout.get("cells", "")).partition(":")[2][-1:].isdigit():
+        del layout["cells"]
+    sensors = {
+        header: {key: value for key, value in sensor.items() if key not in ("zero", "resets")}
+        for header, sensor in entry.get("sensors", {}).items()
+    }
+    settings = {k: v for k, v in entry.get("settings", {}).items() if k in FORM_SETTINGS}
+    shared = {"match": None, "layout": layout, "sensors": sensors, "settings": settings}
+    return {key: value for key, value in {**entry, **shared}.items() if value}
+
+
+def _joined(draft: Draft, file: RawFile, entries: Sequence[Key]) -> Draft:
+    """An entry that also describes its own tests is not joined. Its form's part is copied."""
+    name = glob.escape(file.name)
+    for scope in entries:
+        entry, patterns = draft.at(scope), draft.config.files[int(scope[1])].match
+        if matches(file.name, patterns):
+            continue
+        if (shared := _of_the_form(entry)) | {"match": entry["match"]} == entry:
+            draft = draft.changed({(*scope, "match"): [*patterns, name]})
+        else:
+            draft = draft.with_entry(match=[name], **shared)
+    return draft
+
+
+def _likeness(draft: Draft, file: RawFile, example: RawFile) -> str:
+    """Read alike, a file has the "same" headers as another, or "similar": all that are used."""
+    layout = draft.options(example).layout
+    is_fixed = bool(layout.facts or layout.cells)
+    wanted = dict(_headers(draft, example, example, is_fixed))
+    found = dict(_headers(draft, file, example, is_fixed))
+    if wanted and wanted.keys() == found.keys():
+        return "same"
+    used = {header for header, role in wanted.items() if role}
+    return "similar" if used and used <= found.keys() else ""
+
+
+def _headers(
+    draft: Draft, file: RawFile, like: RawFile, is_fixed: bool
+) -> Iterator[tuple[object, str]]:
+    """Each header with its role. Where a layout names cells, the header's lines count too."""
+    contents = draft.parsed(file, like).contents
+    for raw, typed in zip(contents.raw, contents.typed, strict=False):
+        roles = {c.position: c.role for c in typed.channels} if isinstance(typed, Table) else {}
+        lines = tuple(raw.extent.header) if is_fixed else ()
+        for position, header in enumerate(raw.headers):
+            if header.name or not raw.extent.header:
+                yield (vocabulary.fold(header.name) or position, lines), roles.get(position, "")
+
+
+def _is_readable(draft: Draft, file: RawFile) -> bool:
+    """Whether a file alone gives results, or lacks only a value that its test will be asked for."""
+    tests = draft.stored.having(draft.campaign, draft.text, [file]).of(draft.campaign).tests
+    errors = (error for test in tests for error in test.errors)
+    return any(test.fits for test in tests) or any(isinstance(e, MissingSetting) for e in errors)
+
+
+def suggested_kind(draft: Draft, file: RawFile) -> str:
+    tables = [each for each in draft.parsed(file).contents.typed if isinstance(each, Table)]
+    roles = {channel.role for table in tables for channel in table.channels}
+    facts = {fact.key for table in tables for fact in table.facts}
+    return next(iter(models_for(roles, facts)), "")
+
+
+def with_suggested_kind(draft: Draft) -> Draft:
+    """A new campaign starts with the kind of test that its files' columns suggest."""
+    kinds = (suggested_kind(draft, file) for file in draft.files.values())
+    return draft.changed({("fit",): [next(filter(None, kinds), FITTED[0])]})

@@ -1,11 +1,26 @@
 """A sheet as the page draws it: its cells, marked with what was understood of them."""
 
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from groundfit.api.sheet_views import ColumnView, SheetView
 from groundfit.numerals import parse_number
 from groundfit.readers.layout.given import column_letters
 from groundfit.readers.layout.headers import is_unit
+
+_GAUGES = ("settlement", "sway", "tilt")
+
+
+class Marks(NamedTuple):
+    """What the open test makes of a sheet's lines."""
+
+    own: Collection[int] = ()
+    wrong: Collection[tuple[int, str]] = ()
+    """The line and the column's header of each refusal. 0 or "" stands for any."""
+    resets: Collection[int] = ()
+    doubted: Mapping[int, str] = {}
+    """With the finding's level."""
+    excluded: Collection[int] = ()
 
 
 class Cell(NamedTuple):
@@ -15,6 +30,7 @@ class Cell(NamedTuple):
     fact: str
     """The setting or fact that it was taken as."""
     lacks_unit: bool
+    is_wrong: bool
 
 
 class Heading(NamedTuple):
@@ -30,9 +46,12 @@ class DrawnSheet(NamedTuple):
     """Whether the readings run across the page, so that rows have the roles."""
     top: list[Heading]
     rows: list[tuple[Heading, list[Cell]]]
+    marks: Marks
+    gauges: list[ColumnView]
+    """The columns that may have been reset."""
 
 
-def grid_of(sheet: SheetView) -> DrawnSheet:
+def grid_of(sheet: SheetView, marks: Marks) -> DrawnSheet:
     is_across = any(table.across for table in sheet.tables)
     columns = {c.index: c for table in sheet.tables[::-1] for c in table.columns}
     facts = {(f.line, f.column): f.key for table in sheet.tables for f in table.facts}
@@ -44,7 +63,15 @@ def grid_of(sheet: SheetView) -> DrawnSheet:
         mark = _mark(sheet, line, index)
         fact = "" if mark == "header" else facts.get((line, index), "")
         is_bare = bool(text and parse_number(text)) and not (after and is_unit(after))
-        return Cell(text, "fact" if fact else mark, fact, is_bare)
+        return Cell(text, "fact" if fact else mark, fact, is_bare, is_wrong(line, index, mark))
+
+    def is_wrong(line: int, index: int, mark: str) -> bool:
+        along, side = (index + 1, line - 1) if is_across else (line, index)
+        label = columns[side].label if side in columns else None
+        return any(
+            (at == along or (not at and header and mark == "header")) and header in ("", label)
+            for at, header in marks.wrong
+        )
 
     top = [
         Heading(column_letters(index), index, None if is_across else columns.get(index))
@@ -57,7 +84,10 @@ def grid_of(sheet: SheetView) -> DrawnSheet:
         )
         for line, texts in sheet.rows.items()
     ]
-    return DrawnSheet(is_across, top, rows)
+    gauges = [c for _, c in sorted(columns.items()) if c.role in _GAUGES and not is_across]
+    return DrawnSheet(
+        is_across, top, rows, Marks(wrong=marks.wrong) if is_across else marks, gauges
+    )
 
 
 def _mark(sheet: SheetView, line: int, index: int) -> str:

@@ -1,13 +1,12 @@
 """What the page says of a run: its progress, and the links to what it made."""
 
-from contextlib import suppress
+from collections.abc import Collection
 from typing import Any
 
 from groundfit.errors import InputError
-from groundfit.project.folder import Project, caseless, safe_name
-from groundfit.project.outputs import is_current
-from groundfit.results import Fit
-from groundfit.serve.draft import last_results
+from groundfit.serve.desk import exports_of
+from groundfit.serve.dry_run import Runs
+from groundfit.serve.rows import row_of
 from groundfit.stages.runner import Summary
 
 _DOING = {
@@ -18,16 +17,6 @@ _DOING = {
     "export": "Writing the exports",
     "report": "Writing the certificates and the report",
 }
-_EXPORTS = {
-    "parameters.xlsx": "Excel workbook",
-    "parameters.csv": "CSV table",
-    "plate_tests.ags": "AGS4",
-    "parameters.json": "Parameter set (JSON)",
-    "campaign_values.csv": "Campaign values (CSV)",
-    "springs.csv": "Springs (CSV)",
-    "springs.tcl": "Springs (OpenSees, Tcl)",
-    "springs.py": "Springs (OpenSees, Python)",
-}
 
 
 def step_text(doing: str, done: int, total: int) -> str:
@@ -36,29 +25,22 @@ def step_text(doing: str, done: int, total: int) -> str:
 
 
 def of_run(
-    project: Project, campaign: str, names: list[str], ended: Summary | InputError
+    runs: Runs, campaign: str, names: Collection[str], ended: Summary | InputError
 ) -> dict[str, Any]:
-    """The values of the template. A run that failed links to nothing, as all may be stale."""
-    values = {"campaign": campaign, "names": names, "tests": [], "exports": {}}
+    """The values of the template. A run that failed links to nothing, as all may be stale.
+
+    A test's refusals stand with that test, so only those of writing the results are given here.
+    """
+    values = {"campaign": campaign, "names": names, "rows": [], "exports": {}}
     if isinstance(ended, InputError):
-        return values | {"summary": "", "refused": [str(ended)]}
-    folder = project.root / "processed" / "exports" / campaign
-    by_test = _fits_of(project, campaign, names)
-    return values | {
-        "summary": str(ended),
-        "refused": ended.refused,
-        "tests": [(test, safe_name(test), fits) for test, fits in by_test.items()],
-        "exports": {name: text for name, text in _EXPORTS.items() if is_current(folder / name)},
-    }
-
-
-def _fits_of(project: Project, campaign: str, names: list[str]) -> dict[str, list[Fit]]:
-    """The fits of these files, by test."""
-    folder = project.folder_of(campaign).name
-    saved = {caseless(f"raw_data/{folder}/{name}") for name in names}
-    by_test: dict[str, list[Fit]] = {}
-    with suppress(FileNotFoundError):
-        for fit in last_results(project, campaign).fits:
-            if any(caseless(source.file) in saved for source in fit.sources):
-                by_test.setdefault(fit.test, []).append(fit)
-    return by_test
+        return values | {"refused": [str(ended)]}
+    folders = (f"exports/{campaign}/", f"report/campaigns/{campaign}/") if campaign else ("",)
+    starts = tuple(f"processed/{folder}" for folder in folders)
+    values["refused"] = [text for text in ended.refused if text.startswith(starts)]
+    if not names or campaign not in runs.project.configs:
+        return values
+    run = runs.of(campaign)
+    own = [test for test in run.tests if not set(test.files).isdisjoint(names)]
+    members = {test.name for test in own}
+    own += [joint for joint in run.joints if members.intersection(joint.fits[0].members)]
+    return values | {"rows": list(map(row_of, own)), "exports": exports_of(runs.project, campaign)}

@@ -1,161 +1,94 @@
-"""Turns what a person points at into keys of the config."""
+"""Turns what a person points at on a sheet into the keys that describe its form."""
 
 import glob
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
-from pathlib import Path
-
-from pydantic import BaseModel
 
 from groundfit import units
-from groundfit.api.sheet_views import ColumnView, SheetView, TableView, view_sheets
+from groundfit.api.sheet_views import ColumnView
 from groundfit.errors import InputError
-from groundfit.models import FITTED, find_fitted
-from groundfit.models.base.fit_settings import Exclusions, fit_settings
-from groundfit.models.suggestions import models_for
-from groundfit.readers.columns import vocabulary
-from groundfit.readers.layout.given import OPEN, Area, Layout, address, column_letters
+from groundfit.numerals import parse_number
+from groundfit.readers import vocabulary
+from groundfit.readers.layout.given import OPEN, Area, address, column_letters
 from groundfit.readers.layout.headers import split_header
-from groundfit.readers.options import READING_SETTINGS
+from groundfit.serve import forms
+from groundfit.serve.clicks import SENSOR_KEYS, Click, Handlers
 from groundfit.serve.draft import Draft
+from groundfit.settings import split_quantity
 
 _ONE_COLUMN = {"pressure", "load", "oil_pressure", "time", "step", "cycle", "test"}
 """Any other role may have several columns, as a settlement has several gauges."""
 
 
-class Action(BaseModel):
-    """One click. Lines count from 1, and columns from 0."""
-
-    do: str
-    line: int = 0
-    first_line: int = 0
-    column: int = 0
-    name: str = ""
-    """A role, a setting or a model."""
-    value: str = ""
-    """A unit, a setting's value or a reason."""
-    test: str = ""
+def _own_form(click: Click) -> Draft:
+    return forms.with_own_form(click.draft, click.file)
 
 
-@dataclass(frozen=True)
-class Pointer:
-    """A draft, with the file and the sheet that are shown."""
-
-    draft: Draft
-    file: Path
-    sheet_name: str
-    action: Action
-
-    @cached_property
-    def sheets(self) -> list[SheetView]:
-        return view_sheets(self.draft.source(self.file))[0]
-
-    @property
-    def tables(self) -> list[TableView]:
-        return [t for sheet in self.sheets if sheet.name == self.sheet_name for t in sheet.tables]
-
-    @property
-    def layout(self) -> Layout:
-        return self.draft.source(self.file).options.layout
-
-    @property
-    def is_across(self) -> bool:
-        return bool(self.layout.across or any(table.across for table in self.tables))
-
-    def put(self, keys: str, value: object, *, own: bool = False) -> Draft:
-        return self.draft.put(self.file, keys.split("."), value, own=own)
+def _forget(click: Click) -> Draft:
+    """Take back one key of the layout."""
+    return click.put(("layout", *click.action.name.split(".", 1)), None).draft
 
 
-def apply(draft: Draft, file: Path, sheet: str, action: Action) -> Draft:
-    """The draft after one click. A choice that makes a faulty config is refused."""
-    if action.do not in _ACTIONS:
-        raise InputError("the page asked for something unknown.", "Load the page again.")
-    return _ACTIONS[action.do](Pointer(draft, file, sheet, action))
-
-
-def with_suggested_kind(draft: Draft) -> Draft:
-    """A new campaign starts with the kind of test that the first file's columns suggest."""
-    file = next(filter(draft.is_data, draft.files), draft.files[0])
-    sheets, reading = view_sheets(draft.source(file))
-    tables = reading.to_dict()["tables"]
-    roles = {channel["role"] for table in tables for channel in table["channels"]}
-    facts = {fact.key for sheet in sheets for table in sheet.tables for fact in table.facts}
-    return draft.put(file, ["fit"], (models_for(roles, facts) or FITTED)[:1])
-
-
-def _kind(click: Pointer) -> Draft:
-    """Change the kind of test, and remove the settings that the new kind does not have."""
-    known = {*fit_settings(find_fitted(click.action.name)), *(s.name for s in READING_SETTINGS)}
-    draft, plan = click.draft, click.draft.config.plan(click.file.name)
-    given = plan.general if draft.is_for_campaign(click.file, "fit") else plan.specific
-    for name in given.keys() - known:
-        draft = draft.put(click.file, ["settings", *name.split(".")], None)
-    return draft.put(click.file, ["fit"], [click.action.name])
-
-
-def _own_form(click: Pointer) -> Draft:
-    return click.draft.with_own_form(click.file)
-
-
-def _setting(click: Pointer) -> Draft:
-    name, value = click.action.name, click.action.value.strip()
-    draft = click.put(f"settings.{name}", value or None)
-    return draft.put(click.file, ["layout", "facts", name], None) if value else draft
-
-
-def _header(click: Pointer) -> Draft:
+def _header(click: Click) -> Draft:
     if click.is_across:
-        draft = click.put("layout.across", True)
-        return draft.put(click.file, ["layout", "header"], column_letters(click.action.column))
-    return click.put("layout.header", str(click.action.line))
+        letters = column_letters(click.action.column)
+        return click.put(("layout", "across"), True).put(("layout", "header"), letters).draft
+    return click.put(("layout", "header"), str(click.action.line)).draft
 
 
-def _header_too(click: Pointer) -> Draft:
+def _header_too(click: Click) -> Draft:
     """Stretch the header to one more row."""
     known = click.layout.header or [line for table in click.tables[:1] for line in table.header]
     lines = [*known, click.action.line]
-    return click.put("layout.header", f"{min(lines)}:{max(lines)}")
+    return click.put(("layout", "header"), f"{min(lines)}:{max(lines)}").draft
 
 
-def _across(click: Pointer) -> Draft:
-    return click.put("layout.header", None).put(
-        click.file, ["layout", "across"], not click.is_across
-    )
+def _across(click: Click) -> Draft:
+    is_across = not click.is_across
+    return click.put(("layout", "header"), None).put(("layout", "across"), is_across).draft
 
 
-def _table_start(click: Pointer) -> Draft:
-    area = (click.layout.cells or Area())._replace(top=click.action.line, left=click.action.column)
-    return click.put("layout.cells", str(area), own=area.bottom != OPEN)
+def _table_start(click: Click) -> Draft:
+    area = click.layout.cells or Area()
+    return _put_area(click, area._replace(top=click.action.line, left=click.action.column))
 
 
-def _table_side(click: Pointer) -> Draft:
-    area = _area(click)._replace(right=click.action.column)
-    return click.put("layout.cells", str(area), own=area.bottom != OPEN)
+def _table_side(click: Click) -> Draft:
+    return _put_area(click, _area(click)._replace(right=click.action.column))
 
 
-def _table_end(click: Pointer) -> Draft:
-    """Only for this file, as the next may have more readings."""
-    return click.put("layout.cells", str(_area(click)._replace(bottom=click.action.line)), own=True)
+def _table_end(click: Click) -> Draft:
+    return _put_area(click, _area(click)._replace(bottom=click.action.line))
 
 
-def _area(click: Pointer) -> Area:
+def _area(click: Click) -> Area:
     found = (Area(table.area.top, table.area.left) for table in click.tables)
     return click.layout.cells or next(found, Area())
 
 
-def _column(click: Pointer) -> Draft:
+def _put_area(click: Click, area: Area) -> Draft:
+    """A last line holds only for this file, as the next may have more readings."""
+    if area.top > area.bottom or area.left > area.right:
+        raise InputError("the readings would end before they start.", "Click another cell.")
+    return click.put(("layout", "cells"), str(area), own=area.bottom != OPEN).draft
+
+
+def _clicked(click: Click) -> tuple[list[ColumnView], ColumnView]:
+    """The columns of the table that was clicked, and the one among them."""
+    index = click.action.line - 1 if click.is_across else click.action.column
+    for table in click.tables:
+        for column in table.columns:
+            if column.index == index:
+                return table.columns, column
+    raise InputError(
+        "this column is not in a table.", "Mark the header, or where the readings start, first."
+    )
+
+
+def _column(click: Click) -> Draft:
     """Give a column its role and unit, or take its role away."""
     role, unit = click.action.name, click.action.value.strip()
-    index = click.action.line - 1 if click.is_across else click.action.column
-    found = ((t.columns, c) for t in click.tables for c in t.columns if c.index == index)
-    columns, column = next(found, ([], None))
-    if column is None:
-        raise InputError(
-            "this column is not in a table.", "Mark the header, or where the readings start, first."
-        )
-    if unit:
+    columns, column = _clicked(click)
+    if unit and ":" not in unit:
         units.require(unit)
     pointed = click.draft.config.plan(click.file.name).columns
 
@@ -167,25 +100,24 @@ def _column(click: Pointer) -> Draft:
     def others(of: str) -> list[str]:
         return [entry(other) for other in columns if other.role == of and other is not column]
 
-    draft = click.draft
     if column.role and column.role != role:
-        draft = draft.put(click.file, ["columns", column.role], others(column.role))
+        click = click.put(("columns", column.role), others(column.role))
     if not role:
-        return draft
+        return click.draft
     # The pointed columns displace those that were only recognised.
     keeps_others = role not in _ONE_COLUMN and (role == column.role or role in pointed)
     name = _name_of(column, columns)
     stated = column.unit if _folded(entry(column)) == vocabulary.fold(entry(column)) else ""
-    if unit and stated and units.parse(stated):
+    if unit and ":" not in unit and stated and units.parse(stated):
         if units.parse(stated) != units.parse(unit):
-            draft = draft.put(click.file, ["layout", "units", _unit_key(name, column)], unit)
+            click = click.put(("layout", "units", _unit_key(name, column)), unit)
     elif unit:
         # Given here, the unit is refused in a later file that states another.
         name = f"{name} ({unit})"
     elif not stated:
         name = entry(column)
     entries = [*others(role), name] if keeps_others else [name]
-    return draft.put(click.file, ["columns", role], entries if entries[1:] else name)
+    return click.put(("columns", role), entries if entries[1:] else name).draft
 
 
 def _unit_key(name: str, column: ColumnView) -> str:
@@ -205,82 +137,105 @@ def _name_of(column: ColumnView, columns: list[ColumnView]) -> str:
     return column.name if name and is_unique and is_plain else column.key
 
 
-def _fact(click: Pointer) -> Draft:
-    cell = address(click.action.line, click.action.column)
+def sensor_name(draft: Draft, file: str, column: ColumnView, columns: list[ColumnView]) -> str:
+    """The name under which a column's sensor stands in the config, or would."""
+    own = {vocabulary.fold(column.name), vocabulary.fold(column.key)}
+    known = (name for name in draft.config.plan(file).sensors if _folded(name) in own)
+    return next(known, _name_of(column, columns))
+
+
+def _sensor(click: Click) -> Draft:
+    """A factor and a position belong to the form's rig, and a zero to this file."""
+    action, (columns, column) = click.action, _clicked(click)
+    name = sensor_name(click.draft, click.file.name, column, columns)
+    now = sensor_values(click.draft, click.file.name, name)
+    given = {action.key: action.value} if action.key else action.model_dump(exclude_none=True)
+    changes = {key: given[key].strip() for key in SENSOR_KEYS if key in given}
+    if changes.get("factor") and changes.get("calibration"):
+        raise InputError("a column has a factor or a calibration, but not both.", "Clear one.")
+    for key, text in changes.items():
+        if text == now.get(key, ""):
+            continue
+        if text and key in ("factor", "calibration"):
+            for way in ("factor", "polynomial", "calibration"):
+                click = click.put(("sensors", name, way), None)
+        text = _in_its_unit(text, column) if key == "zero" else text
+        click = click.put(("sensors", name, key), text or None, own=key == "zero")
+    return click.draft
+
+
+def sensor_values(draft: Draft, file: str, name: str) -> dict[str, str]:
+    sensor = draft.config.plan(file).sensors.get(name, {})
+    sensor |= {"calibration": sensor["calibration"]["campaign"]} if "calibration" in sensor else {}
+    return {key: str(sensor[key]) for key in SENSOR_KEYS if key in sensor}
+
+
+def _in_its_unit(text: str, column: ColumnView) -> str:
+    """A reading is typed as its column shows it."""
+    unit = column.stated_unit or column.unit
+    return f"{text} {unit}".strip() if text and parse_number(text) else text
+
+
+def _reset(click: Click) -> Draft:
+    """A gauge was set anew, or its rod extended, just before the reading on this line."""
+    action, (columns, column) = click.action, _clicked(click)
+    name = sensor_name(click.draft, click.file.name, column, columns)
+    given = {"before": action.before.strip(), "after": action.after.strip()}
+    readings = {key: _in_its_unit(text, column) for key, text in given.items() if text}
+    if len(readings) == 1:
+        raise InputError("a reset needs both readings, or neither.", "Fill in the other.")
+    for text in readings.values():
+        split_quantity(text)
+    earlier = click.draft.config.plan(click.file.name).sensors.get(name, {}).get("resets", [])
+    resets = [reset for reset in earlier if reset["line"] != action.line]
+    resets += [{"line": action.line, **readings}] if action.do == "reset" else []
+    resets.sort(key=lambda reset: reset["line"])
+    draft = click.put(("sensors", name, "resets"), resets or None, own=True).draft
+    if action.do == "reset":
+        click.require_others_unchanged(draft)
+    return draft
+
+
+def _fact(click: Click) -> Draft:
+    action, cell = click.action, address(click.action.line, click.action.column)
     with_roles = {
         sheet.name for sheet in click.sheets for t in sheet.tables for c in t.columns if c.role
     }
-    is_cover = not click.tables or bool(with_roles and click.sheet_name not in with_roles)
-    if is_cover and click.sheet_name:
-        cell = f"'{click.sheet_name}'!{cell}"
-    if unit := click.action.value.strip():
+    is_cover = not click.tables or bool(with_roles and action.sheet not in with_roles)
+    if is_cover and action.sheet:
+        cell = f"'{action.sheet}'!{cell}"
+    if unit := action.value.strip():
         units.require(unit)
     # A cell under the readings moves with their number. Only its label finds it in the next file.
-    is_below = not is_cover and any(click.action.line > table.area.bottom for table in click.tables)
-    place = (click.action.line, click.action.column)
+    is_below = not is_cover and any(action.line > table.area.bottom for table in click.tables)
+    place = (action.line, action.column)
     labels = [
         f.name for t in click.tables for f in t.facts if is_below and (f.line, f.column) == place
     ]
     where = labels[0] if labels else cell
-    draft = click.put(f"settings.{click.action.name}", None)
-    keys = ["layout", "facts", click.action.name]
-    return draft.put(
-        click.file, keys, f"{where} ({unit})" if unit else where, own=is_below and not labels
-    )
+    typed = click.draft.changed({("tests", click.test.name, "settings", action.name): None})
+    keys, text = ("layout", "facts", action.name), f"{where} ({unit})" if unit else where
+    return click.on(typed).put(keys, text, own=is_below and not labels).draft
 
 
-def _leave_sheet(click: Pointer) -> Draft:
-    return click.put(
-        "layout.skip_sheets", [*click.layout.skip_sheets, glob.escape(click.sheet_name)]
-    )
+def _leave_sheet(click: Click) -> Draft:
+    skipped = [*click.layout.skip_sheets, glob.escape(click.action.sheet)]
+    return click.put(("layout", "skip_sheets"), skipped).draft
 
 
-def _take_sheet(click: Pointer) -> Draft:
-    own = (click.sheet_name, glob.escape(click.sheet_name))
-    draft = click.put("layout.skip_sheets", [s for s in click.layout.skip_sheets if s not in own])
-    after = view_sheets(draft.source(click.file))[0]
-    if not any(sheet.left_out for sheet in after if sheet.name == click.sheet_name):
-        return draft
+def _take_sheet(click: Click) -> Draft:
+    name = click.action.sheet
+    skipped = [each for each in click.layout.skip_sheets if each not in (name, glob.escape(name))]
+    click = click.put(("layout", "skip_sheets"), skipped)
+    if not any(sheet.left_out for sheet in click.sheets if sheet.name == name):
+        return click.draft
     # A hidden sheet is read only if it is named. The star keeps the sheets that are not hidden.
-    return draft.put(
-        click.file, ["layout", "sheets"], [*(click.layout.sheets or "*"), click.sheet_name]
-    )
+    return click.put(("layout", "sheets"), [*(click.layout.sheets or "*"), name]).draft
 
 
-def _exclusions(click: Pointer) -> list[dict[str, object]]:
-    """The file's exclusions, without those of the point that was clicked."""
-    plan, action = click.draft.config.plan(click.file.name), click.action
-    entries = Exclusions("exclude", "").parse((plan.general | plan.specific).get("exclude", []))
-    lines = range(action.first_line or action.line, action.line + 1)
-    return [
-        entry
-        for entry in entries
-        if entry["line"] not in lines or action.test not in ("", entry.get("test", action.test))
-    ]
-
-
-def _exclude(click: Pointer) -> Draft:
-    if not (reason := " ".join(click.action.value.split())):
-        raise InputError("a reading is excluded only with a reason.", "Say why it is left out.")
-    scope = {"test": click.action.test} if click.action.test else {}
-    return _put_exclusions(
-        click, [*_exclusions(click), {"line": click.action.line, "reason": reason} | scope]
-    )
-
-
-def _include(click: Pointer) -> Draft:
-    return _put_exclusions(click, _exclusions(click))
-
-
-def _put_exclusions(click: Pointer, entries: list[dict[str, object]]) -> Draft:
-    spelt = [e if "test" in e else f"{e['line']}: {e['reason']}" for e in entries]
-    return click.put("settings.exclude", spelt, own=True)
-
-
-_ACTIONS: dict[str, Callable[[Pointer], Draft]] = {
-    "kind": _kind,
+ACTIONS: Handlers = {
     "own-form": _own_form,
-    "setting": _setting,
+    "forget": _forget,
     "header": _header,
     "header-too": _header_too,
     "across": _across,
@@ -288,9 +243,10 @@ _ACTIONS: dict[str, Callable[[Pointer], Draft]] = {
     "table-side": _table_side,
     "table-end": _table_end,
     "column": _column,
+    "sensor": _sensor,
+    "reset": _reset,
+    "no-reset": _reset,
     "fact": _fact,
     "leave-sheet": _leave_sheet,
     "take-sheet": _take_sheet,
-    "exclude": _exclude,
-    "include": _include,
 }

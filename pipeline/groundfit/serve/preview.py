@@ -1,116 +1,218 @@
-"""What the page shows of one dropped file under a draft: its sheet, its curve and its results."""
+"""What the page shows of one test under a draft: its values, its sheet and its results."""
 
-from collections.abc import Sequence
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
-import numpy as np
 from markupsafe import Markup
 
-from groundfit import units
-from groundfit.api.fitting import Result, Results, fit_sources
-from groundfit.api.sheet_views import SheetView, view_sheets
-from groundfit.errors import MissingSetting, quote
+from groundfit.api.sheet_views import SheetView, sheets_of
+from groundfit.calibration.confirmation import can_be_confirmed
+from groundfit.errors import quote
+from groundfit.findings import Finding
+from groundfit.models import CALIBRATION
 from groundfit.models.base.declaration import Model
-from groundfit.models.base.figures import Panel
+from groundfit.project.folder import RawFile
 from groundfit.readers.columns.roles import ACTIONS, ANY_UNIT, ROLE_UNITS
-from groundfit.report.certificate import answers_of
-from groundfit.report.panels import panels_of
-from groundfit.report.remarks import in_trade_words, remarks_of
-from groundfit.report.svg import Target, svg
-from groundfit.report.text import system_of
-from groundfit.serve.draft import Draft, spans_files
-from groundfit.serve.grid import grid_of
-from groundfit.serve.questions import Questions, role_offers
+from groundfit.readers.tables import Table, sheet_source
+from groundfit.report.answers import Answer, answers_of
+from groundfit.report.remarks import remarks_of
+from groundfit.results import Fit, main_results, model_of
+from groundfit.serve import rig
+from groundfit.serve.clicks import reach_of
+from groundfit.serve.curves import figure
+from groundfit.serve.draft import Draft
+from groundfit.serve.dry_run import Test
+from groundfit.serve.fields import Fields
+from groundfit.serve.grid import Marks, grid_of
+from groundfit.serve.marks import marks_of
+from groundfit.serve.offers import fact_offers, kinds, role_offers
+from groundfit.serve.pointing import sensor_name, sensor_values
+from groundfit.serve.remedies import Problem, of_finding, of_refusal
+from groundfit.serve.rows import row_of
+from groundfit.serve.state import State
+from groundfit.serve.values import kind_owner
 
-_MOST_ROWS = 120
-_MOST_COLUMNS = 40
+_MOST_ROWS, _MOST_COLUMNS, _MOST_MARKED = 120, 40, 20
 
 
-def preview(draft: Draft, file: Path, sheet_name: str, test: str) -> dict[str, Any]:
-    """The values of the template. An unknown sheet or test gives way to the first that is read."""
-    source, models = draft.source(file), draft.models(file)
-    sheets, reading = view_sheets(source, _MOST_ROWS, _MOST_COLUMNS)
-    results = fit_sources([source], models, draft.config.about)
-    tests = list(dict.fromkeys(result.test for result in results))
-    sheet, test = _chosen(sheets, sheet_name, tests, test)
-    shown = [result for result in results if result.test == test]
-    given = source.plan.general | source.plan.specific
-    questions = Questions(models, given, [result.fit for result in shown], results._errors)
-    roles = role_offers(models)
-    is_shared = bool(draft.other_files or draft.files[1:])
-    has_form = is_shared and bool(source.plan.columns or "layout" in given)
-    hints = [] if results else _hints(sheet, models)
-    if hints and has_form:
-        if reading.refused:  # the earlier choices do not suit it, so its columns were not read
-            hints = [error.remedy for error in results._errors[:1]]
-        hints.append('If this file is on another form, choose "read it afresh" under the sheet.')
+class Remark(NamedTuple):
+    finding: Finding
+    problem: Problem
+    can_be_confirmed: bool
+
+
+class ShownFit(NamedTuple):
+    fit: Fit
+    title: str
+    answers: list[Answer]
+    figure: Markup
+    doubts: list[Remark]
+    """What limits the answers, or keeps one from being given."""
+    notes: list[Remark]
+
+
+def of_joint(draft: Draft, test: Test) -> dict[str, Any]:
+    return {"test": test, "row": row_of(test), "fits": _fits(draft, test, {}, "")}
+
+
+def of_test(draft: Draft, file: RawFile, test: Test, state: State) -> dict[str, Any]:
+    """The values of the templates. An unknown sheet gives way to the test's own."""
+    fields, plan = Fields(draft, test), draft.config.plan(file.name)
+    lead = test.fits[0].sources[0].file if test.fits else file.label
+    fits = _fits(draft, test, fields.declared, file.name if lead == file.label else "")
+    problems = list(dict.fromkeys(of_refusal(error, fields.declared) for error in test.errors))
+    doubts = [remark for shown in fits for remark in shown.doubts]
+    named = [name for each in (*problems, *(d.problem for d in doubts)) for name in each.settings]
+    first, folded = fields.split(named)
+
+    lines = [line for each in (*problems, *(d.problem for d in doubts)) for line in each.lines[-3:]]
+    sheets, sheet = _sheets(draft, file, test, state, lines)
+    roles, facts = role_offers(fields.models), fact_offers(fields)
+    sensors = list(rig.sensors_of(draft, test)) if fields.spans_files else []
+    typed = draft.parsed(file).contents.typed
     return {
+        "test": test,
+        "row": row_of(test),
+        "kinds": kinds(),
+        "models": fields.models,
+        "kind_owner": kind_owner(draft, file.name),
+        "first": first,
+        "folded": folded,
+        "facts": list(fields.facts()),
+        "problems": problems,
+        "hints": list(_hints(sheet, fields.models)) if not (test.fits or sensors) else [],
+        "fits": fits,
+        "marks": marks_of(draft, test),
+        "repeats": draft.at(("tests", test.name, "retest_of")) or "",
         "sheets": sheets,
         "sheet": sheet,
-        "grid": grid_of(sheet) if sheet else None,
-        "channels": [table for table in reading.to_dict()["tables"] if not sheets][:1],
-        "tests": tests,
-        "own_lines": _lines_of(shown) if sheet and test in _tests_on(sheet, tests) else (),
-        "test": test,
-        "fits": [_shown(result, len(tests) > 1) for result in shown],
-        "doubted": {
-            line: finding.verdict
-            for result in shown
-            for finding in result.findings
-            if finding.readings != "sound"
-            for line in finding.lines
-        },
-        "excluded": {
-            entry["line"] for result in shown for entry in result._curve.settings.get("exclude", ())
-        },
-        "problems": _problems(results, questions, hints),
-        "questions": questions,
+        "grid": sheet and grid_of(sheet, _marks(draft, file, test, sheet, problems)),
+        "channels": next((t.channels for t in typed if isinstance(t, Table) and not sheets), []),
+        "layout": dict(_layout(plan.specific.get("layout", {}))),
+        "reach": reach_of(draft, file, state.reach),
+        "has_form": len(draft.files) > 1 and bool(plan.columns or "layout" in plan.specific),
+        "sensor_values": sheet and _sensor_values(draft, file, sheet),
+        "calibrations": [n for n, c in draft.stored.configs.items() if CALIBRATION.name in c.fit],
+        "sensors": sensors,
+        "plan": rig.plan_of(sensors, fields) if sensors else None,
         "roles": roles,
-        "titles": {offer.name: offer.title for offer in (*questions.other_facts, *roles)},
-        "has_form": has_form,
-        "is_partial": spans_files(models),
+        "fact_offers": facts,
+        "titles": {offer.name: offer.title for offer in (*facts, *roles)},
     }
 
 
-def _chosen(
-    sheets: Sequence[SheetView], name: str, tests: Sequence[str], test: str
-) -> tuple[SheetView | None, str]:
-    """The sheet and the test to show. Choosing one of them brings the other."""
+def _fits(draft: Draft, test: Test, declared: Any, file: str) -> list[ShownFit]:
+    curves, shown = draft.run.curves(test), []
+    for fit in test.fits:
+        answers = answers_of(fit)
+        remarks = remarks_of(fit, [answer.name for answer in answers])
+        beside = [finding for findings in remarks.beside.values() for finding in findings]
+        findings = [
+            *remarks.readings,
+            *remarks.limits,
+            *beside,
+            *remarks.general,
+            *remarks.set_aside,
+        ]
+        judged = {*main_results(fit), *(check.result for check in fit.acceptance)}
+        doubts: list[Remark] = []
+        notes: list[Remark] = []
+        for finding in dict.fromkeys(findings):
+            remark = Remark(finding, of_finding(finding, declared), can_be_confirmed(finding))
+            is_main = not finding.results or not judged.isdisjoint(finding.results)
+            is_doubt = finding.readings != "sound" or (finding.level != "note" and is_main)
+            explains = finding in remarks.limits and finding.code != "limit-failed"
+            (doubts if is_doubt or explains else notes).append(remark)
+        drawn = figure(curves[fit.model], fit, file)
+        shown.append(ShownFit(fit, model_of(fit).title, answers, drawn, doubts, notes))
+    return shown
+
+
+def _sheets(
+    draft: Draft, file: RawFile, test: Test, state: State, marked: Sequence[int]
+) -> tuple[list[SheetView], SheetView | None]:
+    """A long sheet shows its head, the test's first lines, and those that a remark names."""
+    starts = [int(record.lines.min()) for record in draft.run.records(test)]
+    start = state.row or min(starts, default=0)
+    lines = {near for line in marked[:_MOST_MARKED] for near in range(line - 2, line + 3)}
+    lines |= set(range(start - 5, start + 60)) if start > _MOST_ROWS // 2 else set()
+    contents, layout = draft.parsed(file).contents, draft.options(file).layout
+    sheets = sheets_of(contents, layout, _MOST_ROWS, _MOST_COLUMNS, lines)
+    own = draft.sheets_of(test)
     ranked = (
-        *(sheet for sheet in sheets if name and sheet.name == name),
-        *(sheet for sheet in sheets if test in _tests_on(sheet, tests)),
-        *(sheet for sheet in sheets if _tests_on(sheet, tests)),
+        *(sheet for sheet in sheets if state.sheet and sheet.name == state.sheet),
+        *(sheet for sheet in sheets if sheet.name in own),
         *(sheet for sheet in sheets if sheet.tables),
         *sheets,
     )
-    sheet = ranked[0] if ranked else None
-    if test not in tests:
-        test = next(iter([*(_tests_on(sheet, tests) if sheet else ()), *tests]), "")
-    return sheet, test
+    return sheets, ranked[0] if ranked else None
 
 
-def _tests_on(sheet: SheetView, tests: Sequence[str]) -> list[str]:
-    """A table's tests have its name, or begin with it. One with a column of names has neither."""
-    names = tuple(table.name for table in sheet.tables)
-    named = [test for test in tests if test in names]
-    return (
-        named or [test for test in tests if test.startswith(names)] or list(tests if names else ())
+def _marks(
+    draft: Draft, file: RawFile, test: Test, sheet: SheetView, problems: Sequence[Problem]
+) -> Marks:
+    place = sheet_source(file.label, sheet.name)
+    here = (each for each in problems if each.where.startswith(place) or each.where == file.label)
+    wrong = {(line, each.column) for each in here for line in each.lines or (0,)}
+    resets = {
+        reset["line"]
+        for sensor in draft.config.plan(file.name).sensors.values()
+        for reset in sensor.get("resets", ())
+    }
+    if sheet.name not in draft.sheets_of(test):
+        return Marks(wrong=wrong)
+    if not test.fits:
+        lines = [
+            int(line) for r in draft.run.records(test) for line in (r.lines.min(), r.lines.max())
+        ]
+        return Marks(range(min(lines, default=1), max(lines, default=0) + 1), wrong, resets)
+    # A sheet may hold other tests above and below this one.
+    source = test.fits[0].sources[0]
+    if source.file != file.label:
+        return Marks(wrong=wrong)
+    findings = (each for fit in test.fits for each in fit.findings if each.readings != "sound")
+    curves = draft.run.curves(test).values()
+    return Marks(
+        range(source.first_row, source.last_row + 1),
+        wrong,
+        resets,
+        {line: finding.level for finding in findings for line in finding.lines},
+        {entry["line"] for curve in curves for entry in curve.settings.get("exclude", ())},
     )
 
 
-def _lines_of(shown: Sequence[Result]) -> range:
-    """The lines of the test that is shown. A sheet may hold other tests above and below it."""
-    source = shown[0].fit.sources[0]
-    return range(source.first_row, source.last_row + 1)
+def _sensor_values(draft: Draft, file: RawFile, sheet: SheetView) -> dict[int, dict[str, str]]:
+    return {
+        column.index: sensor_values(
+            draft, file.name, sensor_name(draft, file.name, column, t.columns)
+        )
+        for t in (sheet.tables if draft.config.plan(file.name).sensors else ())
+        for column in t.columns
+    }
 
 
-def _hints(sheet: SheetView | None, models: Sequence[Model]) -> list[str]:
+def _layout(given: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """Each key that was pointed at, in words."""
+    words = {"header": "The header is in {}", "cells": "The readings are in {}"}
+    for key, value in given.items():
+        if key in words:
+            yield key, words[key].format(value)
+        elif key == "across":
+            yield key, f"The readings run {'across' if value else 'down'} the page"
+        elif key == "units":
+            yield from ((f"units.{name}", f"{name} is in {unit}") for name, unit in value.items())
+        elif key == "facts":
+            for name, cell in value.items():
+                yield f"facts.{name}", f"The {name.replace('_', ' ')} is taken from {cell}"
+
+
+def _hints(sheet: SheetView | None, models: Sequence[Model]) -> Iterator[str]:
     """What to point at on a sheet that gives no result."""
     if sheet is None or sheet.left_out or not sheet.rows:
-        return []
+        return
     if not sheet.tables:
-        return ["If this sheet has readings, click the number of its header's row."]
+        yield "If this sheet has readings, click the number of its header's row."
+        return
     columns = [column for table in sheet.tables for column in table.columns if column.role]
     found = {column.role for column in columns}
     found |= set(ACTIONS) if found & set(ACTIONS) else set()
@@ -121,75 +223,7 @@ def _hints(sheet: SheetView | None, models: Sequence[Model]) -> list[str]:
         if role.name not in found
     )
     where = "number of the row" if sheet.tables[0].across else "letter of the column"
-    return [f"Click the {where} that holds the {title}." for title in lacking] + [
-        f"Click the {where} {quote(column.name)}, and choose its unit."
-        for column in columns
-        if not column.unit and ROLE_UNITS[column.role] not in ("1", ANY_UNIT)
-    ]
-
-
-def _problems(results: Results, questions: Questions, hints: list[str]) -> list[tuple[str, str]]:
-    """Each refusal, and its remedy. What can be done on the page replaces an edit of the config."""
-    titles = {question.name: question.title for question in questions.first}
-    problems = {}
-    for error in results._errors:
-        if isinstance(error, MissingSetting) and error.setting in titles:
-            text = f"{titles[error.setting]} is missing."
-            problems[text] = "Type it in step 1, or click the cell that holds it."
-        else:
-            text = str(error).removesuffix(error.remedy).strip()
-            remedy = "" if problems else "\n".join(hints)
-            problems[text] = remedy if hints else error.remedy
-    return list(problems.items())
-
-
-def _shown(result: Result, names_test: bool) -> dict[str, Any]:
-    """One fit, with the certificate's own rows of results."""
-    fit, analysis = result.fit, result._analysis
-    model, rows = analysis.curve.model, list(answers_of(analysis))
-    remarks = remarks_of(fit, model.headline)
-    beside = [finding for findings in remarks.beside.values() for finding in findings]
-    findings = [*remarks.readings, *remarks.limits, *beside, *remarks.general, *remarks.set_aside]
-    worded = [(finding, in_trade_words(finding.text, model)) for finding in findings]
-    return {
-        "fit": fit,
-        "title": model.title,
-        "answers": rows,
-        "figure": _figure(result, panels_of(analysis), names_test),
-        "doubts": [(finding.verdict, text) for finding, text in worded if finding.level != "note"],
-        "notes": [text for finding, text in worded if finding.level == "note"],
-    }
-
-
-def _figure(result: Result, panels: Sequence[Panel], names_test: bool) -> Markup:
-    """The first figure that shows the readings themselves, so that they can be clicked."""
-    options = ((panel, _targets(result, panel, names_test)) for panel in panels)
-    panel, targets = next((option for option in options if option[1]), (panels[0], []))
-    return svg(panel, system_of(result.fit), targets)
-
-
-def _targets(result: Result, panel: Panel, names_test: bool) -> list[Target]:
-    """The curve's points that this panel draws, which for a long log are only a sample."""
-    points, roles = result._curve.points, result._curve.model.roles
-    if not points.keys() >= {"source_row", "excluded", roles[0].name, roles[-1].name}:
-        return []
-    x, y = points[roles[0].name], points[roles[-1].name]
-    drawn = [
-        np.atleast_1d(trace.x) + 1j * np.atleast_1d(trace.y)
-        for trace in panel.traces
-        if trace.style in ("points", "hollow", "crosses", "joined")
-    ]
-    system, targets = system_of(result.fit), []
-    for row in np.flatnonzero(np.isin(x + 1j * y, np.concatenate([*drawn, []]))):
-        line, reason = int(points["source_row"][row]), points["excluded"][row]
-        values = (units.show(v[row], a.unit, system) for v, a in ((x, panel.x), (y, panel.y)))
-        label = f"Line {line}: {', '.join(values)}"
-        data = {
-            "line": line,
-            "first_line": int(points.get("first_row", points["source_row"])[row]),
-            "test": result.test if names_test else "",
-            "menu": "include" if reason else "exclude",
-            "title": f"{label}. Excluded: {reason}" if reason else label,
-        }
-        targets.append(Target(float(x[row]), float(y[row]), str(data["title"]), data))
-    return targets
+    yield from (f"Click the {where} that holds the {title}." for title in lacking)
+    for column in columns:
+        if not column.unit and ROLE_UNITS[column.role] not in ("1", ANY_UNIT):
+            yield f"Click the {where} {quote(column.name)}, and choose its unit."

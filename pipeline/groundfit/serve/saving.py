@@ -5,80 +5,71 @@ import threading
 from collections.abc import Iterator
 from pathlib import Path
 
-from groundfit.api.fitting import fit_sources
-from groundfit.api.projects import Added, copy_in, existing_copy
-from groundfit.api.reading import read_loose
-from groundfit.errors import InputError, listing, quote, refusal
-from groundfit.project.folder import Project, caseless, replacing
-from groundfit.project.survey import config_label
-from groundfit.serve.draft import Draft, spans_files, stored_config
+from groundfit.api import projects
+from groundfit.errors import InputError, listing, refusal
+from groundfit.serve.draft import Draft
+from groundfit.serve.fields import Fields
+from groundfit.serve.remedies import of_refusal
 from groundfit.stages import runner
 
 
-def save(draft: Draft, base: str) -> Added:
-    """Write all or nothing. `base` is the hash of the config from which the draft began."""
-    _check_files(draft)
-    stored, content_hash = stored_config(draft.project, draft.campaign)
-    if content_hash != base:
-        raise InputError(
-            "this config was changed elsewhere in the meantime, so nothing was saved.",
-            "Choose Start again, which reads it anew, and repeat your choices.",
-            file=config_label(draft.campaign),
-        )
-    added = Added()
-    if draft.text != stored:
-        _write(draft.project.config_path(draft.campaign), draft.text)
-        added.done.append(f"Wrote {config_label(draft.campaign)}")
-    for file in draft.files:
-        copy_in(draft.project, file, draft.campaign, added)
-    return added
+def save(draft: Draft, base: str, seen: str, logo: Path | None) -> projects.Added:
+    """Write the config and each file that gives a result, all or nothing.
 
-
-def _check_files(draft: Draft) -> None:
-    names = [caseless(file.name) for file in draft.files]
-    if twice := {file.name for file in draft.files if names.count(caseless(file.name)) > 1}:
-        raise InputError(
-            f"two files are called {listing(map(quote, sorted(twice)))}.", "Rename one of them."
-        )
-    problems = []
-    for file in draft.files:
-        try:
-            existing_copy(draft.project, file, draft.campaign)
-            problems += _refusals(draft, file)
-        except InputError as error:
-            problems.append(str(error.at(file.name)))
-    if problems:
+    `base` is the hash of the config from which the draft began, and `seen` that of the preview.
+    """
+    require_as_seen(draft, seen)
+    kept = draft.without(draft.held_back)
+    beside = {kept.config.logo: logo} if logo and kept.config.logo else {}
+    if not (kept.dropped or beside or (kept.is_edited and (base or kept.saved))):
+        problems = list(_problems(draft)) or ["There is nothing new to save."]
         raise InputError("\n".join(problems), "Nothing was saved.")
+    shown = {test.name: test for test in draft.run.tests}
+    if any(t.name not in shown or not t.is_like(shown[t.name]) for t in kept.run.tests):
+        names = listing(file.name for file in draft.held_back)
+        raise InputError(
+            f"{names} cannot be saved, but bears on the other tests. Nothing was saved.",
+            "Correct it or remove it, and check the results again.",
+        )
+    return projects.save(
+        draft.project.root,
+        draft.campaign,
+        {file.name: file.path for file in kept.dropped},
+        config=kept.text if kept.is_edited else None,
+        base=base,
+        replace=kept.reasons,
+        beside=beside,
+    )
 
 
-def _refusals(draft: Draft, file: Path) -> list[str]:
-    source, models = draft.source(file), draft.models(file)
-    source.options.enforce("max_file_size", file.stat().st_size, "this file")
-    if not draft.is_data(file):
-        return []
-    if spans_files(models):
-        return read_loose(source).refused
-    results = fit_sources([source], models, draft.config.about)
-    return [] if results else results.refused
+def require_as_seen(draft: Draft, seen: str) -> None:
+    if seen and seen != draft.run.inputs:
+        raise InputError(
+            "a file was changed elsewhere since these results were shown, so nothing was written.",
+            "Load the page again, which keeps your choices, and check the results.",
+        )
 
 
-def _write(path: Path, text: str) -> None:
-    newline = "\r\n" if path.exists() and b"\r\n" in path.read_bytes() else "\n"
-    with replacing(path) as partial:
-        partial.write_text(text, encoding="utf-8", newline=newline)
+def _problems(draft: Draft) -> Iterator[str]:
+    yield from (str(of_refusal(error)) for error in draft.blocked.values())
+    for test in draft.dropped_tests:
+        declared = Fields(draft, test).declared
+        yield from (f"{test.name}: {of_refusal(error, declared)}" for error in test.errors)
 
 
 Step = tuple[str, int, int]
 """What is being done, how much of it is done, and how much there is."""
 
 
-def run_in_steps(project: Project) -> Iterator[Step | runner.Summary | InputError]:
+def run_in_steps(root: Path, turn: threading.Lock) -> Iterator[Step | runner.Summary | InputError]:
     """The progress of a run, and then its outcome. The run goes on if nobody listens."""
     events: queue.SimpleQueue[Step | runner.Summary | InputError] = queue.SimpleQueue()
 
     def run() -> None:
         try:
-            events.put(runner.run(project.root, progress=lambda *step: events.put(step)))
+            with turn:
+                summary = runner.run(root, progress=lambda *step: events.put(step))
+            events.put(summary)
         except Exception as error:
             events.put(refusal(error, ""))
 

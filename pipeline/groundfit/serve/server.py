@@ -4,7 +4,6 @@ import logging
 import secrets
 import signal
 import sys
-import tempfile
 import threading
 import webbrowser
 from collections.abc import Callable
@@ -16,7 +15,7 @@ from groundfit.errors import InputError
 from groundfit.project.folder import Project
 from groundfit.serve.app import create_app
 from groundfit.serve.guard import HOST
-from groundfit.serve.uploads import Uploads, greatest_size
+from groundfit.serve.uploads import Uploads, greatest_size, waiting_folder
 
 _THREADS = 8
 """A run keeps one busy for as long as it lasts."""
@@ -28,8 +27,8 @@ def serve(directory: Path, port: int, open_browser: bool, announce: Callable[[st
         for name in ("raw_data", "configs"):
             (directory / name).mkdir()
     project, key = Project(directory.resolve()), secrets.token_urlsafe(24)
-    with tempfile.TemporaryDirectory(prefix="groundfit-", ignore_cleanup_errors=True) as waiting:
-        uploads = Uploads(Path(waiting), greatest_size(project))
+    with waiting_folder() as waiting:
+        uploads = Uploads(waiting, greatest_size(project))
         app = create_app(project.root, uploads, key)
         try:
             # waitress refuses a longer body by its stated length, before it is sent.
@@ -43,7 +42,9 @@ def serve(directory: Path, port: int, open_browser: bool, announce: Callable[[st
                 "Choose another with --port, or leave --port out to take a free one.",
             ) from None
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+        # Closing the terminal sends SIGHUP, or on Windows SIGBREAK.
+        for name in {"SIGTERM", "SIGHUP", "SIGBREAK"} & vars(signal).keys():
+            signal.signal(getattr(signal, name), lambda *_: sys.exit(0))
         address = f"http://{HOST}:{server.effective_port}/?key={key}"
         announce(address)
         if open_browser:

@@ -3,20 +3,43 @@
 import re
 import secrets
 import shutil
-from contextlib import suppress
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
+
+from filelock import FileLock
 
 from groundfit.api.projects import is_safe_name
 from groundfit.errors import InputError, quote
 from groundfit.project.config import Config, load_config
 from groundfit.project.folder import Project
+from groundfit.project.logo import can_be_logo
 from groundfit.readers.options import ReadOptions
 
+_PREFIX, _LOCK, _READY = "groundfit-page-", "lock", "ready"
 _PIECE = 1 << 20
 _LONGEST_NAME = 240
 """In bytes. File systems allow 255."""
+
+
+@contextmanager
+def waiting_folder() -> Iterator[Path]:
+    """A temporary folder for this server. Those of servers that were killed are removed first."""
+    for lock in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*/{_LOCK}"):
+        with suppress(OSError):  # which a lock that is held raises too
+            with FileLock(lock, timeout=0):
+                is_abandoned = (lock.parent / _READY).exists()
+            if is_abandoned:
+                shutil.rmtree(lock.parent)
+    with (
+        tempfile.TemporaryDirectory(prefix=_PREFIX, ignore_cleanup_errors=True) as folder,
+        FileLock(Path(folder, _LOCK)),
+    ):
+        Path(folder, _READY).touch()
+        yield Path(folder)
 
 
 def greatest_size(project: Project) -> int:
@@ -60,6 +83,15 @@ class Uploads:
             for path in (self.folder / ticket).glob("*"):
                 return path
         raise InputError("a dropped file is no longer there.", "Drop it again.")
+
+    def picture(self, ticket: str) -> Path:
+        path = self.path(ticket)
+        if not can_be_logo(path):
+            raise InputError(
+                f"{quote(path.name)} cannot be a logo.",
+                "Choose a PNG, JPEG or SVG picture of at most 5 MB.",
+            )
+        return path
 
     def discard(self, ticket: str) -> None:
         with suppress(InputError):
