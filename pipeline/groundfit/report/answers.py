@@ -59,7 +59,6 @@ def answer_names(fit: Fit) -> list[str]:
 
 
 def answers_of(fit: Fit) -> list[Answer]:
-    fit = getattr(fit, "fit", fit)  # until the local page passes a fit
     return [answer(fit, name) for name in answer_names(fit)]
 
 

@@ -97,8 +97,3 @@ def history_of(fit: Fit) -> list[str]:
 def with_remedy(finding: Finding) -> str:
     """A finding for the laboratory: what was found, and what to do."""
     return f"{finding.statement} {finding.remedy}".strip()
-
-
-def in_trade_words(text: str, model: object) -> str:
-    """Only until the local page has moved to `with_remedy`."""
-    return text
