@@ -81,8 +81,9 @@ def add_files(
             name = _name_to_replace(project, campaign, file) if replace else readable(file.name)
             _check_once(name, file, good)
             reading = _read(file, config.plan(name) if config else FilePlan([]))
-            if not replace:
-                existing_copy(project, file, campaign)
+            earlier = project.file_named(campaign, name)
+            if earlier and not replace and not _is_copy(earlier, file):
+                raise _name_taken(earlier)
         except Exception as error:
             added.refused.append(str(refusal(error, str(file))))
             continue
@@ -237,14 +238,6 @@ def _inside(folder: Path, name: str, file: Path) -> Path:
     return folder / name
 
 
-def existing_copy(project: Project, file: Path, campaign: str) -> RawFile | None:
-    """The campaign's file of the same name, in any letter case. A different one is refused."""
-    other = project.file_named(campaign, readable(file.name))
-    if other and not _is_copy(other, file):
-        raise _name_taken(other)
-    return other
-
-
 def _name_taken(other: RawFile) -> NameTaken:
     return NameTaken(
         f"{other.label} exists, and is a different file.",
@@ -254,12 +247,6 @@ def _name_taken(other: RawFile) -> NameTaken:
 
 def _is_copy(other: RawFile, file: Path) -> bool:
     return other.size == file.stat().st_size and other.sha256 == file_hash(file)
-
-
-def copy_in(project: Project, file: Path, campaign: str, added: Added) -> None:
-    saved = save(project.root, campaign, [file])
-    added.done += saved.done
-    added.warnings += saved.warnings
 
 
 def _draft(campaign: str, readings: list[Reading]) -> str:
