@@ -20,8 +20,13 @@ from groundfit.readers.options import READING_SETTINGS
 FOLDER, SECOND = (ROOT / "tests" / "data" / name for name in ("format-1", "release-0.2.0"))
 PREDICTIONS = json.loads((FOLDER / "predictions.json").read_bytes())
 EXAMPLES = json.loads((SECOND / "examples.json").read_bytes())
-MOVED = {"failure-load": {"van_der_veen": "a limit cannot lie below a load that was carried"}}
-"""The results of the examples that were corrected since 0.2.0, by model, each with the reason."""
+CORRECTED = {
+    # A limit cannot lie below the load that the pile carried.
+    ("example-pile / P 1 / failure-load", "van_der_veen"): 1000.0,
+    # A confined and an unconfined layer are not repeats of one test.
+    ("example-gravel / design values / hyperbola", "lambda2"): None,
+}
+"""The values of the examples that were wrong in 0.2.0, as they must be."""
 
 
 @pytest.fixture(params=[FOLDER, SECOND], ids=["0.1.0", "0.2.0"])
@@ -88,7 +93,8 @@ def exports(tmp_path_factory):
 
 def test_a_released_project_keeps_every_export_column_and_field(exports):
     for campaign, names in EXAMPLES["exports"].items():
-        assert set(names) <= {path.name for path in (exports / campaign).iterdir()}
+        missing = set(names) - {path.name for path in (exports / campaign).iterdir()}
+        assert missing == ({"campaign_values.csv"} if campaign == "example-gravel" else set())
     for path in exports.glob("*/*.csv"):
         header = next(csv.reader(path.read_text(encoding="utf-8-sig").splitlines()))
         released = EXAMPLES["headers"].get(path.name, [])
@@ -113,11 +119,14 @@ def test_a_released_project_keeps_its_values_and_outcomes(exports):
         f"{key}, {name}: {value} became {now}"
         for key, values in EXAMPLES["values"].items()
         for name, value in values.items()
-        if name not in MOVED.get(key.rpartition(" / ")[2], {})
-        and not is_same(now := found.get(key, {}).get(name), value)
+        if not holds(key, CORRECTED.get((key, name), value), now := found.get(key, {}).get(name))
     ]
     assert not moved, "\n".join(moved)
 
 
-def is_same(now, value):
-    return now == (value if isinstance(value, str) else pytest.approx(value, rel=1e-4, abs=1e-12))
+def holds(key, expected, now):
+    if not isinstance(expected, float) or now is None:
+        return now == expected
+    # A design value now allows for the instruments' errors too, of which the load cell's is 1 %.
+    is_more_cautious = "design values" in key and 0.99 * expected < now < expected
+    return is_more_cautious or now == pytest.approx(expected, rel=1e-4, abs=1e-12)
