@@ -13,6 +13,8 @@ from groundfit.numerals import parse_number, plain
 Values = Mapping[str, Any]
 """Parsed values by name, in kN, m, kPa and s. A value that was not given is absent."""
 
+_GREATEST = 1e30
+"""No quantity of a test comes near this or its reciprocal, and their powers would overflow."""
 _NUMBER_THEN_UNIT = re.compile(r"([+-]? *[\d.,']+(?: \d{3}(?![\d/])[\d.,]*)*(?:[eE][+-]?\d+)?)(.*)")
 
 
@@ -114,6 +116,8 @@ class Quantity(Setting):
                 f'Add its unit, as in "{number:g} {units.shown(self.unit)}".',
             )
         value = number * units.factor(unit, self.unit)
+        if number and not 1 / _GREATEST <= abs(value) <= _GREATEST:
+            raise InputError(f"{quote(given)} is far too large or too small.", "Correct the value.")
         if self.sign != "any" and (value < 0 or (value == 0 and self.sign == "positive")):
             rule = "above zero" if self.sign == "positive" else "zero or more"
             raise InputError(f"{quote(given)} must be {rule}.", "Correct the value.")

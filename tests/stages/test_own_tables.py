@@ -211,3 +211,9 @@ def test_a_hostile_config_is_refused_within_little_memory(text):
 def test_points_in_text_are_no_key():
     text = f'title = "{"a." * 99}" # {"." * 99}\naddress = """\n{"." * 99}\\""""\n{SUBGRADE}'
     assert isinstance(parse_config(text, "c"), Config)
+
+
+@pytest.mark.parametrize("size", ["1e308 mm", "1e99 mm", "1e-320 mm"])
+def test_an_absurd_size_is_refused(write, size):
+    with pytest.raises(groundfit.InputError, match="far too large or too small"):
+        groundfit.fit("subgrade", write("A.csv", f"Plate diameter: {size}\n{LOADS}"))
