@@ -1,11 +1,9 @@
 """One plate test, whose modulus is 80 MN/m³, for the tests of reading."""
 
 import io
-import zipfile
 
 import numpy as np
 import xlsxwriter
-import xlwt
 
 import groundfit
 
@@ -39,40 +37,4 @@ def xlsx(sheets, extra=lambda book, sheet: None):
             for number, row in enumerate(rows):
                 sheet.write_row(number + 1, 1, row)
         extra(book, sheet)
-    return content.getvalue()
-
-
-def xls(rows):
-    book, content = xlwt.Workbook(), io.BytesIO()
-    sheet = book.add_sheet("one")
-    for number, row in enumerate(rows):
-        for column, value in enumerate(row):
-            sheet.write(number, column, value)
-    book.save(content)
-    return content.getvalue()
-
-
-def ods(rows, tail=""):
-    def cell(value):
-        kind = '"string"' if isinstance(value, str) else f'"float" office:value="{value}"'
-        return (
-            "<table:table-cell "
-            f"office:value-type={kind}><text:p>{value}</text:p></table:table-cell>"
-        )
-
-    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
-    spaces = " ".join(
-        f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"'
-        for n in ("office", "table", "text")
-    )
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        archive.writestr("META-INF/manifest.xml", "<manifest/>")
-        archive.writestr(
-            "content.xml",
-            f"<office:document-content {spaces}><office:body><office:spreadsheet>"
-            f'<table:table table:name="one">{body}{tail}</table:table>'
-            "</office:spreadsheet></office:body></office:document-content>",
-        )
     return content.getvalue()

@@ -4,9 +4,11 @@ import datetime as dt
 
 import numpy as np
 import pytest
+from validation.forms.containers import as_ods as ods
+from validation.forms.containers import as_xls as xls
 
 import groundfit
-from one_plate import POINTS, SHEET, channel, k_plate, lines, ods, xls, xlsx
+from one_plate import POINTS, SHEET, channel, k_plate, lines, xlsx
 
 
 def test_kyowa_layout(write):

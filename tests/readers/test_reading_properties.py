@@ -9,11 +9,13 @@ import pint
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from validation.forms.containers import as_ods as ods
+from validation.forms.containers import as_xls as xls
 
 import groundfit
 from groundfit import units
 from groundfit.examples import example_files
-from one_plate import SHEET, ods, xls, xlsx
+from one_plate import SHEET, xlsx
 
 NAMES = {
     "utf-8": ["Load", "Dial 1", "Dial 2", "温度"],

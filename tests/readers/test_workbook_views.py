@@ -12,15 +12,39 @@ import xlsxwriter
 import xlwt
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from validation.forms.containers import as_ods as ods
 
 import groundfit
 from groundfit.readers.formats.spreadsheets import cells
 from groundfit.readers.formats.spreadsheets.view import Style, style_of
 from groundfit.readers.options import ReadOptions
-from one_plate import POINTS, channel, ods
+from one_plate import POINTS, channel
 
 # A cell is a value, or one of these.
 PERCENT, HOURS, MINUTES, LONG, ERROR, FORMULA = "0.0%", "h:mm", "mm:ss", "[h]:mm:ss", "#", "="
+STRUCK, THOUSANDS, KPA, MM = "struck", "0.000,", '0" kPa"', r"0.00\ \m\m"
+ODS_STYLES = (
+    '<number:number-style style:name="N"><number:number number:display-factor="1000"/>'
+    '</number:number-style><style:style style:name="0.000," style:data-style-name="N"/>'
+    '<style:style style:name="struck">'
+    '<style:text-properties style:text-line-through-style="solid"/></style:style>'
+)
+
+
+def shown_text(form, value):
+    if form == HOURS:
+        return "{}:{:02}".format(*divmod(round(value * 1440), 60))
+    scale = {PERCENT: 100, THOUSANDS: 1e-3}.get(form, 1)
+    unit = {PERCENT: "%", KPA: " kPa", MM: " mm"}.get(form, "")
+    return value if isinstance(value, str) else f"{scale * value:.10g}{unit}"
+
+
+def as_csv(rows):
+    """As a spreadsheet program saves the sheet: each cell as it is shown."""
+    cells = (
+        [shown_text(*c) if isinstance(c, tuple) else shown_text("", c) for c in row] for row in rows
+    )
+    return "".join(",".join(row) + "\n" for row in cells)
 
 
 def as_xlsx(rows, hidden_rows=(), hidden_columns=(), merged=()):
@@ -32,6 +56,8 @@ def as_xlsx(rows, hidden_rows=(), hidden_columns=(), merged=()):
         for row, column, form, value in placed(rows):
             if form in (ERROR, FORMULA):
                 sheet.write_formula(row, column, "=A1", None, value or 0)
+            elif form == STRUCK:
+                sheet.write(row, column, value, book.add_format({"font_strikeout": True}))
             else:
                 sheet.write(row, column, value, book.add_format({"num_format": form or 0}))
         for row in hidden_rows:
@@ -51,6 +77,8 @@ def as_xls(rows, hidden_rows=(), hidden_columns=(), merged=()):
             sheet.row(row).set_cell_error(column, value)
         elif form == FORMULA:
             sheet.write(row, column, xlwt.Formula("A1"))
+        elif form == STRUCK:
+            sheet.write(row, column, value, xlwt.easyxf("font: struck_out on"))
         else:
             sheet.write(row, column, value, xlwt.easyxf(num_format_str=form or "General"))
     for row in hidden_rows:
@@ -98,6 +126,10 @@ def as_ods(rows, hidden_rows=(), hidden_columns=(), merged=()):
             kind = '"string" office:string-value="" table:formula="of:=[.A1]"'
         elif form == PERCENT:
             kind, shown = f'"percentage" office:value="{value}"', f"{value:.1%}"
+        elif form in (STRUCK, THOUSANDS, KPA, MM):
+            kind = '"string"' if isinstance(value, str) else kind
+            kind += f' table:style-name="{form}"' if form in (STRUCK, THOUSANDS) else ""
+            shown = shown_text(form, value)
         elif form:
             minutes, seconds = divmod(round(value * 86400), 60)
             hours, rest = divmod(minutes, 60)
@@ -107,6 +139,7 @@ def as_ods(rows, hidden_rows=(), hidden_columns=(), merged=()):
             kind = '"string"'
         return (
             f"<table:table-cell {spans.get(place, '')} office:value-type={kind}>"
+            "<office:annotation><text:p>Checked</text:p></office:annotation>"
             f"<text:p>{shown}</text:p></table:table-cell>"
         )
 
@@ -117,7 +150,7 @@ def as_ods(rows, hidden_rows=(), hidden_columns=(), merged=()):
     for row, values in enumerate(rows):
         inside = "".join(cell((row, column), value) for column, value in enumerate(values))
         body += f"<table:table-row {shown(row in hidden_rows)}>{inside}</table:table-row>"
-    return ods([], body)
+    return ods([], body, ODS_STYLES)
 
 
 def as_terse_xlsx(*arguments, **options):
@@ -134,6 +167,22 @@ def as_terse_xlsx(*arguments, **options):
     return content.getvalue()
 
 
+def as_odd_xlsx(*arguments, **options):
+    """Valid too: single quotes, spaces around "=", rows without numbers, and capitals in a name."""
+    content = io.BytesIO()
+    full = zipfile.ZipFile(io.BytesIO(as_xlsx(*arguments, **options)))
+    with zipfile.ZipFile(content, "w") as archive:
+        for name in full.namelist():
+            xml = full.read(name)
+            if "worksheets/" in name:
+                numbers = [int(number) for number in re.findall(rb'<row r="(\d+)"', xml)]
+                if numbers == list(range(1, len(numbers) + 1)):
+                    xml = re.sub(rb'<row r="\d+"', b"<row", xml)
+                xml = xml.replace(b'"', b"'").replace(b" hidden=", b"\thidden = ")
+            archive.writestr(name.replace("sheet1", "Sheet1").replace("styles", "Styles"), xml)
+    return content.getvalue()
+
+
 def placed(rows):
     for row, values in enumerate(rows):
         for column, value in enumerate(values):
@@ -141,7 +190,7 @@ def placed(rows):
                 yield row, column, *(value if isinstance(value, tuple) else ("", value))
 
 
-@pytest.fixture(params=[as_xlsx, as_xls, as_small_xls, as_ods, as_terse_xlsx])
+@pytest.fixture(params=[as_xlsx, as_xls, as_small_xls, as_ods, as_terse_xlsx, as_odd_xlsx])
 def book(request, write):
     return lambda rows, **options: write("a.book", request.param(rows, **options))
 
@@ -281,3 +330,100 @@ def test_a_long_sheet_gives_the_cells_that_a_short_one_would(seed, odd_row):
     assert [(row.line, row.cells) for first in rows for row in first.unpacked()] == [
         (line, [*map(cells.cell_text, values)]) for line, values in enumerate(sheet, start=1)
     ]
+
+
+def test_struck_cells_are_left_out_and_named(book):
+    header = ["pressure (kPa)", "dial 1 (mm)", (STRUCK, "dial 2 (mm)")]
+    path = book([header, *([p, s, (STRUCK, s / 2)] for p, s in POINTS)])
+    for setting, modulus, readings in (
+        ({}, 80000, "doubtful"),
+        ({"hidden_cells": "skip"}, 80000, "sound"),
+    ):
+        (fit,) = groundfit.fit("subgrade", path, plate_diameter="300 mm", **setting)
+        assert (fit["k_plate"].value, fit.fit.readings) == (pytest.approx(modulus), readings)
+        assert "struck through are not read: C1, C2" in str(fit.fit.warnings)
+
+
+def test_a_format_that_contradicts_the_header_is_refused(book):
+    rows = [["pressure (MPa)", "settlement (mm)"], *([(KPA, p), s] for p, s in POINTS)]
+    with pytest.raises(groundfit.InputError, match=r'says "MPa".*"kPa"'):
+        fitted(book(rows))
+
+
+COLUMNS = [
+    ("pressure (kPa)", "", 1),
+    ("pressure", KPA, 1),
+    ("pressure (kPa)", KPA, 1),
+    ("load (kN)", THOUSANDS, 250),
+    ("settlement", MM, 0.25),
+    ("dial (mm)", "", 0.01),
+    ("strain", PERCENT, 0.001),
+    *((f"time ({unit})", HOURS, 1 / 1440) for unit in ("min", "s", "h", "h:mm", "mm:ss")),
+]
+
+
+@settings(max_examples=25)
+@given(
+    st.lists(st.sampled_from(COLUMNS), min_size=2, max_size=4, unique_by=lambda each: each[0][:4]),
+    st.lists(st.integers(0, 1400), min_size=3, max_size=8, unique=True).map(sorted),
+)
+def test_a_sheet_reads_the_same_in_every_format(tmp_path_factory, columns, counts):
+    rows = [
+        [header for header, _, _ in columns],
+        *([(form, count * size) for _, form, size in columns] for count in counts),
+    ]
+    path, found = tmp_path_factory.getbasetemp() / "sheet", []
+    for content in (as_csv(rows).encode(), as_xlsx(rows), as_xls(rows), as_ods(rows)):
+        path.write_bytes(content)
+        reading = groundfit.read(path)
+        (frame,) = reading.frames().values()
+        found.append((frame.astype(float).round(9).to_dict(), len(reading.refused)))
+    assert found[1:] == 3 * found[:1]
+
+
+def test_a_chart_sheet_does_not_refuse_an_xlsb(write):
+    """The records are those of [MS-XLSB] 2.4."""
+
+    def record(kind, data=b""):
+        return (
+            bytes([kind] if kind < 128 else [kind & 127 | 128, kind >> 7])
+            + bytes([len(data)])
+            + data
+        )
+
+    def text(words):
+        return struct.pack("<I", len(words)) + words.encode("utf-16-le")
+
+    body = b""
+    for line, values in enumerate([["pressure (kPa)", "settlement (mm)"], *POINTS]):
+        body += record(0, struct.pack("<I13x", line))
+        for column, value in enumerate(values):
+            place = struct.pack("<II", column, 0)
+            body += (
+                record(5, place + struct.pack("<d", value))
+                if line
+                else record(6, place + text(value))
+            )
+    types = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+    kinds = ("chartsheet", "worksheet")
+    links = "".join(
+        f'<Relationship Id="{kind}" Target="{kind}s/sheet1.bin" Type="{types}/{kind}"/>'
+        for kind in kinds
+    )
+    sheets = b"".join(record(156, bytes(8) + 2 * text(kind)) for kind in kinds)
+    parts = {
+        "_rels/.rels": '<Relationships><Relationship Id="1" Target="xl/workbook.bin" '
+        f'Type="{types}/officeDocument"/></Relationships>',
+        "xl/_rels/workbook.bin.rels": f"<Relationships>{links}</Relationships>",
+        "xl/workbook.bin": sheets + record(144) + record(132),
+        "xl/chartsheets/sheet1.bin": record(129) + record(130),
+        "xl/worksheets/sheet1.bin": record(148, struct.pack("<4I", 0, 7, 0, 1))
+        + record(145)
+        + body
+        + record(146),
+    }
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, part)
+    assert fitted(write("a.xlsb", content.getvalue()))[0] == pytest.approx(80000)

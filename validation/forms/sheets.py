@@ -48,6 +48,7 @@ class Form:
     content: bytes
     layout: dict[str, Any]
     """Its true layout."""
+    rows: list[list[Cell]]
 
 
 def made_up_form(seed: int, known_words: bool = True) -> Form:
@@ -57,9 +58,13 @@ def made_up_form(seed: int, known_words: bool = True) -> Form:
     test = made_up_test(rng, words)
     sheet, layout = _laid_out(rng, words, test)
     if rng.random() < 0.6:
-        return Form(test, language, ".csv", _as_text(rng, sheet, words["code_page"]), layout)
+        return Form(
+            test, language, ".csv", _as_text(rng, sheet, words["code_page"]), layout, sheet.rows()
+        )
     sheets = {"1": sheet} | _decoy_sheets(rng, words, test, sheet)
-    return Form(test, language, ".xlsx", _as_workbook(sheets), layout | {"sheets": ["1"]})
+    return Form(
+        test, language, ".xlsx", _as_workbook(sheets), layout | {"sheets": ["1"]}, sheet.rows()
+    )
 
 
 def _nonsense(rng: Random) -> dict[str, str]:

@@ -71,7 +71,7 @@ def is_ags(head: str) -> bool:
             "Export it again as AGS4.",
             line=1,
         )
-    return bool(re.search(r'(?m)^\s*"?GROUP"?\s*[,;\t].*\s+"?HEADING"?\s*[,;\t]', head))
+    return bool(re.search(r'(?m)^[ \t]*+"?GROUP"? *[,;\t].*+\s++"?HEADING"? *[,;\t]', head))
 
 
 def in_workbook(grids: list[Grid]) -> Grid | None:

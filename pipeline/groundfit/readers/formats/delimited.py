@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain, islice
 
 import pyarrow as pa
@@ -26,7 +27,9 @@ _TWO_VALUES = re.compile(r"^[-+−\d][^;\t]*[;\t]|^[-+−.,\d]*\d  +[-+−.]?\d"
 _AS_TEXT = re.compile(r"""^'([-+]?[\d.,]+)$|^="(.*)"$""")
 """How spreadsheets keep a number from being reformatted."""
 _GAP = re.compile(rf'\n[\n\t ,;|"]{{{4 * MOST_EMPTY_ROWS},}}\n')
-_LONG_SPACE = re.compile(" " * 300 + "+")
+_WIDE = 300
+"""No more spaces together are kept than this, and no empty cells past this column."""
+_LONG_SPACE, _LONG_ODD_SPACE = re.compile(" " * _WIDE + "+"), re.compile(rf"[^\S\n\t]{{{_WIDE},}}")
 _BEGINS_WITH_NUMBER = re.compile(r"\W*\d[^\s,;|]*[\s,;|]")
 _FACT = 0.002
 """How little a line with a label and one value says about the delimiter of the readings."""
@@ -54,7 +57,8 @@ def text_grid(blocks: Iterator[Block], options: ReadOptions) -> Grid:
 
 def _without_gaps(block: Block) -> Iterator[Block]:
     """The block in pieces, with two lines of each long run of empty ones, and no long spaces."""
-    text, line, start = _LONG_SPACE.sub(" " * 300, block.text), block.line, 0
+    spaces = _LONG_SPACE if block.text.isascii() else _LONG_ODD_SPACE
+    text, line, start = spaces.sub(" " * _WIDE, block.text), block.line, 0
     for gap in _GAP.finditer(text):
         if gap[0].count("\n") > MOST_EMPTY_ROWS:
             yield block._replace(
@@ -88,10 +92,10 @@ def _fitness(lines: list[str], delimiter: str) -> float:
     """How much of the text falls into clean values when it is split at `delimiter`."""
     rows = [row for row in split_lines(lines, 1, delimiter) if len(row.cells) > 1 and row.filled]
     score = 1e-3 * min(len(rows), _EXAMINED)
-    for row in rows:
+    for row in (replace(row, has_amounts=True) for row in rows):
         stray = any(map(_TWO_VALUES.search, row.cells))
         if not stray and not (delimiter == " " and "," in row.lead and row.labelled):
-            is_fact = row.labelled and len(row.values) < (3 if ": " in row.text else 2)
+            is_fact = row.labelled and len(row.values) < (3 if delimiter == " " else 2)
             score += (_FACT if is_fact else 1) * len(row.values) / len(row.filled)
     if delimiter == "\t" and _is_padded(rows):
         return 0.0
@@ -124,6 +128,8 @@ def split_lines(lines: list[str], first_line: int, delimiter: str) -> Iterator[R
             # Between commas, a spreadsheet saves the ditto mark ,, in quotes.
             if '"' in line and ('",,"' in line or not _has_dittos(cells)):
                 cells, taken = _split_quoted(lines[index : index + _QUOTED_LINES], delimiter)
+            if len(cells) > _WIDE and not any(cells[_WIDE:]):
+                del cells[_WIDE:]
             if "'" in line or '="' in line:
                 cells = [_AS_TEXT.sub(r"\1\2", cell) for cell in cells]
             yield Row(first_line + index, [cell.strip().lstrip("\ufeff") for cell in cells])
