@@ -47,6 +47,12 @@ def t90(path, **settings):
         ("Time (min),Dial at 50 kPa (mm),Dial at 100 kPa (mm),Dial at 200 kPa (mm)", "{down:.3f}"),
         ("Time (min),50 kPa (mm),100 kPa (mm),200 kPa (mm)", "{own:.3f}"),
         (",Stage 1,Stage 2,Stage 3\nTime (min),Dial (mm),Dial (mm),Dial (mm)", "{own:.3f}"),
+        (
+            ",Increment 1,Increment 2,Increment 3\nTime (min),Dial (mm),Dial (mm),Dial (mm)",
+            "{own:.3f}",
+        ),
+        (",100 N,200 N,100 N\nTime (min),Dial (mm),Dial (mm),Dial (mm)", "{own:.3f}"),
+        ("Time (min),Dial (mm),Dial (mm),Dial (mm)", "{own:.3f}"),
         ("Stage,1,2,3\nTime (min),Dial (mm),Dial (mm),Dial (mm)", "{own:.3f}"),
         (
             "Zeit (min),Setzung Laststufe 1 (mm),Setzung Laststufe 2 (mm),Setzung Laststufe 3 (mm)",
@@ -61,6 +67,15 @@ def test_load_steps_side_by_side_are_separate_tests(write, header, form):
 
     rows = (",".join([str(t), *(cell(n, settled(n, t)) for n in range(3))]) for t in MINUTES)
     assert t90(write("a.csv", "\n".join([header, *rows, ""]))) == approx(T90, rel=0.06)
+
+
+def test_gauges_on_one_specimen_stay_one_test(write):
+    rows = (
+        f"{t},{settled(0, t)},{3 + 1.1 * settled(0, t):.3f},{5 - settled(0, t):.3f}\n"
+        for t in MINUTES
+    )
+    header = "Time (min),Dial 1 (mm),Dial 2 (mm),Dial 3 (mm)\n"
+    assert t90(write("a.csv", header + "".join(rows))) == approx(T90[:1], rel=0.06)
 
 
 def test_each_step_side_by_side_may_have_its_own_times(write):

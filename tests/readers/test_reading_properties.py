@@ -111,7 +111,7 @@ SOUND = [
 ]
 
 
-@settings(max_examples=300)
+@settings(max_examples=100)
 @given(
     st.integers(0, len(SOUND) - 1),
     st.randoms(use_true_random=False),

@@ -200,6 +200,13 @@ CYCLES_BY_READINGS = CYCLES_SIDE_BY_SIDE.variant(
     _MEAN_OR_SEPARATE_ON_PAGE,
     "doubtful",
 )
+STEPS_BY_READINGS = SEPARATE_TESTS.variant(
+    "{columns} take different courses in time, so they are taken as load steps and not as gauges "
+    "on one specimen. Only their readings show that.",
+    MEAN_OR_SEPARATE,
+    _MEAN_OR_SEPARATE_ON_PAGE,
+    "doubtful",
+)
 GAUGES_ELSEWHERE = Kind(
     "gauges-elsewhere",
     "doubtful",

@@ -212,7 +212,8 @@ CLOCK_JUMPS_BACK = Kind(
 MINUTES_OR_HOURS = Kind(
     "minutes-or-hours",
     "doubtful",
-    "Column {column} says mm:ss, but times such as {cell} are read as hours, minutes and seconds.",
+    "Column {column} counts in minutes, but times such as {cell} are read as hours, minutes and "
+    "seconds.",
     'If minutes were typed and stored as hours, write time = "{name} (m:s)" under [columns]. If '
     'not, write time = "{name} (h:mm:ss)".',
     "In the column's menu, give the unit m:s if minutes were stored as hours, and else h:mm:ss.",

@@ -114,7 +114,8 @@ def _labelled_meaning(name: str) -> Meaning | None:
     folded = _with_ordinals(name)
     for label in (_BRANCH, _POINT, _STEP):
         rest, count = label.subn("", folded)
-        if count and (found := _meaning(rest)) and found.role in _MEASURED:
+        is_increment = label is _STEP and vetoes(name)
+        if count and not is_increment and (found := _meaning(rest)) and found.role in _MEASURED:
             return Meaning(found.role, found.numbered or label is _POINT, labelled=True)
     return None
 
@@ -177,7 +178,8 @@ def is_word(group: str, text: str) -> bool:
 
 
 def vetoes(text: str) -> bool:
-    return bool(_VETO.search(fold(text)))
+    """Whether a heading names another quantity. "Increment 2" only names a load step."""
+    return bool(_VETO.search(fold(text))) and not _STEP.fullmatch(fold(text))
 
 
 def mentions(group: str, text: str) -> bool:

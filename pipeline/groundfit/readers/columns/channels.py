@@ -41,9 +41,11 @@ def typed_table(raw: RawTable, name: str, file: str, options: ReadOptions) -> Ta
     shown = [shown_marks(column) for _, column in pairs]
     in_table = set().union(*shown)
     remarks = []
-    for header, cells in pairs if not (in_table or stated) else ():
+    for position, (header, cells) in enumerate(pairs) if not (in_table or stated) else ():
         if marks := mark_by_size(header, cells):
-            in_table |= marks
+            shown[position] = marks
+            # Only a column whose quantity is known speaks for the others.
+            in_table |= marks if vocabulary.meaning(header.name) else set()
             remarks.append(said.MARK_BY_SIZE(column=quote(header.text), mark=quote(*marks)))
     channels = []
     for position, (header, cells) in enumerate(pairs):

@@ -14,6 +14,7 @@ from groundfit.readers import vocabulary
 from groundfit.readers.layout.grid import Kind, kind, unit_after_number
 from groundfit.readers.layout.headers import is_unit, unit_cell
 from groundfit.readers.tables import Header, State
+from groundfit.record import TEST_FACTS
 from groundfit.theory import Array
 
 States = NDArray[np.int8]
@@ -85,19 +86,21 @@ def shown_marks(column: pa.ChunkedArray) -> set[str]:
 
 def mark_by_size(header: Header, column: pa.ChunkedArray) -> set[str]:
     """The mark of "12.480", where it cannot part thousands: no level is 12 km."""
-    meaning = vocabulary.meaning(header.name)
-    if not pa.types.is_string(column.type) or not meaning or meaning.role not in _GREATEST:
+    name, own = header.name, header.unit
+    if not own and (datum := re.fullmatch(r"(.+)[(\[](m|ft) .+", name)):  # "Level (m AOD)"
+        name, own = datum.groups()
+    meaning = vocabulary.meaning(name)
+    role = meaning.role if meaning else "" if vocabulary.fact_key(name) in TEST_FACTS else "level"
+    if not pa.types.is_string(column.type) or role not in _GREATEST or not own:
         return set()
-    unit, size, travel = _GREATEST[meaning.role]
+    unit, size, travel = _GREATEST[role]
     cells = [
         cell for cell in column[:_EXAMINED].to_pylist() if (n := parse_number(cell)) and n.ambiguous
     ]
     marks = {mark for mark in ".," for cell in cells if mark in cell}
-    if len(marks) != 1 or len(set(cells)) < _FEWEST_SIZES or not units.measures(header.unit, unit):
+    if len(marks) != 1 or len(set(cells)) < _FEWEST_SIZES or not units.measures(own, unit):
         return set()
-    grouped = units.factor(header.unit, unit) * np.array(
-        [float(re.sub(r"\D", "", c)) for c in cells]
-    )
+    grouped = units.factor(own, unit) * np.array([float(re.sub(r"\D", "", c)) for c in cells])
     return marks if grouped.max() > size or np.ptp(grouped) > travel else set()
 
 

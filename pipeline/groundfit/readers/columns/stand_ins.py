@@ -145,7 +145,10 @@ def _of_one_step(channel: Channel, served: set[str]) -> Channel | None:
     meaning = vocabulary.meaning(vocabulary.without("step", channel.header.name))
     if not meaning or meaning.role != "settlement" or served & {*roles.ACTIONS, "fill_height"}:
         return None
-    is_of_step = vocabulary.mentions("step", channel.header.name) and "step" not in served
+    name = channel.header.name
+    is_of_step = vocabulary.mentions("step", name) and not (
+        "step" in served or vocabulary.vetoes(name)
+    )
     return _as_settlement(channel, served, "settlement", meaning.numbered) if is_of_step else None
 
 

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from groundfit import units
 from groundfit.errors import InputError, quote
 from groundfit.findings import Finding
 from groundfit.findings import files as said
@@ -180,7 +181,7 @@ def _clocked(
                 'Say which in the header or under [columns], as "time (h:mm)" or "time (mm:ss)".',
             )
         seconds = np.where(parts.matched, parts.seconds(in_minutes), np.nan)
-        if says_minutes:
+        if says_minutes or (units.parse(hint) == units.parse("min") and not is_short.any()):
             seconds = _as_typed(channel, seconds, parts.has("second"), findings)
     if wraps and not in_minutes:
         seconds = _past_midnight(seconds, is_time_of_day)
@@ -190,7 +191,7 @@ def _clocked(
 def _as_typed(
     channel: Channel, seconds: Array, has_hours: NDArray[np.bool_], findings: list[Finding]
 ) -> Array:
-    """Times under mm:ss. A spreadsheet takes a typed 30:00 for hours, and writes 30:00:00."""
+    """Times in minutes. A spreadsheet takes a typed 30:00 for hours, and writes 30:00:00."""
     long, short = seconds[has_hours], seconds[np.isfinite(seconds) & ~has_hours]
     if not long.any() or np.any(long % 60):
         return seconds

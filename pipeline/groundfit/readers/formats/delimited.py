@@ -14,6 +14,7 @@ from groundfit.numerals import plain
 from groundfit.readers.calendar import is_date
 from groundfit.readers.formats.text import Block, encoding_hints
 from groundfit.readers.layout.grid import MOST_EMPTY_ROWS, Grid, Kind, Row, kind
+from groundfit.readers.layout.habits import is_ditto
 from groundfit.readers.options import ReadOptions
 
 _DELIMITERS = ("\t", ";", ",", "|", " ", "，")
@@ -95,8 +96,9 @@ def _fitness(lines: list[str], delimiter: str) -> float:
     for row in (replace(row, has_amounts=True) for row in rows):
         stray = any(map(_TWO_VALUES.search, row.cells))
         if not stray and not (delimiter == " " and "," in row.lead and row.labelled):
-            is_fact = row.labelled and len(row.values) < (3 if delimiter == " " else 2)
-            score += (_FACT if is_fact else 1) * len(row.values) / len(row.filled)
+            count = len(row.values) + sum(is_ditto(cell) for cell in row.cells if row.values)
+            is_fact = row.labelled and count < (3 if delimiter == " " else 2)
+            score += (_FACT if is_fact else 1) * count / len(row.filled)
     if delimiter == "\t" and _is_padded(rows):
         return 0.0
     # Spaces split everything, so they win only where nothing else does as well.

@@ -29,7 +29,10 @@ def condition_in(text: str) -> Condition | None:
         rest = vocabulary.without("depth", vocabulary.without("after", others))
         is_marked = rest != vocabulary.fold(others) or "@" in others
         is_depth = is_marked and units.measures(match[2], "m")
-        is_load = len(match[2]) > 1 and any(units.measures(match[2], u) for u in ("kPa", "kN"))
+        # The N of "Dial 1 N" is a place.
+        is_load = len(match[1] + match[2]) > 2 and any(
+            units.measures(match[2], u) for u in ("kPa", "kN")
+        )
         if is_depth or is_load:
             return Condition(f"{match[1]} {match[2]}", is_depth, rest.strip())
     return None

@@ -50,7 +50,7 @@ def _without_dittos(rows: Sequence[Row]) -> list[Row]:
     above: dict[int, str] = {}
     for number, row in enumerate(rows):
         texts = row.where(Kind.TEXT)
-        marked = [column for column in texts if column in above and _is_ditto(row.cells[column])]
+        marked = [column for column in texts if column in above and is_ditto(row.cells[column])]
         if marked:
             cells = [
                 above[column] if column in marked else cell for column, cell in enumerate(row.cells)
@@ -63,7 +63,7 @@ def _without_dittos(rows: Sequence[Row]) -> list[Row]:
     return done
 
 
-def _is_ditto(cell: str) -> bool:
+def is_ditto(cell: str) -> bool:
     return len(cell) <= _LONGEST_DITTO and plain(cell).casefold().replace(" ", "") in _DITTO
 
 

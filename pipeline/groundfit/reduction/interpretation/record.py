@@ -146,7 +146,10 @@ def _tests(
     if is_timed:  # only the order of time distinguishes increments from separate plates
         record = row_order.oldest_first(record, settings)
     tests: list[Record | InputError] = []
-    for test in side_by_side.separate_tests(record, settings, is_timed):
+    separate = side_by_side.separate_tests(record, settings, is_timed)
+    if model.one_step and separate[0] is record:
+        separate = side_by_side.steps_by_shape(record, settings)
+    for test in separate:
         try:
             # A test that is split out of the record may have settings of its own.
             own = settings if test is record else resolve(rig, test, given).values

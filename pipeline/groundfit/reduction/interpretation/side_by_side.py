@@ -1,6 +1,6 @@
 """Settlement columns that stand side by side: gauges on one body, cycles, or separate tests."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -27,6 +27,8 @@ _ALIKE = 0.1
 _GOES_ON, _EXACTLY = 0.3, 0.02
 """A load step starts within the first share of the step before from where that ended. Two like
 gauges may do so by chance, but not within the second share."""
+_SAME_COURSE = 0.05
+"""Gauges on one specimen have made the same share of their movement, to within this."""
 _STIFFER = 0.8
 """A second loading settles less than this share of the first."""
 
@@ -58,12 +60,11 @@ def separate_tests(record: Record, settings: Values, is_timed: bool) -> list[Rec
     gauges = record.with_role("settlement")
     if len(gauges) < 2 or _is_chosen(gauges, settings):
         return [record]
-    conditions = _grouped(gauges, lambda gauge: gauge.condition)
-    if len(conditions) > 1 and "" not in conditions:
+    if len({gauge.condition for gauge in gauges}) > 1 and all(g.condition for g in gauges):
         # Beside a column of loads, a heading that gives a load does not describe the gauge.
         has_load = any(record.with_role(role) for role in ACTION_ROLES)
         if is_timed or not has_load or all("depth" in gauge.tags for gauge in gauges):
-            return _split(record, list(conditions.values()))
+            return _split(record, _by_condition(gauges))
     if is_timed and _go_on_from_each_other(gauges):
         return _split(record, [[gauge] for gauge in gauges])
     bodies = _grouped([gauge for gauge in gauges if gauge.body], lambda gauge: gauge.body)
@@ -87,6 +88,42 @@ def separate_tests(record: Record, settings: Values, is_timed: bool) -> list[Rec
     if len(totals) > 1 and (is_asked or (is_timed and is_one_set and _is_survey(record, totals))):
         return _split(record, [[gauge] for gauge in totals])
     return [record]
+
+
+def _by_condition(gauges: Sequence[Column]) -> list[list[Column]]:
+    """The gauges of each load or depth. A header that comes again belongs to a reloading."""
+    seen: Counter[tuple[str, str]] = Counter()
+    groups = defaultdict(list)
+    for gauge in gauges:
+        seen[gauge.condition, gauge.header] += 1
+        groups[gauge.condition, seen[gauge.condition, gauge.header]].append(gauge)
+    return list(groups.values())
+
+
+def steps_by_shape(record: Record, settings: Values) -> list[Record]:
+    """Gauges on one specimen take the same course in time, and its load steps do not."""
+    gauges = record.with_role("settlement")
+    if (
+        len(gauges) < 2
+        or _is_chosen(gauges, settings)
+        or any(running_total(g, gauges) for g in gauges)
+    ):
+        return [record]
+    # Of two numbered dials that part, one more likely sticks.
+    is_pair = len(gauges) == 2 and gauges[0].header != gauges[1].header and not gauges[1].heading
+    if is_pair or not all(_courses_differ(*pair) for pair in pairwise(gauges)):
+        return [record]
+    doubt = said.STEPS_BY_READINGS(columns=[quote(gauge.header) for gauge in gauges])
+    return _split(record.changed({}, doubt), [[gauge] for gauge in gauges])
+
+
+def _courses_differ(one: Column, other: Column) -> bool:
+    both = np.array([one.values, other.values])
+    both = both[:, np.isfinite(both).all(axis=0)]
+    moved = both - both[:, :1]
+    if moved.shape[1] < 3 or not moved[:, -1].all():
+        return False
+    return bool(np.ptp(moved / moved[:, -1:], axis=0).max() > _SAME_COURSE)
 
 
 def _go_on_from_each_other(gauges: Sequence[Column]) -> bool:
@@ -145,7 +182,10 @@ def _split(record: Record, groups: list[list[Column]]) -> list[Record]:
     names = {column: name for name, column in record.columns.items()}
     titles = [group[0].condition or group[0].heading or names[group[0]] for group in groups]
     if len(set(titles)) < len(titles):
-        titles = [names[group[0]] for group in groups]
+        titles = [
+            f"step {number}, {group[0].condition}" if group[0].condition else names[group[0]]
+            for number, group in enumerate(groups, start=1)
+        ]
     owners = {gauge: index for index, group in enumerate(groups) for gauge in group}
     bodies = {group[0].body: index for index, group in enumerate(groups) if group[0].body}
     for role, own in _grouped(list(names), lambda column: column.role).items():
@@ -286,6 +326,8 @@ def _against_the_mean(gauges: Sequence[Column], has_no_load: bool) -> str:
         if "" in headings:
             return f"only some of them stand under {shown}"
         return f"they stand under different headings: {shown}"
+    if len({gauge.condition for gauge in gauges}) > 1 and all(g.condition for g in gauges):
+        return "their headers name different loads or steps"
     if len({gauge.branch for gauge in gauges}) > 1:
         return "they belong to different cycles"
     is_numbered, on_dials = any(g.numbered for g in gauges), any(g.is_dial for g in gauges)

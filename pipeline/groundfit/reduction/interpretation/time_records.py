@@ -10,10 +10,12 @@ from groundfit.findings import columns as said
 from groundfit.models.base.reductions import ACTION_ROLES
 from groundfit.record import Column, Record
 from groundfit.settings import Values
+from groundfit.theory import Array
 
 _MOSTLY = 0.8
-_LONGEST_STEP = 8 * 86400.0
-"""In a longer record [s], a settlement that falls is more likely a heave."""
+_LOGGED = 100
+_LONGEST_STEP, _LEAST_LEVEL = 8 * 86400.0, 3.0
+"""In a longer record [s], a settlement that falls is a heave, unless it is a level's size [m]."""
 _LEAST_EXTENSION = 0.2
 """No ground heaves by this much [m] between two surveys, and no length of rod is shorter."""
 _NOTABLE = 0.03
@@ -22,33 +24,33 @@ _NOTABLE = 0.03
 
 def counting_down(record: Record, settings: Values) -> Record:
     """A "settlement" that starts high and falls towards zero is a raw dial that counts down."""
-    loads = [
-        np.nan_to_num(np.abs(c.values)) for role in ACTION_ROLES for c in record.with_role(role)
-    ]
-    # Only the readings up to the last at the greatest load are judged.
-    end = np.flatnonzero(loads[0] == loads[0].max())[-1] + 1 if loads else record.lines.size
-    is_loaded_further = bool(loads) and np.unique(loads[0][:end]).size > 2
-    is_survey = any(clock.peak > _LONGEST_STEP for clock in record.with_role("time"))
-    if "gauge_zeros" in settings or (is_survey and not is_loaded_further):
+    gauges = record.with_role("settlement")
+    # Beside other gauges, a column without a number is what the sheet has worked out from them.
+    candidates = [g for g in gauges if not g.is_dial and (g.numbered or len(gauges) == 1)]
+    if not candidates or "gauge_zeros" in settings:
         return record
-    for gauge in record.with_role("settlement"):
+    loads = [column for role in ACTION_ROLES for column in record.with_role(role)]
+    load = np.nan_to_num(np.abs(loads[0].values)) if loads else np.zeros(record.lines.size)
+    end = np.flatnonzero(load == load.max())[-1] + 1  # an unloading may follow
+    is_loaded_further = np.unique(load[:end]).size > 2 and load[0] < load.max() / 2
+    is_survey = any(clock.peak > _LONGEST_STEP for clock in record.with_role("time"))
+    for gauge in candidates:
         read = gauge.values[:end][np.isfinite(gauge.values[:end])]
-        if (
-            gauge.is_dial
-            or read.size < 4
-            or (len(record.with_role("settlement")) > 1 and not gauge.numbered)
-        ):
-            continue
-        moves = np.diff(read) * np.sign(read[0])
-        if (
-            moves.any()
-            and np.mean(moves[moves != 0] < 0) >= _MOSTLY
-            and abs(read[0]) == np.abs(read).max()
-        ):
+        may_heave = is_survey and not is_loaded_further and gauge.peak < _LEAST_LEVEL
+        if _falls_towards_zero(read) and not may_heave:
             kind = said.RAW_DIAL if is_loaded_further else said.RAW_DIAL_UNSURE
             finding = kind(column=quote(gauge.header), zero=units.show(read[0], "m"))
             record = record.changed({gauge: replace(gauge, values=gauge.values - read[0])}, finding)
     return record
+
+
+def _falls_towards_zero(read: Array) -> bool:
+    if read.size < 4 or abs(read[0]) < np.abs(read).max() - _NOTABLE * np.ptp(read):
+        return False
+    moves = np.diff(read) * np.sign(read[0])
+    # A logger's noise goes both ways, so the sizes of the moves count as well as their number.
+    is_steady = moves.any() and np.mean(moves[moves != 0] < 0) >= _MOSTLY
+    return bool(is_steady or (read.size > _LOGGED and -moves.sum() > _MOSTLY * np.ptp(read)))
 
 
 def without_extensions(record: Record, settings: Values) -> Record:
