@@ -99,7 +99,7 @@ def rows() -> list[tuple[str, float, str]]:
         write_workbook(Path(scratch, "log.xlsx"), _WORKBOOK_ROWS)
         workbook = workbook_ratio(Path(scratch, "log.xlsx"))
     return [
-        ("Ingest of the log, over pyarrow's time", clean.seconds / alone.seconds, "at most 2"),
+        ("Ingest of the log, over pyarrow's time", clean.seconds / alone.seconds, "at most 1.6"),
         ("The same, over pyarrow's memory", clean.peak_memory / alone.peak_memory, "at most 1"),
         (
             "In cp932 with a title, over the clean file",

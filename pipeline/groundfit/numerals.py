@@ -6,6 +6,8 @@ import unicodedata
 from typing import NamedTuple
 
 _DASHES = str.maketrans(dict.fromkeys("−‐‑‒–", "-") | {"’": "'"})
+_PLAIN = re.compile(r"-?(?:\d{1,20}(?:\.(?:\d\d?|\d{4,20}))?|0\.\d{3})", re.ASCII)
+"""The usual number, whose point cannot part thousands."""
 _SUPERSCRIPT = re.compile("[¹²³⁰-⁹]")
 
 
@@ -46,6 +48,9 @@ def plain(text: str) -> str:
 
 
 def parse_number(text: str) -> Numeral | None:
+    if _PLAIN.fullmatch(text):
+        value = float(text)
+        return Numeral(value, math.nan if "." in text else value)
     if _SUPERSCRIPT.search(text):  # `plain` would turn 10² into 102
         return None
     text = plain(text)

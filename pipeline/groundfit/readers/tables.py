@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,7 +65,9 @@ class RawTable:
     extent: Extent = field(default_factory=Extent)
 
 
-class State(IntEnum):
+class State:
+    """What a cell holds. These are plain numbers, as NumPy is slow to compare with an enum."""
+
     GOOD = 0
     MISSING = 1
     OVER_RANGE = 2
@@ -122,11 +123,12 @@ class Channel:
 
     @property
     def is_text(self) -> bool:
+        if self.header.is_label or self.role == "test":
+            return True
+        if self.role not in ("", "step") or not self.states.any():
+            return False
         texts, numbers = (np.count_nonzero(self.states == s) for s in (State.BAD, State.GOOD))
-        is_label = (
-            self.header.is_label or self.role == "test" or (self.role == "step" and texts > 0)
-        )
-        return bool(is_label or (not self.role and texts > numbers))
+        return bool(texts > (0 if self.role else numbers))
 
     def cell(self, index: int) -> str:
         return str(self.cells[int(index)].as_py()).strip()

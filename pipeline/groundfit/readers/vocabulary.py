@@ -21,18 +21,53 @@ def _by_phrase(groups: Mapping[str, Iterable[str]]) -> dict[str, str]:
     return {fold(phrase): key for key, phrases in groups.items() for phrase in phrases}
 
 
-def _any_of(phrases: Iterable[str]) -> re.Pattern[str]:
-    longest_first = sorted(phrases, key=len, reverse=True)
-    return re.compile(rf"(?<!\S)(?:{'|'.join(longest_first)})(?!\S)")
+class _Pattern:
+    """A regular expression in which each `{}` stands for any phrase of one list.
+
+    A pattern with the phrases of all languages takes long to compile, so it is built for each
+    text, from the few phrases that the text holds. An entry with a hyphen at one end may run on
+    into a longer word there.
+    """
+
+    def __init__(self, template: str, *lists: Iterable[str]) -> None:
+        self._template = template
+        self._lists = [
+            [
+                (entry.strip("-"), entry.replace("-", r"\S*"))
+                for entry in sorted(set(each), key=_longest_first)
+            ]
+            for each in lists
+        ]
+        self._built_for = lru_cache(maxsize=1024)(self._build)
+
+    def _build(self, text: str) -> re.Pattern[str]:
+        present = ("|".join(part for words, part in each if words in text) for each in self._lists)
+        return re.compile(self._template.format(*(f"(?:{each or '(?!)'})" for each in present)))
+
+    def search(self, text: str) -> re.Match[str] | None:
+        return self._built_for(text).search(text)
+
+    def fullmatch(self, text: str) -> bool:
+        return bool(self._built_for(text).fullmatch(text))
+
+    def findall(self, text: str) -> list[str]:
+        return self._built_for(text).findall(text)
+
+    def without(self, text: str, replacement: str = "") -> str:
+        return self._built_for(text).sub(replacement, text)
 
 
-def _anywhere(entries: Iterable[str]) -> re.Pattern[str]:
-    """An entry with a hyphen at one end may run on into a longer word there."""
+def _longest_first(entry: str) -> tuple[int, str]:
+    return -len(entry.replace("-", "any")), entry
+
+
+def _any_of(phrases: Iterable[str], then: str = "") -> _Pattern:
+    return _Pattern(r"(?<!\S){}(?!\S)" + then, phrases)
+
+
+def _anywhere(entries: Iterable[str]) -> _Pattern:
     return _any_of(
-        (r"\S*" if entry.startswith("-") else "")
-        + fold(entry)
-        + (r"\S*" if entry.endswith("-") else "")
-        for entry in entries
+        "-" * entry.startswith("-") + fold(entry) + "-" * entry.endswith("-") for entry in entries
     )
 
 
@@ -51,9 +86,11 @@ _MENTIONS = {name: _anywhere(entries) for name, entries in merged("mentions").it
     "round": _any_of(_WORDS["round"]),
 }
 _QUALIFIER = _any_of(_WORDS["qualifiers"])
-_FIRST_PART = "|".join(word for word in sorted(_WORDS["qualifiers"]) if len(word) > 2)
-_LAST_PART = "|".join(sorted(_of_role(*_MEASURED)))
-_COMPOUND = rf"(?<!\S)(?:(?:{_FIRST_PART})(?:s|e?n)?){{1,3}}({_LAST_PART})(?!\S)"
+_COMPOUND = _Pattern(
+    r"(?<!\S)(?:{}(?:s|e?n)?){{1,3}}({})(?!\S)",
+    (word for word in _WORDS["qualifiers"] if len(word) > 2),
+    _of_role(*_MEASURED),
+)
 """A quantity with qualifiers in one word, as in "Pfahlkopfsetzung" and "paalbelasting"."""
 _OF_SPECIMEN = _any_of(_WORDS["specimen"])
 _IN_TONNES = _any_of(
@@ -68,14 +105,13 @@ _PLATE_SIZE = _any_of(_WORDS["plate_size"])
 _FILLER = _any_of({*_ROLES, *_WORDS["qualifiers"], *_WORDS["indices"], *_WORDS["channel"]})
 
 _LABEL = r" (?:n[or] )?(?:\d+(?: \d+)*|[a-z](?: \d+)?)(?!\S)"
-_TEST = re.compile(_any_of(_of_role("test")).pattern + _LABEL)
-_STEP = re.compile(_MENTIONS["step"].pattern + _LABEL)
-_POINT = re.compile(_any_of(_WORDS["points"]).pattern + _LABEL)
-_ORDINAL = _any_of(_WORDS["ordinals"]).pattern
-_BRANCH = re.compile(
-    rf"(?<!\S)(?:i{{1,3}} )?(?:(?:\d+ )?{_ORDINAL} (?:\d+ )?){{0,3}}"
-    + _any_of(_WORDS["loading"] | _WORDS["unloading"] | _of_role("cycle")).pattern
-    + rf"(?: (?:n[or] )?(?:\d+|i{{1,3}}|{_ORDINAL})(?!\S)){{0,3}}"
+_TEST, _STEP = _any_of(_of_role("test"), _LABEL), _any_of(_of_role("step"), _LABEL)
+_POINT = _any_of(_WORDS["points"], _LABEL)
+_BRANCH = _Pattern(
+    r"(?<!\S)(?:i{{1,3}} )?(?:(?:\d+ )?{0} (?:\d+ )?){{0,3}}{1}(?!\S)"
+    r"(?: (?:n[or] )?(?:\d+|i{{1,3}}|{0})(?!\S)){{0,3}}",
+    _WORDS["ordinals"],
+    _WORDS["loading"] | _WORDS["unloading"] | _of_role("cycle"),
 )
 
 RESULTS = frozenset(merged("results"))
@@ -100,7 +136,7 @@ def meaning(name: str) -> Meaning | None:
         return None
     spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", name)
     found = _meaning(fold(name)) or _meaning(fold(spaced)) or _labelled_meaning(name)
-    return found or _permanent_meaning(name) or _meaning(re.sub(_COMPOUND, r"\1", fold(name)))
+    return found or _permanent_meaning(name) or _meaning(_COMPOUND.without(fold(name), r"\1"))
 
 
 def _permanent_meaning(name: str) -> Meaning | None:
@@ -113,9 +149,14 @@ def _labelled_meaning(name: str) -> Meaning | None:
     """The meaning of "Settlement, 2nd loading" or of "Level of rod 3"."""
     folded = _with_ordinals(name)
     for label in (_BRANCH, _POINT, _STEP):
-        rest, count = label.subn("", folded)
+        rest = label.without(folded)
         is_increment = label is _STEP and vetoes(name)
-        if count and not is_increment and (found := _meaning(rest)) and found.role in _MEASURED:
+        if (
+            rest != folded
+            and not is_increment
+            and (found := _meaning(rest))
+            and found.role in _MEASURED
+        ):
             return Meaning(found.role, found.numbered or label is _POINT, labelled=True)
     return None
 
@@ -131,11 +172,11 @@ def _meaning(folded: str) -> Meaning | None:
         for end in range(start + 1, len(words) + 1):
             if (role := _ROLES.get(" ".join(words[start:end]))) is None:
                 continue
-            rest = _QUALIFIER.sub("", " ".join([*words[:start], *words[end:]])).split()
+            rest = _QUALIFIER.without(" ".join([*words[:start], *words[end:]])).split()
             if _is_index(rest, role):
                 # "Test load" is a load and "dial reading" a dial: a role that could be a
                 # qualifier gives way to one that could not.
-                weak = bool(_QUALIFIER.fullmatch(" ".join(words[start:end])))
+                weak = " ".join(words[start:end]) in _WORDS["qualifiers"]
                 found.append((weak, start - end, Meaning(role, bool(rest))))
     return min(found)[2] if found else None
 
@@ -165,7 +206,7 @@ def without_symbol(label: str) -> str:
 
 def of_specimen(label: str) -> str:
     """The "height" of "Initial height of the soil sample, H0"."""
-    return _OF_SPECIMEN.sub("", without_symbol(label)).strip()
+    return _OF_SPECIMEN.without(without_symbol(label)).strip()
 
 
 def counts_in_tonnes(name: str) -> bool:
@@ -188,7 +229,7 @@ def mentions(group: str, text: str) -> bool:
 
 
 def without(group: str, text: str) -> str:
-    return _MENTIONS[group].sub("", fold(text))
+    return _MENTIONS[group].without(fold(text))
 
 
 def named_test(text: str) -> str:
@@ -211,24 +252,24 @@ def named_point(text: str) -> str:
 
 def is_point(name: str) -> bool:
     """Whether a header such as "SP-3" names a settlement plate, and nothing else."""
-    rest, count = _POINT.subn("", fold(name))
-    return bool(count) and not _QUALIFIER.sub("", rest).strip()
+    rest = _POINT.without(fold(name))
+    return rest != fold(name) and not _QUALIFIER.without(rest).strip()
 
 
 def is_branch(name: str) -> bool:
     """Whether a header such as "2nd loading" names a loading or an unloading, and nothing else."""
-    rest, count = _BRANCH.subn("", _with_ordinals(name))
-    return bool(count) and not rest.strip()
+    folded = _with_ordinals(name)
+    return bool(folded) and not _BRANCH.without(folded).strip()
 
 
 def branch(text: str) -> str:
     """The loading, unloading or cycle that a text names, such as "2 nd loading"."""
-    return " ".join(match[0] for match in _BRANCH.finditer(_with_ordinals(text)))
+    return " ".join(_BRANCH.findall(_with_ordinals(text)))
 
 
 def says_nothing_new(heading: str) -> bool:
     """Whether a heading such as "Dial gauges", "Left" or "CH 2" holds only roles and indices."""
-    return all(map(_INDEX.fullmatch, _FILLER.sub("", fold(heading)).split()))
+    return all(map(_INDEX.fullmatch, _FILLER.without(fold(heading)).split()))
 
 
 def names_one_gauge(heading: str) -> bool:
@@ -239,7 +280,7 @@ def names_one_gauge(heading: str) -> bool:
 
 def is_plate_size(label: str) -> bool:
     """Whether a label is as vague as "Plate", "Size of plate" or "Diameter"."""
-    return not _PLATE_SIZE.sub("", fold(label)).strip() and not meaning(label)
+    return not _PLATE_SIZE.without(fold(label)).strip() and not meaning(label)
 
 
 def count_phrases(text: str) -> int:

@@ -11,6 +11,8 @@ from functools import cached_property
 from xml.etree import ElementTree
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from groundfit.readers.formats.spreadsheets import sparse
@@ -32,8 +34,11 @@ _LONGEST_ADDRESS = len("XFD1048576")
 _HIDDEN = re.compile(rb' (?:hidden="(?:1|true)"|(?:ht|width)="0(?:\.0*)?")')
 _ERROR = re.compile(rb'<c r="[^>]* t="e"[^>]*(?<!/)>(?:<f[^>]*>(?:[^<]*</f>)?)?<v>([^<]*)')
 _ATTRIBUTE = re.compile(rb"""(?<=\s)([\w:]+)\s*=\s*(?:"([^"]*)"|'([^']*)')""")
-_UNUSUAL = (b"='", b" =", b'= "', b"\t", b"\n")
-"""Excel writes none of these in a tag."""
+_UNUSUAL = (
+    r"""<(c|row)(/?>| ([^r]|r[^=]|r=[^"]))"""
+    r"|<(c|row|col)([\t\r\n]| [^>]*(['\t\r\n]| =|= ))"
+)
+"""A tag that Excel would write otherwise."""
 _FORMULA = rb"<f[^>]*(?:/>|>[^<]*</f>)"
 _UNSAVED = re.compile(_FORMULA + rb"(?:<v ?/>|<v></v>)?</c>")
 _ZERO = re.compile(_FORMULA + rb"<v>0</v>")
@@ -136,9 +141,7 @@ def _as_excel_writes(xml: bytes) -> bytes:
         xml = xml.replace(b"<" + prefix[1], b"<").replace(b"</" + prefix[1], b"</")
     if re.search(rb">\s+<c\b", xml[:100_000]):
         xml = re.sub(rb">\s+<(?!/t>)", b"><", xml)
-    body = xml.find(b"<", xml.find(b"<worksheet") + 1)
-    is_unusual = any(xml.find(sign, body, -2) >= 0 for sign in _UNUSUAL)
-    if not is_unusual and not re.search(rb'<(?:c\b|row\b)(?! r=")', xml):
+    if not pc.match_substring_regex(pa.scalar(xml, pa.large_binary()), _UNUSUAL).as_py():
         return xml
     row, column = 0, 0
 
