@@ -20,6 +20,7 @@ from groundfit.project.folder import Project
 from groundfit.project.survey import is_example
 from groundfit.readers.options import ReadOptions, spell_size
 from groundfit.report.rendering import render, symbol_markup
+from groundfit.report.text import BASIS_WORDS
 from groundfit.serve import desk, guard, outcome, preview, results, rows
 from groundfit.serve.draft import Draft
 from groundfit.serve.dry_run import Runs
@@ -51,7 +52,11 @@ def create_app(root: Path, uploads: Uploads, key: str) -> Flask:
     app = Flask(__name__)
     app.config["MAX_CONTENT_LENGTH"] = _LONGEST_REQUEST
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
-    app.jinja_env.filters |= {"symbol": symbol_markup, "anchor": desk.anchor}
+    app.jinja_env.filters |= {
+        "symbol": symbol_markup,
+        "anchor": desk.anchor,
+        "basis": BASIS_WORDS.get,
+    }
     guard.protect(app, key)
     # Saving checks and then writes, and the numerical libraries are not all safe across threads.
     turn, memo = threading.Lock(), Memo()
@@ -108,7 +113,8 @@ def create_app(root: Path, uploads: Uploads, key: str) -> Flask:
         state = State.model_validate_json(request.get_data())
         with in_turn() as runs:
             draft, message = draft_of(state, runs, uploads, may_rebase=True)
-            return _view(after_action(draft, state, uploads), state) | {"message": message}
+            draft = after_action(draft, state, uploads)
+            return _view(draft, state) | {"message": "\n".join([message, *draft.notes]).strip()}
 
     @app.post("/save")
     def save_and_run() -> Response:
@@ -178,15 +184,22 @@ def create_app(root: Path, uploads: Uploads, key: str) -> Flask:
         return results.from_archive(root, campaign, issue, name)
 
     @app.errorhandler(Exception)
-    def explain(error: Exception) -> tuple[dict[str, str], int]:
-        if isinstance(error, ValidationError):
-            return {"message": "The request was not understood. Load the page again."}, 400
-        if isinstance(error, HTTPException):
-            return {"message": error.description or error.name}, error.code or 400
-        refused = refusal(error, getattr(error, "filename", None) or "")
-        return {"message": str(of_refusal(refused))}, 422
+    def explain(error: Exception) -> tuple[dict[str, str] | Response, int]:
+        message, status = _message(error)
+        is_opened = request.headers.get("Sec-Fetch-Mode") == "navigate"
+        return Response(message, mimetype="text/plain") if is_opened else {
+            "message": message
+        }, status
 
     return app
+
+
+def _message(error: Exception) -> tuple[str, int]:
+    if isinstance(error, ValidationError):
+        return "The request was not understood. Load the page again.", 400
+    if isinstance(error, HTTPException):
+        return error.description or error.name, error.code or 400
+    return str(of_refusal(refusal(error, getattr(error, "filename", None) or ""))), 422
 
 
 def _view(draft: Draft, state: State) -> dict[str, Any]:

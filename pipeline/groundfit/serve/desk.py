@@ -56,15 +56,14 @@ def _overview(runs: Runs, name: str) -> Overview:
         return Overview(name, problems=[f"{files} wait here. Open it, check the kind, and save."])
     try:
         run = runs.of(name)
-    except (InputError, OSError) as error:
-        return Overview(name, problems=[str(refusal(error(name)))])
+    except Exception as error:
+        return Overview(name, problems=[str(refusal(error, ""))])
     listed = rows.saved_rows(run, [])
-    days = (row.summary.date for row in listed if row.summary and row.summary.particulars.date)
     return Overview(
         name,
         run.parameters.title,
         len(listed),
-        max(days, default=""),
+        max((row.day for row in listed), default=""),
         [row for row in (*listed, *map(rows.row_of, run.joints)) if row.needs_attention],
         [str(of_refusal(error)) for error in run.campaign_errors],
         _standing(runs.project, name),

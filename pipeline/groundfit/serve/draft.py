@@ -2,13 +2,14 @@
 
 import glob
 import tomllib
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from groundfit.api.projects import NameTaken
+from groundfit.api.replacing import carried_over
 from groundfit.errors import InputError, quote
 from groundfit.models import MODELS
 from groundfit.models.base.declaration import Model
@@ -30,6 +31,8 @@ class Draft:
     text: str
     reasons: Mapping[str, str] = field(default_factory=dict)
     """For each saved file that an upload replaces, the reason."""
+    notes: Sequence[str] = ()
+    """What to tell of the last action."""
 
     @property
     def project(self) -> Project:
@@ -102,6 +105,9 @@ class Draft:
         ordered = sorted((self.saved | joining).values(), key=lambda file: file.label)
         return {f.name: f for f in self.stored.data_files(self.campaign, self.text, ordered)}
 
+    def is_ignored(self, file: RawFile) -> bool:
+        return glob.escape(file.name) in self.config.ignore
+
     def is_dropped(self, name: str) -> bool:
         return self.files.get(name) in self.dropped
 
@@ -165,7 +171,12 @@ class Draft:
     def with_entry(self, **keys: object) -> "Draft":
         return self.changed({("files", len(self.config.files)): keys})
 
-    @property
+    def with_marks_pinned(self, file: RawFile) -> "Draft":
+        """Keep each exclusion and confirmation with its reading in the file that is replaced."""
+        text, notes = carried_over(self.project, self.campaign, self.text, file.path, file.name)
+        return replace(self, text=text, notes=notes)
+
+    @cached_property
     def held_back(self) -> list[RawFile]:
         """The dropped files that Save leaves out, as they cannot be added or give no result."""
         tests = (test for test in self.run.tests if test.fits or test.withdrawn)
@@ -176,9 +187,18 @@ class Draft:
             if file in self.blocked or (file.name in self.files and file.name not in good)
         ]
 
-    def without(self, files: Collection[RawFile]) -> "Draft":
-        uploads = [file.path for file in self.dropped if file not in files]
-        return replace(self, uploads=uploads).tidied()
+    @cached_property
+    def kept(self) -> "Draft":
+        """What Save writes: all but the files that are held back, and the choices for those."""
+        if not (held := self.held_back):
+            return self
+        return replace(self, uploads=[f.path for f in self.dropped if f not in held]).tidied()
+
+    @property
+    def has_news(self) -> bool:
+        """Whether Save would write anything. A campaign without any file is not begun."""
+        kept = self.kept
+        return bool(kept.dropped or (kept.is_edited and (kept.stored_text or kept.saved)))
 
     def tidied(self) -> "Draft":
         """Forget the choices for files that were dropped, and then taken away unsaved."""
@@ -199,10 +219,18 @@ class Draft:
             changes["ignore",] = left or None
         reasons = {f.name: self.reasons[f.name] for f in self.dropped if f.name in self.reasons}
         draft = replace(self.changed(changes), reasons=reasons)
-        if not (added := draft.config.tests.keys() - self.stored_data.get("tests", {}).keys()):
-            return draft
-        used = {name for test in draft.run.tests for name in (test.name, *test.tables)}
-        return draft.changed({("tests", name): None for name in sorted(added - used)})
+        added = draft.config.tests.keys() - self.stored_data.get("tests", {}).keys()
+        idle = [name for name in draft.idle_tables if name in added] if added else []
+        return draft.changed({("tests", name): None for name in idle})
+
+    @property
+    def idle_tables(self) -> list[str]:
+        """The names under which the config keeps values, but which no test has."""
+        tests = self.run.tests
+        used = {name for test in tests for name in (test.name, *test.tables)}
+        # A file that is refused may hold tests whose names begin with its own.
+        unknown = tuple(f"{t.name}{gap}" for t in tests if t.errors for gap in (", ", " - "))
+        return [n for n in self.config.tests if n not in used and not n.startswith(unknown)]
 
 
 def _is_idle(entry: Mapping[str, Any]) -> bool:

@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
 from groundfit.errors import InputError, MissingSetting
 from groundfit.models.base.controls import MARKS
+from groundfit.models.base.declaration import Model
 from groundfit.models.base.fit_settings import fit_settings
 from groundfit.models.suggestions import SIZES
 from groundfit.project.config import TEST_NAME, is_link
@@ -79,14 +80,21 @@ def as_typed(given: object) -> str:
 def empty_field(setting: Setting) -> Field:
     choices = setting.choices if isinstance(setting, Choice) else ()
     hint = "" if choices else setting.example.replace("NUMBER", "…").replace("...", "")
-    meaning = setting.meaning[:1].upper() + setting.meaning[1:]
+    meaning = setting.meaning.replace("_", " ")
+    meaning = meaning[:1].upper() + meaning[1:] if meaning != setting.title.lower() else ""
     return Field(setting.name, setting.title, meaning, "", hint, tuple(map(as_typed, choices)))
+
+
+def settings_of(models: Sequence[Model]) -> dict[str, Setting]:
+    """Also those that a model has only for a file of loads, and not of pressures."""
+    variants = (*(model.in_units({"load": "kN"}) for model in models), *models)
+    settings = (setting for model in variants for setting in fit_settings(model).values())
+    return {setting.name: setting for setting in (*READING_SETTINGS, *settings)}
 
 
 def campaign_fields(draft: Draft) -> list[Field]:
     """The values that have been given for all tests, apart from the limits."""
-    settings = (s for model in draft.all_models for s in fit_settings(model).values())
-    declared = {setting.name: setting for setting in (*READING_SETTINGS, *settings)}
+    declared = settings_of(draft.all_models)
     return [
         empty_field(declared[name])._replace(value=as_typed(given), origin=_link_text(given))
         for name, given in flattened(draft.config.settings).items()
@@ -105,13 +113,13 @@ class Fields:
         self._draft, self._test, self._scopes = draft, test, scopes_of(draft, test)
         fitted = {fit.model: model_of(fit) for fit in test.fits}
         self.models = [fitted.get(each.name, each) for each in draft.models(test.files[0])]
-        settings = (s for model in self.models[::-1] for s in fit_settings(model).values())
         name = Setting(TEST_NAME.name, "files with one name here are joined", label="Part of test")
-        self.declared = {s.name: s for s in (*settings, *READING_SETTINGS, name)}
+        self.declared = settings_of(self.models[::-1]) | {name.name: name}
         self.spans_files = any(model.reduction.spans_files for model in self.models)
         self.missing = [e.setting for e in test.errors if isinstance(e, MissingSetting)]
         self._used = {name: (s, fit) for fit in test.fits for name, s in fit.settings.items()}
         self._records = draft.run.records(test)
+        self._roles = [c.role for record in self._records for c in record.columns.values()]
 
     @cached_property
     def stated(self) -> dict[str, Fact]:
@@ -189,7 +197,8 @@ class Fields:
         if not scope:
             return "campaign", "From the campaign"
         if scope[0] == "tests":
-            return "test", "This test"
+            is_own = scope[1] == self._test.name
+            return ("test", "This test") if is_own else ("files", f"From all of {scope[1]}")
         patterns = self._draft.config.files[int(scope[1])].match
         if name in FORM_SETTINGS:
             return "form", "This form"
@@ -201,7 +210,9 @@ class Fields:
         """The few settings that decide the answer, less those that another has made needless."""
         required = (s.name for model in self.models for s in model.settings if s.required)
         asks = (name for model in self.models for name in model.asks or SIZES)
-        names = dict.fromkeys([*required, *asks, *self.missing])
+        # In a table of results, what no column gives is one value for all its rows.
+        fixed = (r.name for model in self.models for r in model.roles if r.name not in self._roles)
+        names = dict.fromkeys([*required, *fixed, *asks, *self.missing])
         return [name for name in names if name in self.declared and not self._is_needless(name)]
 
     def _is_given(self, name: str) -> bool:
@@ -224,16 +235,13 @@ class Fields:
         return list(map(self.field, first)), list(map(self.field, rest))
 
     def _applicable(self) -> Iterator[str]:
-        roles = [column.role for record in self._records for column in record.columns.values()]
+        roles = self._roles
         for model in self.models:
             for name in (setting.name for setting in model.settings):
                 lacks = name in _NEEDS_COLUMN and not set(_NEEDS_COLUMN[name]) & set(roles)
                 is_single = name in _NEEDS_SEVERAL and roles.count(_NEEDS_SEVERAL[name]) < 2
                 if not (lacks or is_single):
                     yield name
-            yield from (
-                r.name for r in model.roles if r.name in self.declared and r.name not in roles
-            )
         yield from ("fit_from", "fit_to", "display_units")
         yield from (
             s.name for s in READING_SETTINGS if s.default is None and not isinstance(s, Limit)

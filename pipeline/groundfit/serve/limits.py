@@ -5,7 +5,6 @@ from typing import NamedTuple
 from groundfit import units
 from groundfit.models.base.controls import LIMIT_WORDS
 from groundfit.models.base.fit_settings import BOUND
-from groundfit.numerals import plain
 from groundfit.report.text import system_of
 from groundfit.results import main_results, model_of
 from groundfit.serve.draft import Draft
@@ -48,7 +47,7 @@ def limit_offers(draft: Draft) -> list[LimitOffer]:
 
 def limit_parts(text: object) -> dict[str, str]:
     """The "min" and the "max" of a limit, as they are written."""
-    found = filter(None, map(BOUND.fullmatch, plain(str(text or "")).split(" and ")))
+    found = filter(None, map(BOUND.fullmatch, str(text or "").strip().split(" and ")))
     return {
         "min" if part[1].casefold() in ("at least", ">=", "≥") else "max": part[2] for part in found
     }

@@ -15,7 +15,7 @@ _USUAL_UNITS = {
     "m": ("mm", "cm", "m", "in", "1/100 mm"),
     "kPa": ("kPa", "MPa", "kgf/cm²", "tf/m²", "psi"),
     "kN": ("kN", "tf", "kgf", "N", "kip"),
-    "s": ("s", "min", "h", "d"),
+    "s": ("s", "min", "h", "d", "h:mm", "mm:ss"),
 }
 _ON_A_CERTIFICATE = {"test": "The test's name", **FACTS, "depth": "Depth"}
 
@@ -43,7 +43,8 @@ def _offer(setting: Setting, unit: str = "", is_usual: bool = False) -> Offer:
 def role_offers(models: Sequence[Model]) -> list[Offer]:
     """The roles that these models read, with the ones that they need first."""
     declared = {r.name: r for model in models for r in (*model.roles, *model.optional_roles)}
-    names = dict.fromkeys([*declared, *sorted(needed_roles(models)), "test"])
+    of_steps = ("time", "step", "cycle") * any(model.reduction.has_steps for model in models)
+    names = dict.fromkeys([*declared, *sorted(needed_roles(models)), *of_steps, "test"])
     usual = {role.name for model in models for role in model.roles} | {"load", "time"}
     return [
         _offer(declared.get(name) or Setting(name, ""), ROLE_UNITS[name], name in usual)

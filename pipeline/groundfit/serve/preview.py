@@ -9,6 +9,8 @@ from groundfit.api.sheet_views import SheetView, sheets_of
 from groundfit.calibration.confirmation import can_be_confirmed
 from groundfit.errors import quote
 from groundfit.findings import Finding
+from groundfit.findings.history import CONFIRMATION_UNUSED, EXCLUSION_UNUSED, MARK_LAPSED
+from groundfit.findings.limits import LIMIT_FAILED
 from groundfit.models import CALIBRATION
 from groundfit.models.base.declaration import Model
 from groundfit.project.folder import RawFile
@@ -33,12 +35,15 @@ from groundfit.serve.state import State
 from groundfit.serve.values import kind_owner
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_MARKED = 120, 40, 20
+_WITHOUT_EFFECT = {kind.code for kind in (MARK_LAPSED, EXCLUSION_UNUSED, CONFIRMATION_UNUSED)}
+"""These are only notes, but whoever made the entry would take it to hold."""
 
 
 class Remark(NamedTuple):
     finding: Finding
     problem: Problem
-    can_be_confirmed: bool
+    confirmed_by: dict[str, object]
+    """The data of its button "Confirm", if it has one."""
 
 
 class ShownFit(NamedTuple):
@@ -68,7 +73,8 @@ def of_test(draft: Draft, file: RawFile, test: Test, state: State) -> dict[str, 
     lines = [line for each in (*problems, *(d.problem for d in doubts)) for line in each.lines[-3:]]
     sheets, sheet = _sheets(draft, file, test, state, lines)
     roles, facts = role_offers(fields.models), fact_offers(fields)
-    sensors = list(rig.sensors_of(draft, test)) if fields.spans_files else []
+    sensors = rig.sensors_of(draft, test) if fields.spans_files else []
+    hints = _rig_hints(sensors) if sensors else _hints(sheet, fields.models)
     typed = draft.parsed(file).contents.typed
     return {
         "test": test,
@@ -80,7 +86,7 @@ def of_test(draft: Draft, file: RawFile, test: Test, state: State) -> dict[str, 
         "folded": folded,
         "facts": list(fields.facts()),
         "problems": problems,
-        "hints": list(_hints(sheet, fields.models)) if not (test.fits or sensors) else [],
+        "hints": [] if test.fits else list(hints),
         "fits": fits,
         "marks": marks_of(draft, test),
         "repeats": draft.at(("tests", test.name, "retest_of")) or "",
@@ -118,14 +124,25 @@ def _fits(draft: Draft, test: Test, declared: Any, file: str) -> list[ShownFit]:
         doubts: list[Remark] = []
         notes: list[Remark] = []
         for finding in dict.fromkeys(findings):
-            remark = Remark(finding, of_finding(finding, declared), can_be_confirmed(finding))
+            remark = Remark(finding, of_finding(finding, declared), _subject(finding, fit))
             is_main = not finding.results or not judged.isdisjoint(finding.results)
             is_doubt = finding.readings != "sound" or (finding.level != "note" and is_main)
-            explains = finding in remarks.limits and finding.code != "limit-failed"
+            explains = finding in remarks.limits and finding.code != LIMIT_FAILED.code
+            explains = explains or finding.code in _WITHOUT_EFFECT
             (doubts if is_doubt or explains else notes).append(remark)
         drawn = figure(curves[fit.model], fit, file)
         shown.append(ShownFit(fit, model_of(fit).title, answers, drawn, doubts, notes))
     return shown
+
+
+def _subject(finding: Finding, fit: Fit) -> dict[str, object]:
+    """A confirmation names the doubt's line, unless it has several and its code tells it apart."""
+    if not can_be_confirmed(finding):
+        return {}
+    is_alone = sum(other.code == finding.code for other in fit.findings) == 1
+    if len(finding.lines) == 1 or (finding.lines and not is_alone):
+        return {"data-line": finding.lines[-1]}
+    return {"data-name": finding.code}
 
 
 def _sheets(
@@ -204,6 +221,13 @@ def _layout(given: dict[str, Any]) -> Iterator[tuple[str, str]]:
         elif key == "facts":
             for name, cell in value.items():
                 yield f"facts.{name}", f"The {name.replace('_', ' ')} is taken from {cell}"
+
+
+def _rig_hints(sensors: Sequence[rig.Sensor]) -> list[str]:
+    gauges = [sensor for sensor in sensors if sensor.is_gauge]
+    if not gauges or any("x" in gauge.values for gauge in gauges):
+        return []
+    return ['Give each gauge its x and y under "Gauges and cells".']
 
 
 def _hints(sheet: SheetView | None, models: Sequence[Model]) -> Iterator[str]:

@@ -78,10 +78,13 @@ def of_refusal(error: InputError, declared: Mapping[str, Setting] = {}) -> Probl
 
 
 def of_finding(finding: Finding, declared: Mapping[str, Setting]) -> Problem:
-    remedy = on_page(remedy_on_page(finding), declared)
+    statement, given = finding.statement, remedy_on_page(finding)
+    if statement == finding.text and speaks_of_the_program(statement):
+        statement, given = (*re.split(r"(?<=\.) ", statement, maxsplit=1), "")[:2]
+    remedy = on_page(given, declared)
     labelled = (name for name, setting in declared.items() if f'"{setting.title}"' in remedy)
     settings = (*_named(finding.remedy, declared), *labelled)
-    return Problem(finding.statement, remedy, settings, finding.lines)
+    return Problem(statement, remedy, settings, finding.lines)
 
 
 def _named(text: str, declared: Mapping[str, Setting]) -> list[str]:

@@ -12,6 +12,8 @@ _POLICY = (
     "img-src 'self' data:"
 )
 """These pages hold their own style and script, and may call nothing."""
+_INERT = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+"""A logo may be an SVG file that holds a script."""
 _BACK = Markup(
     "<style>@media print{{#to-the-page{{display:none}}}}</style>"
     '<nav id="to-the-page" style="padding:8px 16px;font:14px system-ui,sans-serif">'
@@ -57,5 +59,5 @@ def _sent(folder: Path, name: str, campaign: str, prefix: str = "") -> Response:
         response.set_data(
             re.sub(rb"<body[^>]*>", lambda tag: tag[0] + back, response.data, count=1)
         )
-    response.headers["Content-Security-Policy"] = _POLICY
+    response.headers["Content-Security-Policy"] = _POLICY if path.suffix == ".html" else _INERT
     return response

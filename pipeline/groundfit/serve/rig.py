@@ -42,8 +42,12 @@ class Plan(NamedTuple):
     spots: list[Spot]
 
 
-def sensors_of(draft: Draft, test: Test) -> Iterator[Sensor]:
-    """Each column that may be a gauge or a pressure cell, in all the files of the test."""
+def sensors_of(draft: Draft, test: Test) -> list[Sensor]:
+    """Each column that may be a gauge, and then each cell, in all the files of the test."""
+    return sorted(_sensors(draft, test), key=lambda sensor: not sensor.is_gauge)
+
+
+def _sensors(draft: Draft, test: Test) -> Iterator[Sensor]:
     for file in map(draft.files.__getitem__, test.files):
         sheets = sheets_of(draft.parsed(file).contents, draft.options(file).layout)
         tables = ((sheet.name, t) for sheet in sheets for t in sheet.tables if not t.across)

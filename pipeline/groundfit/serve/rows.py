@@ -6,6 +6,7 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from groundfit.errors import InputError
+from groundfit.report.answers import answers_of
 from groundfit.report.client_summary import SummaryRow, natural_order, summary_row
 from groundfit.report.outcomes import WORDS
 from groundfit.results import worst_readings
@@ -34,6 +35,12 @@ class Row(NamedTuple):
     @property
     def needs_attention(self) -> bool:
         return any(badge.tone in ("caution", "bad") for badge in self.badges)
+
+    @property
+    def day(self) -> str:
+        """As 2026-03-31. Empty if the test has no date, or an ambiguous one."""
+        day = self.summary and (self.summary.last_read or self.summary.particulars.date)
+        return str(day or "")
 
     @property
     def in_words(self) -> str:
@@ -85,12 +92,16 @@ def saved_rows(run: DryRun, without: list[Test]) -> list[Row]:
 
 def dropped_rows(draft: Draft) -> list[Row]:
     """Each with the few values that decide its answer. A file that is not read has a row too."""
-    rows = []
+    rows, saved_first = [], sorted(draft.files, key=draft.is_dropped)
+    originals = {draft.files[name].sha256: name for name in reversed(saved_first)}
     for test in draft.dropped_tests:
         fields = Fields(draft, test)
         problems = (of_refusal(error, fields.declared).text for error in test.errors)
         asked = {name: fields.field(name) for name in fields.asked} if test.records else {}
-        rows.append(row_of(test)._replace(problem=next(problems, ""), fields=asked))
+        row, file = row_of(test), draft.files[test.files[0]]
+        if (first := originals[file.sha256]) != file.name:
+            row.badges.append(Badge(f"Copy of {first}", "caution"))
+        rows.append(row._replace(problem=next(problems, ""), fields=asked))
     for file in (file for file in draft.dropped if file not in draft.files.values()):
         if error := draft.blocked.get(file):
             badge, problem = Badge("Cannot be added", "bad"), of_refusal(error).text
@@ -108,9 +119,9 @@ def field_titles(rows: list[Row]) -> dict[str, str]:
 
 def changes(draft: Draft) -> list[Change]:
     """Each saved test and joint fit that Save would change, also in campaigns that link here."""
-    if not draft.is_edited and not draft.dropped:
+    if not draft.has_news:
         return []
-    found = []
+    found, draft = [], draft.kept
     for campaign in _dependent(draft):
         with suppress(InputError):  # a config that is faulty or absent has no results to change
             before, after = draft.stored.of(campaign), draft.runs.of(campaign)
@@ -135,4 +146,16 @@ def _differences(before: DryRun, after: DryRun) -> Iterator[tuple[str, str, str]
             outcome = f"becomes {', '.join(heirs)}" if heirs else "no longer given"
             yield old.name, row_of(old).in_words, outcome
         elif not old.is_like(new):
-            yield old.name, row_of(old).in_words, row_of(new).in_words
+            yield old.name, *_first_difference(old, new)
+
+
+def _first_difference(old: Test, new: Test) -> tuple[str, str]:
+    """The test's row before and after. If that stays, another result that changes."""
+    before, after = row_of(old).in_words, row_of(new).in_words
+    for fits in zip(old.fits, new.fits, strict=False) if before == after else ():
+        first, second = ({a.name: a for a in answers_of(fit)} for fit in fits)
+        for name, answer in (first | second).items():
+            was, now = (each[name].in_words if name in each else "none" for each in (first, second))
+            if was != now:
+                return f"{answer.label} {was}", now
+    return before, after

@@ -19,14 +19,18 @@ def save(draft: Draft, base: str, seen: str, logo: Path | None) -> projects.Adde
     `base` is the hash of the config from which the draft began, and `seen` that of the preview.
     """
     require_as_seen(draft, seen)
-    kept = draft.without(draft.held_back)
+    kept = draft.kept
+    for file in (file for file in kept.dropped if file.name in kept.reasons):
+        kept = kept.with_marks_pinned(file)
     beside = {kept.config.logo: logo} if logo and kept.config.logo else {}
-    if not (kept.dropped or beside or (kept.is_edited and (base or kept.saved))):
-        problems = list(_problems(draft)) or ["There is nothing new to save."]
-        raise InputError("\n".join(problems), "Nothing was saved.")
+    if not (draft.has_news or (beside and base)):
+        cause = "no dropped file gives a result." if draft.dropped else "there is nothing new."
+        raise InputError("\n".join([cause, *_problems(draft)]), "Nothing was saved.")
     shown = {test.name: test for test in draft.run.tests}
-    if any(t.name not in shown or not t.is_like(shown[t.name]) for t in kept.run.tests):
-        names = listing(file.name for file in draft.held_back)
+    held = {file.name for file in draft.held_back}
+    others = (test for test in kept.run.tests if held.isdisjoint(test.files))
+    if any(test.name not in shown or not test.is_like(shown[test.name]) for test in others):
+        names = listing(sorted(held or kept.reasons))
         raise InputError(
             f"{names} cannot be saved, but bears on the other tests. Nothing was saved.",
             "Correct it or remove it, and check the results again.",

@@ -4,23 +4,20 @@ import glob
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from groundfit.api.replacing import carried_over
 from groundfit.errors import InputError, quote
 from groundfit.models import MODELS, find_fitted
 from groundfit.models.base.controls import LIMIT_WORDS
 from groundfit.models.base.declaration import Model
-from groundfit.models.base.fit_settings import fit_settings
 from groundfit.numerals import parse_number
 from groundfit.project.config import TEST_NAME, check_setting
 from groundfit.project.editing import Key
 from groundfit.project.folder import caseless
-from groundfit.readers.options import READING_SETTINGS
 from groundfit.reduction.grouping import lineage
 from groundfit.serve import forms
 from groundfit.serve.clicks import Click, Handlers, Owner
 from groundfit.serve.draft import Draft
 from groundfit.serve.dry_run import Test
-from groundfit.serve.fields import FACTS, HEADING, Fields, setting_key
+from groundfit.serve.fields import FACTS, HEADING, Fields, setting_key, settings_of
 from groundfit.serve.limits import limit_offers, limit_parts
 from groundfit.serve.remedies import of_refusal
 from groundfit.settings import Setting, flattened
@@ -47,31 +44,41 @@ def _kind(click: Click) -> Draft:
         draft = draft.changed(own | {("fit",): kind})
     else:
         draft = forms.put(draft, click.file, _reach(owner), ("fit",), kind)
-    return draft.changed(dict.fromkeys([*_unknown_settings(draft, index), ("files", index)]))
+    return draft.changed(
+        dict.fromkeys([*_unknown_settings(click.draft, draft, index), ("files", index)])
+    )
 
 
 def _reach(owner: Owner) -> forms.Reach:
     return owner if owner in ("dropped", "form") else "file"
 
 
-def _unknown_settings(draft: Draft, skipped: int) -> Iterator[Key]:
+def _unknown_settings(before: Draft, draft: Draft, skipped: int) -> Iterator[Key]:
+    """The values that the earlier kinds took, and that none of the present ones takes."""
     entries = [entry.fit or () for n, entry in enumerate(draft.config.files) if n != skipped]
-    models = {name for names in (draft.config.fit, *entries) for name in names}
-    known = {name for model in models for name in fit_settings(MODELS[model])}
-    known |= {setting.name for setting in (*READING_SETTINGS, TEST_NAME)}
+    models = [MODELS[name] for names in (draft.config.fit, *entries) for name in names]
     files = (("files", n) for n in range(len(draft.config.files)))
-    tests = [("tests", name) for name in draft.config.tests]
-    for scope in ((), *files, *tests):
-        for name in flattened(draft.at((*scope, "settings")) or {}).keys() - known:
-            yield setting_key(scope, name)
-        for name in (draft.at((*scope, "overrule")) or {}).keys() - known - FACTS.keys():
-            yield (*scope, "overrule", name)
+    for scope in ((), *files, *(("tests", name) for name in draft.config.tests)):
+        settings = flattened(draft.at((*scope, "settings")) or {})
+        given = {setting_key(scope, name): (name, value) for name, value in settings.items()}
+        for name in draft.at((*scope, "overrule")) or {}:
+            given[*scope, "overrule", name] = name, draft.at((*scope, "overrule", name, "value"))
+        for key, pair in given.items():
+            if _takes(before.all_models, *pair) and not _takes(models, *pair):
+                yield key
+
+
+def _takes(models: Sequence[Model], name: str, value: object) -> bool:
+    try:
+        check_setting(name, value, models)
+    except InputError:
+        return False
+    return True
 
 
 def _check(name: str, value: str, models: Sequence[Model]) -> Setting | None:
     """The setting of this name. A value that it cannot take is refused under its label."""
-    settings = (*READING_SETTINGS, *(s for model in models for s in fit_settings(model).values()))
-    declared = {setting.name: setting for setting in settings}
+    declared = settings_of(models)
     try:
         if value:
             check_setting(name, value, models)
@@ -210,14 +217,20 @@ def _replace(click: Click) -> Draft:
     file = next((file for file in draft.dropped if file.name == name), None)
     if not file or caseless(name) not in draft.saved:
         raise InputError(f"there is no saved file {quote(name)} to replace.")
-    text, _ = carried_over(draft.project, draft.campaign, draft.text, file.path, name)
-    return replace(draft, text=text)
+    return draft.with_marks_pinned(file)
 
 
 def _attachment(click: Click) -> Draft:
-    """Keep a file beside the data without reading it."""
-    ignored = [*click.draft.config.ignore, glob.escape(click.file.name)]
-    return click.draft.changed({("ignore",): ignored})
+    """Keep a file beside the data without reading it, or read such a file after all."""
+    name, ignored = glob.escape(click.action.file), click.draft.config.ignore
+    others = [pattern for pattern in ignored if pattern != name]
+    return click.draft.changed(
+        {("ignore",): (others or None) if name in ignored else [*others, name]}
+    )
+
+
+def _forget_test(click: Click) -> Draft:
+    return click.draft.changed({("tests", click.action.name): None})
 
 
 ACTIONS: Handlers = {
@@ -233,4 +246,5 @@ ACTIONS: Handlers = {
     "repeat": _repeat,
     "replace": _replace,
     "attachment": _attachment,
+    "forget-test": _forget_test,
 }

@@ -99,7 +99,7 @@ const isUnsaved = () => state.tickets.length > 0 || Boolean(document.querySelect
 // The browser keeps each campaign's unsaved draft for as long as this server runs.
 function remember() {
   const query = new URLSearchParams(state.campaign ? { campaign: state.campaign } : {});
-  history.replaceState(null, "", `/${query.size ? "?" : ""}${query}`); // without the key
+  history.replaceState(null, "", `/${query.size ? "?" : ""}${query}`);
   try {
     if (isUnsaved() || state.steps.length) localStorage[DRAFT + state.campaign] = JSON.stringify(state);
     else localStorage.removeItem(DRAFT + state.campaign);
@@ -133,7 +133,7 @@ async function startAgain() {
   const { campaign, tickets, names } = state;
   state = { ...blank(campaign), tickets, names };
   undone = [];
-  await redraw({ do: "open" });
+  await redraw({ do: "open" }).catch(() => redraw(null, blank(campaign))); // another tab took the files
 }
 
 async function upload(file, name = file.name) {
@@ -165,7 +165,14 @@ async function receive(dropped) {
   await redraw({ do: "open" }, changes);
 }
 
-async function save() {
+const changedTests = () => all("#changed b").map((name) => name.textContent);
+
+// The click on Save may itself have sent a value. Nobody has then seen which tests that changes.
+async function save(named) {
+  await rename();
+  if (changedTests().some((name) => name !== state.test && !named.includes(name))) {
+    throw new Error("This also changes the saved results below. Check them, and save again.");
+  }
   // A value that the server refused is still in its field, but is not in the draft.
   const refused = all("input[data-do], #new-limit input").find(isEdited);
   if (refused) throw new Error(`Correct "${refused.ariaLabel ?? refused.labels[0].textContent}" first, and press Enter.`);
@@ -206,10 +213,12 @@ function show(parts) {
   const isTyping = active.matches("input") && isEdited(active) && active.dataset.sent !== active.value;
   const opened = all("details[open]").map((fold) => fold.id);
   const scrolls = all(".window").map(({ id, scrollLeft, scrollTop }) => [id, scrollLeft, scrollTop]);
+  const kept = all("[data-keep]").map(({ id, value }) => [id, value]);
   isDrawing = true;
   for (const [id, html] of Object.entries(parts)) byId(id).innerHTML = html;
   isDrawing = false;
   for (const id of opened) byId(id)?.setAttribute("open", "");
+  for (const [id, value] of kept) if (byId(id)) byId(id).value = value;
   for (const [id, left, top] of scrolls) byId(id)?.scrollTo(left, top);
   for (const group of all("[role=grid], .curve")) {
     if (!group.querySelector('[tabindex="0"]')) group.querySelector("[tabindex]")?.setAttribute("tabindex", "0");
@@ -223,6 +232,7 @@ function show(parts) {
 }
 
 function search() {
+  if (!byId("search")) return;
   const words = byId("find").value.toLowerCase().split(/\s+/);
   const [from, to] = [byId("from").value, byId("to").value];
   for (const row of all("#tests [data-words]")) {
@@ -372,7 +382,7 @@ document.addEventListener("change", ({ target }) => {
 });
 
 document.addEventListener("focusout", ({ target }) => target.matches("input[data-do]") && commit(target));
-byId("search").addEventListener("input", search);
+document.addEventListener("input", ({ target }) => target.closest("#search") && search());
 
 const STEPS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
 document.addEventListener("keydown", (event) => {
@@ -399,10 +409,11 @@ document.addEventListener("drop", (event) => {
   inTurn(() => receive(dropped));
 });
 
-byId("save").onclick = () => inTurn(save);
+byId("save").onclick = () => inTurn(save.bind(null, changedTests()));
 byId("again").onclick = () => inTurn(startAgain);
 byId("undo").onclick = () => inTurn(() => undone.length && redraw(null, undone.pop()));
 
 for (const key of Object.keys(localStorage)) if (!key.startsWith(DRAFT)) localStorage.removeItem(key);
 const query = new URLSearchParams(location.search);
+history.replaceState(null, "", "/"); // the cookie now holds the key, which need not stay in view
 inTurn(() => openCampaign(query.get("campaign") ?? "", query.get("test")));
