@@ -11,6 +11,7 @@ from groundfit.models.base.roles import LOAD_STEP_RIG
 from groundfit.record import Record
 from groundfit.reduction.reducers.kinds import REDUCERS
 from groundfit.reduction.reducers.reduced import Reduced
+from groundfit.reduction.screening.screen import screened
 from groundfit.settings import Values
 
 _OF_THE_READINGS = {
@@ -35,7 +36,7 @@ def screened_points(record: Record, model: Model, settings: Values) -> Reduced:
     reduce, seen = REDUCERS[model.readings].reduce, _seen_settings(model, settings)
     is_excluded = np.isin(record.lines, _excluded_lines(settings))
     if not is_excluded.any():
-        return reduce(record, model, seen)
+        return screened(reduce(record, model, seen), seen)
     if is_excluded.all():
         raise InputError("no reading is left to fit.", "Check exclude.")
     whole = None
@@ -50,6 +51,7 @@ def screened_points(record: Record, model: Model, settings: Values) -> Reduced:
         raise
     if zero and not reduced.zero_line:
         raise _zero_is_needed(zero)
+    reduced = screened(reduced, seen)
     if whole:
         _put_back(reduced, whole, record.lines[is_excluded].tolist())
     return reduced

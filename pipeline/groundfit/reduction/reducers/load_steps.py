@@ -4,16 +4,11 @@ import numpy as np
 
 from groundfit import units
 from groundfit.errors import InputError
-from groundfit.findings import Finding
+from groundfit.findings import Finding, reduction as say
 from groundfit.models.base.roles import SEATING_LOAD, plate_area
 from groundfit.record import Record
-from groundfit.reduction.reducers.reduced import Reduced
-from groundfit.reduction.screening.holds import open_plunge, repeated
-from groundfit.reduction.screening.knocks import with_knock
-from groundfit.reduction.screening.load_tests import screen_load_test
-from groundfit.reduction.screening.order import rise_under_held_load
-from groundfit.reduction.screening.readings import Label
-from groundfit.reduction.screening.repeats import repeated_load
+from groundfit.reduction.reducers.reduced import Axes, Reduced
+from groundfit.reduction.signals.holds import Holds, open_plunge, repeated
 from groundfit.reduction.signals import columns, creep, gauges
 from groundfit.reduction.signals.step_detection import Steps, branches, find_steps, noise_of
 from groundfit.settings import Values, missing
@@ -45,24 +40,20 @@ def load_steps(record: Record, settings: Values) -> Reduced:
     noise = noise_of(load)
     offset = _negative_zero(held, noise, role, source.header, findings)
     held, load = held._replace(load=held.load - offset), load - offset
-    # An excluded step, such as a mistyped load, must not turn the steps after it into reloading.
-    kept = ~columns.excluded(record.lines[held.first], record.lines[held.last], settings)
-    kept |= not kept.any()
-    is_virgin = branches(held.load, kept).virgin
+    is_virgin = branches(held.load).virgin
     seating = columns.seating(role, settings)
     has_zero = starts_unloaded(held.load, _zeroed_at(record, held.load[0], seating), noise)
-    moved = gauges.settlement(record, held.last[is_virgin], has_zero, settings, findings)
-    label = Label("settlement", "m", settings["display_units"])
-    findings += rise_under_held_load(moved, held, is_virgin, record.lines, label)
+    dials = gauges.read(record, held.last[is_virgin], has_zero, settings, findings)
+    moved = dials.mean
 
     clock = columns.single(record, "time")
-    steps, held_step = open_plunge(held, load, moved, clock.values if clock else None, kept)
+    steps, held_step = open_plunge(held, load, moved, clock.values if clock else None)
     level = np.where(np.abs(steps.load) <= noise, 0.0, steps.load)
     if settings.get("add_seating_load"):
         if seating is None:
             raise missing(SEATING_LOAD)
         level = level + seating
-    counts, branch = steps.last - steps.first + 1, branches(steps.load, kept[held_step])
+    counts, branch = steps.last - steps.first + 1, branches(steps.load)
     points = {
         "step": np.arange(level.size),
         role: level,
@@ -77,16 +68,6 @@ def load_steps(record: Record, settings: Values) -> Reduced:
         "used": branch.virgin,
     }
     unit_of = {role: "kPa" if role == "pressure" else "kN", "settlement": "m"}
-    reduced, area = Reduced(points, unit_of, findings), _loaded_area(settings)
-    screen_load_test(
-        reduced, (role, "settlement"), role, settings, repeated(moved, steps), area and 1 / area
-    )
-    if not (points["failed"].any() or "exclude" in settings):
-        findings += repeated_load(held, moved, record.lines, label)
-    dials = gauges.settlement_columns(record)[0]
-    findings[:] = with_knock(findings, dials, held.last[is_virgin], record.lines)
-    points["branch"][points["failed"] & ~branch.virgin] = "failed"
-
     if stage := record.columns.get("source stage") or next(iter(record.with_role("step")), None):
         points["stage"] = stage.values[steps.last]
     if source_cycle := record.columns.get("source cycle"):
@@ -97,9 +78,17 @@ def load_steps(record: Record, settings: Values) -> Reduced:
         of_steps = creep.creep(clock.values, moved, held, settings)
         points |= {name: column[held_step] for name, column in of_steps.items()}
         unit_of |= creep.UNITS
-        loaded = branch.virgin & (level > 0) & ~points["failed"]
-        findings += creep.unstable_steps(points["stable"][loaded], points["source_row"][loaded])
-    return reduced
+    area = _loaded_area(settings)
+    return Reduced(
+        points,
+        unit_of,
+        findings,
+        axes=Axes("load test", (role,), "settlement", modulus_per_secant=area and 1 / area),
+        zero_line=dials.zero_line,
+        gauges=dials,
+        holds=Holds(held, moved, record.lines),
+        is_repeated=repeated(moved, steps),
+    )
 
 
 def _loaded_area(settings: Values) -> float | None:
@@ -137,8 +126,8 @@ def _negative_zero(
         )
     shown = units.show(offset, "kPa" if role == "pressure" else "kN")
     is_small = offset > -_SMALL_OFFSET * steps.load.max()
-    text = f"The first {role}, {shown}, is taken as the load cell's zero, and taken off every step."
-    findings.append(Finding("load-cell-zero", text, "note" if is_small else "doubtful"))
+    kind = say.LOAD_CELL_ZERO if is_small else say.LARGE_LOAD_CELL_ZERO
+    findings.append(kind(cause=role, offset=shown))
     return offset
 
 
@@ -148,8 +137,7 @@ def steps_of(record: Record, load: Array, findings: list[Finding]) -> tuple[Step
     steps = find_steps(load, labels[0] if labels else None)
     if steps.load.size <= 3 * _RAMP_POINTS or noise_of(load) == 0:
         return steps, False
-    text = f"The load is never held, so the log is averaged to {_RAMP_POINTS} points."
-    findings.append(Finding("ramp-averaged", text))
+    findings.append(say.RAMP_AVERAGED(count=_RAMP_POINTS))
     movement = next((gauge.values for gauge in record.with_role("settlement")), load)
     return _blocks(load, int(np.argmax(np.abs(np.nan_to_num(movement - movement[0]))))), True
 
@@ -161,9 +149,7 @@ def _with_blank_zero(record: Record, role: str, findings: list[Finding]) -> Reco
     is_blank = load.size > 1 and np.isnan(load[0]) and np.abs(load[1]) > 0
     if not is_blank or not np.nan_to_num(zeros).any():
         return record
-    line = record.lines[0]
-    text = f"There is no load on line {line}, so that row is taken as the gauges' zero. Fill it in."
-    findings.append(Finding("first-load-missing", text, "doubtful", (line,)))
+    findings.append(say.FIRST_LOAD_MISSING(lines=record.lines[:1]))
     record = record.part(record.test, np.arange(load.size))
     record.with_role(role)[0].values[0] = 0.0
     return record

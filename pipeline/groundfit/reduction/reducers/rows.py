@@ -1,29 +1,26 @@
 """Records in which each row is a point: tables of results, and settlement against one cause."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from groundfit import units
 from groundfit.errors import InputError, counted
-from groundfit.findings import Finding
+from groundfit.findings import Finding, reduction as say
 from groundfit.models.base.declaration import Model
 from groundfit.models.base.reductions import ACTION_ROLES
-from groundfit.models.base.roles import PLATE_DIAMETER
+from groundfit.models.base.roles import CYCLE, PLATE_DIAMETER
 from groundfit.models.base.solution import sample_rows
 from groundfit.record import Column, Lines, Record
-from groundfit.reduction.reducers.reduced import Reduced
-from groundfit.reduction.screening.load_tests import screen_load_test
-from groundfit.reduction.screening.series import screen_series
-from groundfit.reduction.screening.tables import screen_table
+from groundfit.reduction.reducers.reduced import Axes, Reduced
 from groundfit.reduction.signals import columns, gauges
 from groundfit.settings import Quantity, Values, missing
 from groundfit.theory import Array
 
 _SAME_LEVEL = 0.05
 """Values that differ by less than this share are one level."""
-_PEAKS_AGREE = 0.1
-"""The share by which the peaks of a log may differ from each other, and from the set stress."""
 _UNLOADED, _LOW, _HIGH = 0.1, 0.3, 0.6
 """As shares of a cycle's swing: the load is off below the first. A half cycle begins when the
 load falls below the second, or rises above the third."""
@@ -53,13 +50,12 @@ def rows(record: Record, model: Model, settings: Values) -> Reduced:
         if column.values.dtype == object or column.key == "soil":
             points.setdefault("label" if column.role == "test" else column.key, column.values)
     every = np.ones(record.lines.size, bool)
-    reduced = Reduced(points | {"source_row": record.lines, "used": every}, unit_of, findings)
-    roles = [role.name for role in model.roles]
+    roles = tuple(role.name for role in model.roles)
     if set(roles) == {"pressure", "strain"}:
-        screen_load_test(reduced, ("pressure", "strain"), roles[0], settings)
+        axes = Axes("load test", ("pressure",), "strain", across=roles[0])
     else:
-        screen_table(reduced, roles, settings)
-    return reduced
+        axes = Axes("table", roles[:-1], roles[-1])
+    return Reduced(points | {"source_row": record.lines, "used": every}, unit_of, findings, axes=axes)
 
 
 def _check_sign(role: Quantity, column: Column, lines: Lines) -> None:
@@ -89,16 +85,27 @@ def series(record: Record, model: Model, settings: Values) -> Reduced:
     _check_sign(role, cause, record.lines)
     count = record.lines.size
     rising = sample_rows(count, gauges.MOST_CHECKED)
-    moved = gauges.settlement(record, rising, cause.values[0] == 0, settings, findings)
+    dials = gauges.read(record, rising, cause.values[0] == 0, settings, findings)
     points = {
         role.name: cause.values,
-        "settlement": moved,
+        "settlement": dials.mean,
         "source_row": record.lines,
         "used": np.ones(count, bool),
     }
-    reduced = Reduced(points, {role.name: role.unit, "settlement": "m"}, findings)
-    screen_series(reduced, role.name, settings)
-    return reduced
+    return _series(points, role, dials, findings)
+
+
+def _series(
+    points: dict[str, NDArray[Any]], cause: Quantity, dials: gauges.Gauges, findings: list[Finding]
+) -> Reduced:
+    return Reduced(
+        points,
+        {cause.name: cause.unit, "settlement": "m"},
+        findings,
+        axes=Axes("series", (cause.name,), "settlement"),
+        zero_line=dials.zero_line,
+        gauges=dials,
+    )
 
 
 def is_cyclic_log(record: Record, settings: Values) -> bool:
@@ -175,21 +182,6 @@ def cycles(record: Record, model: Model, settings: Values) -> Reduced:
             'Log more cycles, or give one row a cycle with a column headed "cycle".',
             column=source.header,
         )
-    found = {}
-    if role == "pressure":
-        found["stress"] = stress = float(np.median(load[peaks]))
-        if np.ptp(np.quantile(load[peaks], [0.05, 0.95])) > _PEAKS_AGREE * stress:
-            text = (
-                f"The peak pressure varies by more than a tenth of {units.show(stress, 'kPa')}. "
-                "Give each level a test of its own."
-            )
-            findings.append(Finding("peak-pressure-varies", text, "faulty"))
-        elif abs(settings.get("stress", stress) - stress) > _PEAKS_AGREE * stress:
-            reason = (
-                f"stress is set to {units.show(settings['stress'], 'kPa')}, but the log peaks at "
-                f"{units.show(stress, 'kPa')}. Check the setting and the plate's size."
-            )
-            findings.append(Finding("stress-differs", reason, "doubtful"))
     count = np.arange(1.0, peaks.size + 1)
     if counter:
         # Some counters show the cycles completed, and so stand at zero during the first.
@@ -199,23 +191,23 @@ def cycles(record: Record, model: Model, settings: Values) -> Reduced:
     count, taken = count[: taken.size][taken >= 0], taken[taken >= 0]
     low, high = _swing(load)
     has_zero = bool(load[0] < low + _UNLOADED * (high - low))
-    moved = gauges.settlement(
+    dials = gauges.read(
         record,
         np.append(0, taken[:: 1 + taken.size // gauges.MOST_CHECKED]),
         has_zero,
         settings,
         findings,
     )
-    text = f"{taken.size} cycles were found in the log, and read {settings['cycle_reading']}."
-    findings.append(Finding("cycles-counted", text))
+    findings.append(say.CYCLES_COUNTED(count=taken.size, when=settings["cycle_reading"]))
     points = {
         "cycle": count,
-        "settlement": moved[taken],
+        "settlement": dials.mean[taken],
         "source_row": record.lines[taken],
         "used": np.isfinite(count),
     }
-    reduced = Reduced(points, {"cycle": "1", "settlement": "m"}, findings, found)
-    screen_series(reduced, "cycle", settings)
+    reduced = _series(points, CYCLE, dials, findings)
+    if role == "pressure":
+        reduced.peaks, reduced.found["stress"] = load[peaks], float(np.median(load[peaks]))
     return reduced
 
 

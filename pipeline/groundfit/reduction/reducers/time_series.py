@@ -7,32 +7,23 @@ import numpy as np
 
 from groundfit import units
 from groundfit.errors import InputError, listing
-from groundfit.findings import Finding, Level
+from groundfit.findings import Finding, reduction as say
 from groundfit.models.base.declaration import Model
 from groundfit.models.base.solution import sample_rows
 from groundfit.record import Column, Record
-from groundfit.reduction.reducers.reduced import Reduced
-from groundfit.reduction.screening import time_records
-from groundfit.reduction.screening.readings import in_fitted_range, readings_of
-from groundfit.reduction.screening.sizes import unlikely_columns
+from groundfit.reduction.reducers.reduced import Axes, Lift, Reduced
+from groundfit.reduction.signals.stages import last_lift, last_stage
 from groundfit.reduction.signals import columns, creep, gauges
 from groundfit.reduction.signals.step_detection import HELD, Steps, branches, find_steps, latest
+from groundfit.reduction.signals.columns import in_fitted_range
 from groundfit.settings import Values, with_unit
 from groundfit.theory import Array
 from groundfit.theory.consolidation import end_of_whole_step, on_log_scale
 
-_REMOVED = 0.3
-"""A load or fill that has lost this share of its peak has been removed, however slowly."""
-_SUDDEN = 0.05
-"""A change of more than this share between two readings is not drift."""
 _DAY = 86400.0
 _MOST_STEPS = 60
-_PRIMARY_IN_STEPS = Finding(
-    "primary-in-steps",
-    "The load steps show primary consolidation, which is not creep, so they get no creep rates. "
-    "Set creep_from to a time well after it ends.",
-    results=("creep_rate", "creep_knee"),
-)
+_FEWEST_IN_STAGE = 4
+"""A stage is only started at a lift if it has this many readings."""
 
 
 def time_curve(record: Record, model: Model, settings: Values) -> Reduced:
@@ -40,7 +31,6 @@ def time_curve(record: Record, model: Model, settings: Values) -> Reduced:
     clock = columns.single(record, "time")
     if clock is None or not record.with_role("settlement"):
         raise columns.no_column(record, *(("settlement", "m") if clock else ("time", "s")))
-    record = _carried_down(record)
     record = columns.complete(record, [clock, *gauges.settlement_columns(record)[0]], findings)
     record, time = _in_order(record, settings)
     role, level = _level(record, settings, findings)
@@ -60,29 +50,30 @@ def time_curve(record: Record, model: Model, settings: Values) -> Reduced:
     if level is not None and "stage_start" not in settings:
         first, last = last_stage(level[:count])
         found["stage_start"] = _as_setting(time[first], clock)
-        text = f"The {role} shows that the last stage starts at {_spelt(time[first], clock)}."
-        findings.append(Finding("stage-found", text))
+        cause = role.replace("_", " ")
+        findings.append(say.STAGE_FOUND(cause=cause, moment=_spelt(time[first], clock)))
         if last < count - 1:
-            reason = (
-                f"The {role} is reduced after {_spelt(time[last], clock)}, so the fitted stage "
-                "ends there. Set stage_start to fit a later one."
-            )
-            severity: Level = "caution" if role == "fill_height" else "note"
-            findings.append(Finding("load-removed", reason, severity, (record.lines[last],)))
-    elif level is not None and last_stage(level[first:count]) != (0, last - first):
-        reason = (
-            f"The {role} changes within the stage, but the methods need it constant. Check "
-            "stage_start and stage_end."
-        )
-        findings.append(Finding("load-not-constant", reason, "caution"))
+            kind = say.FILL_REMOVED if role == "fill_height" else say.LOAD_REMOVED
+            moment = _spelt(time[last], clock)
+            findings.append(kind(lines=[record.lines[last]], cause=cause, moment=moment))
 
-    moved = _settlement(record, time, last, settings, findings)
+    dials = _gauges(record, time, last, settings, findings)
+    moved = dials.mean
     rows = np.arange(time.size)
     points: dict[str, Any] = {"time": time, "settlement": moved, "source_row": record.lines}
     unit_of = {"time": "s", "settlement": "m", "since": "s"}
-    reduced = Reduced(points, unit_of, findings, found)
-    may_restart = level is None and "stage_start" not in settings
-    first = _screen(reduced, first, last, may_restart, clock, settings)
+    axes = Axes("time record", ("time",), "settlement")
+    reduced = Reduced(points, unit_of, findings, found, axes, dials.zero_line, dials)
+    if level is not None and "stage_start" in settings:
+        reduced.stage_load = role, level[first:count]
+    stage = rows[first : last + 1][in_fitted_range(time[first : last + 1], settings)]
+    if (lift := last_lift(time[stage], moved[stage])) is not None:
+        restarts = level is None and "stage_start" not in settings
+        restarts &= stage.size - lift >= _FEWEST_IN_STAGE
+        row = int(stage[lift])
+        reduced.lift = Lift(int(record.lines[row]), _spelt(time[row], clock), restarts)
+        if restarts:
+            first, found["stage_start"] = row, _as_setting(time[row], clock)
     applied = start if "stage_start" in settings else time[first] if first else min(time[0], 0.0)
     if level is not None:
         points[role], unit_of[role] = level, model.unit(role)
@@ -94,10 +85,10 @@ def time_curve(record: Record, model: Model, settings: Values) -> Reduced:
         unit_of |= creep.UNITS
         if "step_loads" in model.variables:
             if _includes_primary(moved, steps, own, settings):
-                findings.append(_PRIMARY_IN_STEPS)
+                findings.append(say.PRIMARY_IN_STEPS(results=("creep_rate", "creep_knee")))
                 points["creep_rate"] = np.full(time.size, np.nan)
             else:
-                found |= _step_table(steps, of_steps, record, model.unit(role), settings, findings)
+                found |= _step_table(steps, of_steps, model.unit(role), settings, findings)
         middle = int(step[(first + last) // 2])
         if "stage_start" not in settings and not clock.start:
             applied = time[steps.first[middle]] - creep.step_times(own, steps, middle)[0]
@@ -105,27 +96,7 @@ def time_curve(record: Record, model: Model, settings: Values) -> Reduced:
     return reduced
 
 
-def _screen(
-    reduced: Reduced, first: int, last: int, may_restart: bool, clock: Column, settings: Values
-) -> int:
-    """Screen the stage, and return its first row, which a lift of fill may move later."""
-    stage = readings_of(reduced, "time", "settlement", settings)
-    stage = stage[
-        (stage.rows >= first) & (stage.rows <= last) & in_fitted_range(stage.cause, settings)
-    ]
-    if (lift := time_records.last_lift(stage)) is not None:
-        restarts = may_restart and len(stage) - lift >= time_records.FEWEST_IN_STAGE
-        moment = _spelt(stage.cause[lift], clock)
-        reduced.findings.append(time_records.lift_finding(stage.lines[lift], moment, restarts))
-        stage = stage[lift:]
-        if restarts:
-            first = int(stage.rows[0])
-            reduced.found["stage_start"] = _as_setting(stage.cause[0], clock)
-    reduced.findings += time_records.screen_stage(stage) + unlikely_columns(reduced, settings)
-    return first
-
-
-def _carried_down(record: Record) -> Record:
+def carried_down(record: Record) -> Record:
     """A load or a fill height is often written only when it changes."""
     filled = {}
     for name, column in record.columns.items():
@@ -193,36 +164,14 @@ def _spelt(time: float, clock: Column) -> str:
     return _date(time, clock) if clock.start else units.show(time, "s")
 
 
-def last_stage(level: Array) -> tuple[int, int]:
-    """The first and last reading of the hold at the greatest load, which may drift."""
-    padded = np.pad(level, 1, mode="edge")
-    smooth = np.median([padded[:-2], level, padded[2:]], axis=0)
-    peak = float(smooth.max())
-    size = max(abs(peak), float(np.ptp(smooth)))
-    is_near = smooth >= peak - HELD * size
-    first, last = int(np.argmax(is_near)), level.size - 1
-    changes = np.diff(smooth, prepend=smooth[0])
-    later = np.arange(level.size) > first
-    if (removed := later & ((changes < -_SUDDEN * size) | (smooth < peak - _REMOVED * size))).any():
-        last = int(np.argmax(removed)) - 1
-        if changes[last + 1] >= -_SUDDEN * size:
-            last = int(np.flatnonzero(is_near[: last + 1])[-1])
-    first = int(np.flatnonzero(changes[: last + 1] > _SUDDEN * size).max(initial=first))
-    # The end of a slow rise is near the peak too, but below the scatter of the hold.
-    hold = level[first : last + 1]
-    middle = np.median(hold)
-    least = middle - 4 * np.median(np.abs(hold - middle)) - 1e-9 * size
-    return first + int(np.argmax(hold >= least)), last
-
-
-def _settlement(
+def _gauges(
     record: Record, time: Array, last: int, settings: Values, findings: list[Finding]
-) -> Array:
+) -> gauges.Gauges:
     """A settlement column stands as it is, because a record may begin after the ground moved."""
     has_dials = any(gauge.is_dial for gauge in gauges.settlement_columns(record)[0])
     is_start = time[0] == 0 or bool(record.with_role("time")[0].start)
     rising = sample_rows(last + 1, gauges.MOST_CHECKED)
-    return gauges.settlement(record, rising, has_dials and is_start, settings, findings)
+    return gauges.read(record, rising, has_dials and is_start, settings, findings)
 
 
 def _timed_steps(load: Array | None, count: int) -> Steps | None:
@@ -246,7 +195,6 @@ def _includes_primary(settlement: Array, steps: Steps, time: Array, settings: Va
 def _step_table(
     steps: Steps,
     of_steps: dict[str, Array],
-    record: Record,
     unit: str,
     settings: Values,
     findings: list[Finding],
@@ -262,9 +210,7 @@ def _step_table(
             state = f"stable after {units.show(of_steps['time_to_stable'][step], 's')}"
         rate = with_unit(round(of_steps["creep_rate"][step], 12), "m", settings)
         words.append(f"{with_unit(steps.load[step], unit, settings)}: {rate} ({state})")
-    text = f"Creep per log cycle of time at {listing(words, _MOST_STEPS)}."
-    findings.append(Finding("creep-of-steps", text))
-    findings += creep.unstable_steps(of_steps["stable"][timed], record.lines[steps.last[timed]])
+    findings.append(say.CREEP_OF_STEPS(steps=listing(words, _MOST_STEPS)))
     return {
         "step_loads": steps.load[timed].tolist(),
         "step_creep_rates": of_steps["creep_rate"][timed].tolist(),

@@ -6,9 +6,8 @@ from groundfit.models.base.declaration import Model
 from groundfit.models.base.roles import PLATE_DIAMETER
 from groundfit.record import Record
 from groundfit.reduction.reducers.load_steps import starts_unloaded
-from groundfit.reduction.reducers.reduced import Reduced
-from groundfit.reduction.screening.holds import repeated, runs_away
-from groundfit.reduction.screening.load_tests import screen_load_test
+from groundfit.reduction.reducers.reduced import Axes, Reduced
+from groundfit.reduction.signals.holds import Holds, repeated, runs_away
 from groundfit.reduction.signals import columns, creep, gauges
 from groundfit.reduction.signals.step_detection import Steps, branches, find_steps, noise_of
 from groundfit.settings import Values, missing
@@ -32,7 +31,7 @@ def whole_curve(record: Record, model: Model, settings: Values) -> Reduced:
     record = columns.complete(record, needed, reduced.findings)
     role, load = columns.action(record.with_role(source.role)[0], settings, reduced.findings)
 
-    steps = find_steps(load)
+    steps = held = find_steps(load)
     is_held = _is_held(steps)
     has_zero = starts_unloaded(steps.load if is_held else load, None, noise_of(load))
     if not is_held:
@@ -40,7 +39,8 @@ def whole_curve(record: Record, model: Model, settings: Values) -> Reduced:
     is_greater = branches(steps.load).virgin
     rising = steps.last[is_greater]
     every = 1 + rising.size // 30
-    moved = gauges.settlement(record, rising[::-every][::-1], has_zero, settings, reduced.findings)
+    dials = gauges.read(record, rising[::-every][::-1], has_zero, settings, reduced.findings)
+    moved = dials.mean
 
     ends = moved[steps.last]
     is_further = ends > np.append(-np.inf, np.maximum.accumulate(ends)[:-1])
@@ -60,8 +60,10 @@ def whole_curve(record: Record, model: Model, settings: Values) -> Reduced:
         reduced.units["creep_rate"] = creep.UNITS["creep_rate"]
     if model.roles[0].name not in reduced.points:
         raise missing(PLATE_DIAMETER)
-    is_repeated = repeated(moved, steps) | reduced.points.get("runs_away", False)
-    screen_load_test(reduced, (role, movement), model.roles[0].name, settings, is_repeated)
+    reduced.is_repeated = repeated(moved, steps) | reduced.points.get("runs_away", False)
+    reduced.axes = Axes("load test", (role,), movement, across=model.roles[0].name)
+    reduced.gauges, reduced.zero_line = dials, dials.zero_line
+    reduced.holds = Holds(held, moved, record.lines)
     return reduced
 
 

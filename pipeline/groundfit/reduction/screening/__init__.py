@@ -1,1 +1,1 @@
-"""Checks of the readings themselves, made before any law is fitted."""
+"""Judges the readings once, by one table of rules, before any law is fitted."""

@@ -4,29 +4,24 @@ At a peak the load falls while the movement grows. In a plunge the movement runs
 load. Unloading is neither, because there the movement falls too.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from groundfit.findings import Finding
-from groundfit.reduction.screening.readings import Readings, load_scatter
+from groundfit.findings import readings as say
+from groundfit.reduction.screening.readings import NOISE, Readings, load_scatter
+from groundfit.reduction.signals.holds import LEVEL, PLUNGE, RUN_ON
 from groundfit.reduction.signals.step_detection import branches, noise_of
 from groundfit.theory import Array
 
-PLUNGE = 5.0
-"""A step that settles this many times as much as the step before is a plunge (after JGJ 106)."""
-LEVEL = 0.02
-"""A change of load below this share of the greatest load is neither a rise nor a fall."""
 _PAST_PEAK, _PAST_PEAK_ALONE = 0.05, 0.1
 """The share by which the movement must grow after a peak: over several readings, and in one."""
-RUN_ON = 0.25
-"""The share by which the movement must grow in a plunge."""
 _RECOVERY = 0.1
 """A load that drops at once, and then rises again by this share, did not pass a peak."""
 _PLATEAU = 0.5
-"""The same, where the load still creeps up."""
-_NOISE = 6.0
-"""A change of more than this many standard deviations is no noise."""
+"""The share by which the movement must grow in a plunge, where the load still creeps up."""
 _LAST_STEPS = 6
 """A plunging step is sought among the points of this many last loads."""
 _FORETOLD = 0.7
@@ -45,6 +40,10 @@ class FailedPoints(NamedTuple):
     before: int | None = None
     """The point from which a plunging load step started."""
 
+    @property
+    def start(self) -> int:
+        return self.first if self.before is None else self.before
+
 
 def find_failure(readings: Readings) -> FailedPoints | None:
     load, movement = readings.cause, readings.effect
@@ -53,7 +52,7 @@ def find_failure(readings: Readings) -> FailedPoints | None:
     last = _end_of_run(movement, top)
     run, scatter = load[top + 1 : last + 1], load_scatter(readings)
     if run.size > 1:
-        recovers = run.max() - run[0] > max(_RECOVERY * run[0], _NOISE * scatter)
+        recovers = run.max() - run[0] > max(_RECOVERY * run[0], NOISE * scatter)
         if recovers or np.all(np.diff(run) > LEVEL * run[1:]):
             return None  # the loading goes on, so the top is a load that was typed too large
     failure = (
@@ -80,7 +79,7 @@ def _top(load: Array, movement: Array) -> int:
 def _end_of_run(movement: Array, top: int) -> int:
     """The deepest point after the top, up to where the movement first turns back."""
     after = movement[top:]
-    turns = after < np.maximum.accumulate(after) - _NOISE * noise_of(movement)
+    turns = after < np.maximum.accumulate(after) - NOISE * noise_of(movement)
     return top + int(np.argmax(after[: np.argmax(turns)] if turns.any() else after))
 
 
@@ -94,7 +93,7 @@ def _is_confirmed(movement: Array, first: int, last: int) -> bool:
 
 def _peak(load: Array, movement: Array, top: int, last: int, scatter: float) -> FailedPoints | None:
     growth, is_alone = movement[last] - movement[top], last == top + 1
-    falls = load[top] - load[last] > max(LEVEL * load[top], _NOISE * scatter)
+    falls = load[top] - load[last] > max(LEVEL * load[top], NOISE * scatter)
     if not falls or growth < (_PAST_PEAK_ALONE if is_alone else _PAST_PEAK) * movement[top]:
         return None
     is_far = growth > _TYPED_STEP * (movement[top] - movement[max(top - 1, 0)])
@@ -147,30 +146,17 @@ def _is_foretold(load: Array, movement: Array) -> bool:
     return bool(secants[2] > _FORETOLD * foretold > 0)
 
 
-def failure_finding(readings: Readings, failure: FailedPoints) -> Finding:
-    load, movement = readings.cause_label, readings.effect_label
-    first, last = failure.first, failure.last
-    start = first if failure.before is None else failure.before
-    top = first + int(np.argmax(readings.cause[first : last + 1]))
-    carried = load.show(readings.cause[top])
-    if top != last:
+def seen(failure: tuple[Readings, FailedPoints]) -> Iterator[Finding]:
+    readings, failed = failure
+    top = failed.first + int(np.argmax(readings.cause[failed.first : failed.last + 1]))
+    carried = readings.cause_label.show(readings.cause[top])
+    if top != failed.last:
         carried += f" (line {readings.lines[top]})"
-    moves = (
-        f"the {movement.name} grows from {movement.show(readings.effect[start])} to "
-        f"{movement.show(readings.effect[last])} (line {readings.lines[last]})"
-    )
-    if failure.code == "peak":
-        seen = f"After a peak of {carried}, the {load.name} falls while {moves}."
-    elif failure.before is not None:
-        seen = f"As the {load.name} rises to {carried}, {moves}, which is a plunge."
+    start, end = (readings.effect_label.show(readings.effect[i]) for i in (failed.start, failed.last))
+    fields = {"carried": carried, "start": start, "end": end, **readings.names}
+    last = readings.lines[failed.last]
+    if failed.is_clear:
+        kind = say.PEAK if failed.code == "peak" else say.PLUNGE
+        yield kind(lines=sorted({readings.lines[top], last}), last=last, **fields)
     else:
-        seen = f"Under {carried}, {moves}, which is a plunge."
-    lines = sorted({readings.lines[top], readings.lines[last]})
-    if failure.is_clear:
-        return Finding(failure.code, f"The test reached failure. {seen}", "note", tuple(lines))
-    text = (
-        f"{seen} Only line {readings.lines[last]} shows this, so it may be a failure or a "
-        "mistyped reading. It is taken as a failure. Check that line against the field sheet, and "
-        "add any later readings."
-    )
-    return Finding("failure-on-one-reading", text, "doubtful", (readings.lines[last],))
+        yield say.FAILURE_ON_ONE_READING(lines=[last], **fields)

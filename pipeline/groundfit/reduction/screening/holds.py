@@ -1,92 +1,76 @@
-"""What the readings within a load step show, which the step's one point would hide."""
+"""Rules on the readings within a load step, which the step's one point would hide."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from groundfit.record import Lines
-from groundfit.reduction.screening.failure import LEVEL, PLUNGE, RUN_ON
-from groundfit.reduction.screening.readings import Mask
-from groundfit.reduction.signals.step_detection import Steps, branches, noise_of
-from groundfit.theory import Array
+from groundfit.errors import counted, listing
+from groundfit.findings import Finding
+from groundfit.findings import readings as say
+from groundfit.models.base.solution import Points
+from groundfit.reduction.screening.readings import Readings
+from groundfit.reduction.signals.holds import LEVEL, PLUNGE, Holds
+from groundfit.reduction.signals.step_detection import branches, noise_of
 
-_FASTER, _SLOWER = 1.2, 0.5
-"""The speed in the second half of a hold over that in the first: running away, and dying away."""
-_NOTABLE = 0.1
-"""Movement that speeds up must be this share of all so far, or it may be a reading error."""
-
-
-def runs_away(since: Array, moved: Array) -> bool:
-    """Whether the movement under one held load speeds up. `since` is the time of each reading."""
-    is_notable = moved[-1] - moved[0] > _NOTABLE * moved[-1]
-    return bool(is_notable and _speed_ratio(since, moved) > _FASTER)
+_LEAST_MOVE = 1e-4
+"""In m: a smaller move under a held load is not reported."""
+_AGAINST, _JUMP = 0.02, 0.08
+"""As shares of the reading: a move against the load, and a jump with it, that are no scatter."""
+_WHOLE_STEP = 0.6
+"""Creep under a held load is less than this share of the movement in a load step."""
 
 
-def _speed_ratio(since: Array, moved: Array) -> float:
-    """The speed in the second half of the readings over that in the first. NaN if unknown."""
-    marks = [0, moved.size // 2, -1]
-    spans, moves = np.diff(since[marks]), np.diff(moved[marks])
-    if not np.all(spans > 0):
-        return np.nan
-    return float(moves[1] / spans[1] / (moves[0] / spans[0])) if moves[0] > 0 else np.inf
+def moves_in_hold(holds: Holds, load_test: Readings) -> Iterator[Finding]:
+    """Under a held load the ground creeps on, ever more slowly, the way that the load last sent it."""
+    steps, moved, lines = holds
+    if not np.any(steps.last > steps.first):
+        return
+    branch, label = branches(steps.load), load_test.effect_label
+    # In a log, single spikes do no harm, so only the ends of each step are compared.
+    is_log = noise_of(moved) > 0
+    rows = np.union1d(steps.first, steps.last) if is_log else np.arange(moved.size)
+    step = np.searchsorted(steps.first, rows, "right") - 1
+    moves = np.diff(moved[rows]) * np.where(branch.unloading[step[1:]], -1, 1)
+    is_held, least = np.diff(step) == 0, max(_LEAST_MOVE, load_test.resolution)
+    reading = np.abs(moved[rows[:-1]])
+
+    # After unloading, the ground may still creep on down.
+    is_loading = ~branch.unloading[step[1:]]
+    is_early = branch.virgin[step[1:]] & (steps.last > steps.first)[step[1:]] & (not is_log)
+    against = (-moves > np.maximum(least, _AGAINST * reading)) & (is_held & is_loading | is_early)
+    for index in np.flatnonzero(against)[:1]:
+        pair, size = lines[rows[index : index + 2]], label.show(-moves[index])
+        yield say.FALLS_IN_HOLD(
+            lines=pair, before=pair[0], moves="falls", moved=size, **load_test.names
+        )
+    # The first reading of a step may come before the ground has answered the load.
+    is_late = is_held & np.append(False, is_held[:-1])
+    is_late &= steps.load[step[1:]] < (1 - LEVEL) * steps.load.max()
+    creep = np.where(is_late, np.abs(moves), 0.0)
+    index, others = int(np.argmax(creep)), np.sort(np.abs(moves) * is_held)[-2:][0]
+    if not against.any() and creep[index] > max(least, _JUMP * reading[index], PLUNGE * others):
+        change = moved[rows[index + 1]] - moved[rows[index]]
+        way, error = "up" if change > 0 else "down", label.show(abs(change), 2)
+        yield say.STEP(lines=[lines[rows[index + 1]]], way=way, error=error, **load_test.names)
 
 
-def repeated(moved: Array, steps: Steps) -> Mask:
-    """For each step, whether the reading before its last shows half of the step's movement."""
-    before = np.append(moved[0], moved[steps.last[:-1]])
-    shown = moved[steps.last - 1] - before
-    return np.asarray((steps.last > steps.first) & (shown > 0.5 * (moved[steps.last] - before)))
+def repeated_load(holds: Holds, load_test: Readings, points: Points) -> Iterator[Finding]:
+    """In a table of one row a step, the one load with two rows and a step's movement between."""
+    steps, moved, lines = holds
+    extra = steps.last - steps.first
+    if extra.sum() != 1 or extra.size < 4:
+        return
+    first, moves = int(steps.first[np.argmax(extra)]), np.abs(np.diff(moved))
+    beside = np.delete(moves, first)[max(first - 1, 0) : first + 1]
+    if first == 0:
+        beside /= 2  # the only step beside it spans two loads
+    has_failed = np.isin(points["source_row"][points["failed"]], lines[first : first + 2]).any()
+    if moves[first] > max(_WHOLE_STEP * beside.min(), load_test.resolution) and not has_failed:
+        size, pair = load_test.effect_label.show(moves[first]), lines[first : first + 2]
+        yield say.REPEATED_LOAD(lines=pair, before=pair[0], moved=size, **load_test.names)
 
 
-def open_plunge(
-    steps: Steps, load: Array, moved: Array, time: Array | None, kept: Mask
-) -> tuple[Steps, Lines]:
-    """The steps, with a plunge under a held load split into its start, middle and end.
-
-    Also returns, for each new step, the step that it came from.
-    """
-    source = np.arange(steps.load.size)
-    rising = _last_loading(steps, moved, kept)
-    is_held = steps.last[rising] > steps.first[rising]
-    is_top = steps.load[rising] >= (1 - LEVEL) * steps.load[rising[-1]]
-    for index in np.flatnonzero((is_held & is_top)[2:]) + 2:
-        if (start := _start_of_plunge(steps, rising[: index + 1], moved, time)) is None:
-            continue
-        step = int(rising[index])
-        begins, end = steps.first[step], steps.last[step]
-        ends = np.unique([start, (start + end) // 2, end])
-        source = np.insert(source, step, [step] * (ends.size - 1))
-        first, last, level = steps.first[source], steps.last[source], steps.load[source]
-        pieces = slice(step, step + ends.size)
-        first[pieces], last[pieces] = np.append(begins, ends[:-1] + 1), ends
-        if not noise_of(load):
-            level[pieces] = np.maximum.reduceat(load[: end + 1], first[pieces])
-        return Steps(first, last, level), source
-    return steps, source
-
-
-def _last_loading(steps: Steps, moved: Array, kept: Mask) -> Lines:
-    """The steps at ever greater loads, or those of a reloading that moves the ground furthest."""
-    branch = branches(steps.load, kept)
-    deepest = int(np.argmax(np.where(kept, moved[steps.last], -np.inf)))
-    if branch.virgin[deepest] or branch.unloading[deepest]:
-        return np.flatnonzero(branch.virgin)
-    is_same = (branch.cycle == branch.cycle[deepest]) & ~branch.unloading & kept
-    return np.flatnonzero(is_same[: deepest + 1])
-
-
-def _start_of_plunge(steps: Steps, rising: Lines, moved: Array, time: Array | None) -> int | None:
-    """The reading from which the last of the `rising` steps plunges, if it does."""
-    rows = np.arange(steps.first[rising[-1]], steps.last[rising[-1]] + 1)
-    earlier, before = moved[steps.last[rising[-3:-1]]]
-    own, usual = moved[rows], before - earlier
-    # The first reading of a step may have been taken before the ground answered the load.
-    start = min(int(np.argmax(own - before >= usual / 2)), rows.size - 2)
-    if own[start] <= before or own[-1] - own[start] < max(RUN_ON * own[start], usual):
-        return None
-    since = rows.astype(float) if time is None else time[rows]
-    speed = _speed_ratio(since[start:], own[start:])
-    earlier_creep = (moved[steps.last] - moved[steps.first])[rising[:-1]].max()
-    is_unusual = own[-1] - own[0] >= PLUNGE * earlier_creep and not speed < _SLOWER
-    speeds_up = time is not None and speed > _FASTER
-    return (
-        int(rows[start]) if is_unusual or speeds_up or own[-1] - before >= PLUNGE * usual else None
-    )
+def unstable_steps(step_ends: Points) -> Iterator[Finding]:
+    if (lines := step_ends["source_row"][step_ends["stable"] == 0]).size:
+        steps = counted(lines.size, "load step")
+        yield say.STEP_NOT_STABLE(lines=lines, steps=steps, where=listing(lines, 5))

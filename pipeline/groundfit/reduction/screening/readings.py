@@ -1,4 +1,4 @@
-"""The two columns that every check looks at, with the lines that they came from."""
+"""The two columns that most rules look at, with the lines that they came from."""
 
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -7,31 +7,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groundfit import units
-from groundfit.findings import Finding
 from groundfit.record import Lines
 from groundfit.reduction.reducers.reduced import Reduced
-from groundfit.reduction.signals import columns
-from groundfit.reduction.signals.step_detection import noise_of
+from groundfit.reduction.signals.step_detection import Mask, noise_of, scatter_of
 from groundfit.settings import Values
 from groundfit.theory import Array
 
-Mask = NDArray[np.bool_]
-
-CORRECT_OR_EXCLUDE = "Correct it, or leave it out with the setting exclude."
-FINE_STEPS = 20
-"""Among this many readings, the scatter may exceed the movement in a step."""
-_FEWEST_FOR_SCATTER = 12
-_THIRD_DIFFERENCE = 0.6745 * 20**0.5
-"""The median size of the third differences of normal errors with a standard deviation of one."""
+NOISE = 6.0
+"""A change of more than this many standard deviations is no noise."""
+_DIGITS = 2.5
+"""A gauge may be out by this many of its last digits."""
+_FINEST, _COARSEST = 1e-8, 0.02
+"""The last digit is at least the first, in m or as a ratio, and at most the second share of all."""
 _MOST_LOAD_SCATTER = 0.03
 """A load that wavers by more than this share of its greatest value is not just scattered."""
-
-
-class Slip(NamedTuple):
-    """A finding, and the row of the point that is probably wrong, if it is a single one."""
-
-    finding: Finding
-    row: int | None = None
 
 
 class Label(NamedTuple):
@@ -41,10 +30,10 @@ class Label(NamedTuple):
     unit: str
     system: str = "si"
 
-    def show(self, value: float) -> str:
+    def show(self, value: float, figures: int = 4) -> str:
         if self.name == "strain":
-            return f"{units.digits(100 * value)} %"
-        return units.show(value, self.unit, self.system)
+            return f"{units.digits(float(f'{100 * value:.{figures}g}'))} %"
+        return units.show(value, self.unit, self.system, figures)
 
 
 @dataclass(frozen=True)
@@ -60,37 +49,24 @@ class Readings:
     """Whether an earlier reading of the same load step showed nearly the same movement."""
     cause_label: Label
     effect_label: Label
+    resolution: float
+    """A smaller change of the effect may come from the instruments alone, and is no doubt."""
 
     def __len__(self) -> int:
         return self.lines.size
 
     def __getitem__(self, which: NDArray[Any] | slice) -> "Readings":
-        return Readings(
-            self.cause[which],
-            self.effect[which],
-            self.lines[which],
-            self.rows[which],
-            self.is_repeated[which],
-            self.cause_label,
-            self.effect_label,
-        )
+        columns = ("cause", "effect", "lines", "rows", "is_repeated")
+        return replace(self, **{name: getattr(self, name)[which] for name in columns})
 
-    def without(self, row: int) -> "Readings":
-        return self[self.rows != row]
+    @property
+    def names(self) -> dict[str, Any]:
+        """The fields `cause` and `effect` of a finding."""
+        return {"cause": self.cause_label.name, "effect": self.effect_label.name}
 
-    def swapped(self) -> "Readings":
-        """The same readings, for a test in which the movement is driven and the load follows."""
-        return replace(
-            self,
-            cause=self.effect,
-            effect=self.cause,
-            cause_label=self.effect_label,
-            effect_label=self.cause_label,
-        )
-
-    def is_last(self, index: int) -> bool:
-        """Whether a reading comes last both here and in the file."""
-        return bool(index == len(self) - 1 and self.lines[index] == self.lines.max())
+    def at(self, index: int) -> dict[str, Any]:
+        """The fields of a finding on one reading."""
+        return {"lines": [self.lines[index]], "reading": self.spelt(index), **self.names}
 
     def spelt(self, index: int) -> str:
         """Such as: line 7 (150 kPa, 1.66 mm)."""
@@ -99,31 +75,37 @@ class Readings:
         return f"line {self.lines[index]} ({shown})"
 
 
-def readings_of(
-    reduced: Reduced, cause: str, effect: str, settings: Values, is_repeated: Mask | None = None
-) -> Readings:
-    """Two columns of the points, without those that are excluded or have no value."""
-    points, system = reduced.points, settings["display_units"]
-    lines = points["source_row"]
-    names = {"pressure": "stress"} if "strain" in reduced.units else {}
+def label_of(reduced: Reduced, column: str, settings: Values) -> Label:
+    is_stress = column == "pressure" and "strain" in reduced.units
+    name = "stress" if is_stress else column.replace("_", " ")
+    return Label(name, reduced.units[column], settings["display_units"])
+
+
+def readings_of(reduced: Reduced, cause: str, effect: str, settings: Values) -> Readings:
+    """Two columns of the points, without those that have no value."""
+    points, lines = reduced.points, reduced.points["source_row"]
+    is_read = np.isfinite(points[cause] + points[effect])
+    typed = reduced.gauges.moved[:, 0] if reduced.gauges else points[effect][is_read]
     readings = Readings(
         points[cause],
         points[effect],
         lines,
         np.arange(lines.size),
-        np.zeros(lines.size, bool) if is_repeated is None else is_repeated,
-        Label(names.get(cause, cause.replace("_", " ")), reduced.units[cause], system),
-        Label(effect.replace("_", " "), reduced.units[effect], system),
+        np.zeros(lines.size, bool) if reduced.is_repeated is None else reduced.is_repeated,
+        label_of(reduced, cause, settings),
+        label_of(reduced, effect, settings),
+        resolution_of(typed, settings.get("gauge_accuracy", 0) * (reduced.units[effect] == "m")),
     )
-    is_excluded = columns.excluded(points.get("first_row", lines), lines, settings)
-    return readings[~is_excluded & np.isfinite(points[cause] + points[effect])]
+    return readings[is_read]
 
 
-def scatter_of(values: Array, fewest: int = _FEWEST_FOR_SCATTER) -> float:
-    """The standard deviation of a reading's error, from third differences. Zero if too few."""
-    if values.size < fewest:
-        return 0.0
-    return float(np.median(np.abs(np.diff(values, 3))) / _THIRD_DIFFERENCE)
+def resolution_of(values: Array, accuracy: float = 0.0) -> float:
+    """What a gauge cannot tell: its accuracy, its last digits, or the noise of its log."""
+    if values.size < 2:
+        return accuracy
+    changes = np.round(np.clip(np.diff(values), -1e9, 1e9) / _FINEST).astype(np.int64)
+    digit = min(_FINEST * float(np.gcd.reduce(changes)), _COARSEST * float(np.ptp(values)))
+    return max(accuracy, _DIGITS * digit, NOISE * noise_of(values))
 
 
 def load_scatter(readings: Readings) -> float:
@@ -133,9 +115,3 @@ def load_scatter(readings: Readings) -> float:
         return 0.0
     driven = scatter_of(load) if np.all(np.diff(readings.effect) >= 0) else 0.0
     return max(noise_of(load), min(driven, _MOST_LOAD_SCATTER * load.max()))
-
-
-def in_fitted_range(across: Array, settings: Values) -> Mask:
-    """Which values of a model's first role lie between fit_from and fit_to."""
-    low, high = settings.get("fit_from", -np.inf), settings.get("fit_to", np.inf)
-    return np.asarray((across >= low - 1e-9 * abs(low)) & (across <= high + 1e-9 * abs(high)))

@@ -1,10 +1,13 @@
 """Finds sizes that no soil has, which are the mark of a wrong unit."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from groundfit.findings import Finding
+from groundfit.findings import readings as say
 from groundfit.reduction.reducers.reduced import Reduced
-from groundfit.reduction.screening.readings import Label, Readings, readings_of
+from groundfit.reduction.screening.readings import Label, Readings, label_of
 from groundfit.settings import Values
 from groundfit.theory import Array
 
@@ -30,10 +33,9 @@ _STIFFEST_PILE = 1.5e7
 """In kN/m."""
 _PILE_STRESS = (50.0, 4e5)
 """The range of the greatest load over a pile's cross-section, in kPa."""
-_REMEDY = "Check the units in the column headings, and those of the loaded area's size."
 
 
-def unlikely_columns(reduced: Reduced, settings: Values) -> list[Finding]:
+def unlikely_columns(reduced: Reduced, settings: Values) -> Iterator[Finding]:
     """A finding on the first column whose size is out of the question.
 
     The second greatest value is judged, since a single slip is no wrong unit.
@@ -45,40 +47,37 @@ def unlikely_columns(reduced: Reduced, settings: Values) -> list[Finding]:
         area = np.pi / 4 * diameter**2
         limits["load"] = (_PILE_STRESS[0] * area, _PILE_STRESS[1] * area)
     for role, (low, high) in limits.items():
-        if role not in reduced.units or len(own := readings_of(reduced, role, role, settings)) < 2:
+        sizes = np.nan_to_num(np.abs(reduced.points.get(role, [])))
+        if role not in reduced.units or sizes.size < 2:
             continue
-        index = np.argsort(np.abs(own.cause))[-2]
-        if (size := abs(own.cause[index])) > high or 0 < size < low:
-            label, line = own.cause_label, own.lines[index]
-            text = (
-                f"The {label.name} of {label.show(own.cause[index])} on line {line} is too "
-                f"{'large' if size > high else 'small'} for a test on soil. {_REMEDY}"
+        index = np.argsort(sizes)[-2]
+        if sizes[index] > high or 0 < sizes[index] < low:
+            label = label_of(reduced, role, settings)
+            yield say.UNLIKELY_SIZE(
+                lines=[reduced.points["source_row"][index]],
+                column=label.name,
+                value=label.show(reduced.points[role][index]),
+                size="large" if sizes[index] > high else "small",
             )
-            return [Finding("unlikely-size", text, "doubtful", (line,))]
-    return []
+            return
 
 
-def unlikely_stiffness(rising: Readings, modulus_per_secant: float | None) -> list[Finding]:
-    """A finding if the curve is stiffer than rock or softer than peat.
-
-    `modulus_per_secant` turns load over movement into a subgrade modulus. None if no area is known.
-    """
-    loaded = rising[(rising.cause > 0) & (rising.effect > 0)]
+def unlikely_stiffness(first_loading: Readings, reduced: Reduced, settings: Values) -> Iterator[Finding]:
+    """A curve that is stiffer than rock or softer than peat, unless a column is named already."""
+    if any(unlikely_columns(reduced, settings)):
+        return
+    modulus_per_secant = reduced.axes and reduced.axes.modulus_per_secant
+    loaded = first_loading[(first_loading.cause > 0) & (first_loading.effect > 0)]
     if loaded.cause_label.unit == "kPa" and loaded.effect_label.unit == "m":
         modulus_per_secant = 1.0
     if not len(loaded) or not (modulus_per_secant or loaded.effect_label.unit == "m"):
-        return []
+        return
     secants: Array = loaded.cause / loaded.effect * (modulus_per_secant or 1.0)
     # A curve that is taken far past failure ends soft, so an early secant is judged.
     index = np.argsort(secants)[(3 * (secants.size - 1)) // 4]
     low, high = (_PEAT, _ROCK) if modulus_per_secant else (0.0, _STIFFEST_PILE)
     if low < secants[index] < high:
-        return []
+        return
     label = Label("", "kN/m³" if modulus_per_secant else "kN/m", loaded.cause_label.system)
-    text = (
-        f"The reading on {loaded.spelt(int(index))} gives a stiffness of "
-        f"{label.show(secants[index])}, which is unlikely for any soil. {_REMEDY}"
-    )
-    if loaded.effect_label.name == "tilt":
-        text += " A tilt without a unit must be a tangent."
-    return [Finding("unlikely-size", text, "doubtful", (loaded.lines[index],))]
+    kind = say.UNLIKELY_TILT if loaded.effect_label.name == "tilt" else say.UNLIKELY_STIFFNESS
+    yield kind(stiffness=label.show(secants[index]), **loaded.at(int(index)))

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from groundfit import units
 from groundfit.errors import InputError, counted, listing, quote
-from groundfit.findings import Finding, Level
+from groundfit.findings import Finding, reduction as say
 from groundfit.models.base.roles import PLATE_DIAMETER, RAM_AREA, plate_area
 from groundfit.record import Column, Lines, Record
 from groundfit.settings import Values, missing
@@ -72,13 +72,10 @@ def complete(record: Record, columns: Sequence[Column], findings: list[Finding])
     if kept.all():
         return record
     skipped = record.lines[~kept]
-    verb = "lacks a reading, and is" if skipped.size == 1 else "lack a reading, and are"
-    text = f"{counted(skipped.size, 'row')} {verb} skipped: line {listing(skipped[:50], 5)}."
-    is_many = skipped.size > _MANY_SKIPPED * kept.size
-    if is_many:
-        text += " Fill in the empty cells if you have their readings."
-    level: Level = "doubtful" if is_many else "note"
-    findings.append(Finding("rows-skipped", text, level, tuple(skipped[:50])))
+    kind = say.MANY_ROWS_SKIPPED if skipped.size > _MANY_SKIPPED * kept.size else say.ROWS_SKIPPED
+    lack, are = ("lacks", "is") if skipped.size == 1 else ("lack", "are")
+    rows = f"{counted(skipped.size, 'row')} {lack}"
+    findings.append(kind(lines=skipped[:50], rows=rows, are=are, where=listing(skipped[:50], 5)))
     return record.part(record.test, kept)
 
 
@@ -92,12 +89,10 @@ def _patchy(columns: Sequence[Column], read: NDArray[np.bool_]) -> NDArray[np.bo
     return np.asarray(patchy & (is_gauge & ~patchy).any())
 
 
-def excluded(first: Lines, last: Lines, settings: Values) -> NDArray[np.bool_]:
-    """Which of the points, each made of the lines `first` to `last`, hold an excluded line."""
-    lines = np.array([exclusion["line"] for exclusion in settings.get("exclude", ())], int)
-    # In a table that is read from the bottom up, a point's first line is its lower one.
-    top, bottom = np.minimum(first, last)[:, None], np.maximum(first, last)[:, None]
-    return np.asarray(((top <= lines) & (lines <= bottom)).any(axis=1))
+def in_fitted_range(across: Array, settings: Values) -> NDArray[np.bool_]:
+    """Which values of a model's first role lie between fit_from and fit_to."""
+    low, high = settings.get("fit_from", -np.inf), settings.get("fit_to", np.inf)
+    return np.asarray((across >= low - 1e-9 * abs(low)) & (across <= high + 1e-9 * abs(high)))
 
 
 def action_column(record: Record, settings: Values) -> Column | None:
@@ -129,8 +124,7 @@ def action(column: Column, settings: Values, findings: list[Finding]) -> tuple[s
     """Pressure where the plate's area is known or the column gives it, and otherwise load."""
     values = np.array(column.values, float)
     if -values.min() > values.max():
-        text = f"Compression is negative in {quote(column.header)}, so its sign is reversed."
-        findings.append(Finding("sign-reversed", text))
+        findings.append(say.SIGN_REVERSED(column=quote(column.header)))
         values = -values
     if column.role == "oil_pressure":
         if "ram_area" not in settings:

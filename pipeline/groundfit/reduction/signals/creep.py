@@ -10,7 +10,7 @@ from groundfit.reduction.signals.step_detection import Steps
 from groundfit.settings import Values
 from groundfit.theory import Array
 
-UNITS = {"duration": "s", "creep_rate": "m", "time_to_stable": "s", "stable": "1"}
+UNITS = {"duration": "s", "creep_rate": "m", "time_to_stable": "s", "stable": "1", "last_rate": "m/s"}
 _LOGGED = 200
 """A step with more readings than this is taken for a logger's, and is smoothed."""
 
@@ -46,6 +46,7 @@ def creep(time: Array, settlement: Array, steps: Steps, settings: Values) -> dic
         if since.size < 2 or np.any(np.diff(since) < 0):
             continue
         columns["duration"][step] = since[-1]
+        columns["last_rate"][step] = _last_rate(since, moved, settings)
         window = creep_rows(since, settings)
         if np.unique(since[window]).size > 1:
             logs = np.log10(since[window])
@@ -55,6 +56,17 @@ def creep(time: Array, settlement: Array, steps: Steps, settings: Values) -> dic
             since, moved, settings
         )
     return columns
+
+
+def _last_rate(since: Array, moved: Array, settings: Values) -> float:
+    """The rate over the last interval. A logger's readings are too close, so more are taken."""
+    earlier = since[since < since[-1]]
+    if not earlier.size:
+        return np.nan
+    start = earlier[-1] if since.size <= _LOGGED else since[-1] - settings["stable_window"]
+    late = since >= min(start, earlier[-1])
+    centred = since[late] - since[late].mean()
+    return float(centred @ moved[late] / (centred @ centred))
 
 
 def _stability(since: Array, moved: Array, settings: Values) -> tuple[float, float]:
@@ -70,14 +82,3 @@ def _stability(since: Array, moved: Array, settings: Values) -> tuple[float, flo
     if not is_stable[-1]:
         return (0.0 if is_moving[-1] else np.nan), np.nan
     return 1.0, float(since[np.flatnonzero(~is_stable)[-1] + 1])
-
-
-def unstable_steps(stable: Array, lines: Lines) -> list[Finding]:
-    if not np.any(stable == 0):
-        return []
-    text = (
-        f"{counted(int(np.sum(stable == 0)), 'load step')} ended while still settling (line "
-        f"{listing(lines[stable == 0], 5)}), so the ground seems stiffer than it is. Hold each "
-        "step longer, or change stable_settlement and stable_window."
-    )
-    return [Finding("step-not-stable", text, "caution", tuple(lines[stable == 0]))]

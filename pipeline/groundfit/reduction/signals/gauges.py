@@ -1,35 +1,41 @@
 """Gauges to settlement: each from its own zero and in its own direction, and then their mean."""
 
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
 from groundfit import units
 from groundfit.errors import InputError, counted, listing, quote
-from groundfit.findings import Finding
+from groundfit.findings import Finding, reduction as say
 from groundfit.record import Column, Lines, Record
-from groundfit.reduction.screening.neighbours import overlooked
-from groundfit.reduction.signals.columns import excluded
 from groundfit.reduction.signals.likeness import in_step, running_total
 from groundfit.settings import Values
 from groundfit.theory import Array
 
-_JUMP = 0.25
-"""A move against the load of more than this share of a gauge's travel is no reading error."""
-_SLIP = 0.1
-"""A reading that is out by this share of a gauge's travel may be mistyped."""
-_LEAST_SLIP = 1e-4
-"""But not if it is out by less than this [m]."""
 _STILL = 0.02
 """A gauge stands still if it moves less than this share of what the others move."""
 _STUCK = 0.15
 """It sticks if the others cover this share of their travel in the meantime."""
-_AGREE = 0.05
-"""A column of settlements agrees with the gauges beside it to within this share."""
 MOST_CHECKED = 200
 """The gauges of a long record are checked on this many of its rows."""
-_LEAST_TRAVEL = 0.1
-"""A gauge that moves less than this share of the greatest travel is not checked for jumps."""
+
+
+class Gauges(NamedTuple):
+    """The gauges that enter the mean. `moved` has one row a reading, and one column a gauge."""
+
+    columns: list[Column]
+    moved: Array
+    record: Record
+    rising: Lines
+    """The readings at ever greater loads."""
+    witnessed: float | None
+    """How far the gauges moved over `rising` that only serve as a check, if there are such."""
+    zero_line: int
+
+    @property
+    def mean(self) -> Array:
+        return np.asarray(self.moved.mean(axis=1))
 
 
 def settlement_columns(record: Record) -> tuple[list[Column], list[Column]]:
@@ -90,47 +96,21 @@ def directions(moved: Array) -> Array:
     return np.where(np.clip(changes, -np.array(limits), limits).sum(axis=0) < 0, -1.0, 1.0)
 
 
-def sound_gauges(
-    gauges: list[Column], moved: Array, lines: Lines, findings: list[Finding]
-) -> list[int]:
-    """The gauges that enter the mean. `moved` holds their settlement at ever greater loads."""
+def _moving(gauges: list[Column], moved: Array, lines: Lines, findings: list[Finding]) -> list[int]:
+    """The gauges that do not stick. `moved` holds their settlement at ever greater loads."""
     changes = np.diff(moved, axis=0, prepend=0)
-    travel = np.ptp(np.vstack([moved, np.zeros(len(gauges))]), axis=0)
-    if not travel.any():
+    travels = changes.any(axis=0)
+    if not travels.any():
         raise InputError("the settlement never changes.", "Check the gauges and the columns.")
-    sound = []
+    moving = []
     for index, gauge in enumerate(gauges):
-        name, own = quote(gauge.header), changes[:, index]
-        others = (travel > 0) & (np.arange(len(gauges)) != index)
-        if others.any() and (stuck := _stuck_from(own, changes[:, others])) is not None:
-            findings.append(
-                Finding(
-                    "gauge-sticks",
-                    f"The gauge {name} sticks from line {lines[stuck]}, while the others move. It "
-                    "is left out of the mean, which is wrong if the plate tilted. Check the gauge.",
-                    "doubtful",
-                    (lines[stuck],),
-                )
-            )
-            continue
-        sound.append(index)
-        back = int(np.argmin(own))
-        is_jump = -own[back] > _JUMP * travel[index]
-        slip = max(_SLIP * travel[index], _LEAST_SLIP)
-        if (is_jump or -own[back] > slip) and travel[index] > _LEAST_TRAVEL * travel.max() and back:
-            findings.append(
-                Finding(
-                    "gauge-jumps-back",
-                    f"The gauge {name} jumps back by {units.show(-own[back], 'm')} at line "
-                    f"{lines[back]}, although the load did not fall. If it was reset, declare that "
-                    "under [sensors] in the config. Otherwise check the reading.",
-                    "faulty" if is_jump else "doubtful",
-                    (lines[back],),
-                )
-            )
-    findings += _lone_reading([gauges[index] for index in sound], moved[:, sound], lines)
-    findings += _disagreement([gauges[index] for index in sound], moved[-1, sound])
-    return sound or list(range(len(gauges)))
+        others = travels & (np.arange(len(gauges)) != index)
+        stuck = _stuck_from(changes[:, index], changes[:, others]) if others.any() else None
+        if stuck is None:
+            moving.append(index)
+        else:
+            findings.append(say.GAUGE_STICKS(lines=[lines[stuck]], gauge=quote(gauge.header)))
+    return moving or list(range(len(gauges)))
 
 
 def _stuck_from(own: Array, others: Array) -> int | None:
@@ -144,99 +124,47 @@ def _stuck_from(own: Array, others: Array) -> int | None:
     return int(np.argmax((runs == np.argmax(missed)) & still & (rest > 0)))
 
 
-def _lone_reading(gauges: list[Column], moved: Array, lines: Lines) -> list[Finding]:
-    """Gauges that part at one step and agree again at the next. A plate does not tilt back."""
-    if len(gauges) < 2 or len(moved) < 3:
-        return []
-    apart = moved - np.median(moved, axis=1, keepdims=True)
-    mean = np.abs(moved.mean(axis=1))
-    inner = np.median([apart[:-2], apart[1:-1], apart[2:]], axis=0)
-    # The last reading has no later one, so the tilt before it is taken to grow with the settlement.
-    last = apart[-2] * mean[-1] / max(mean[-2], _LEAST_SLIP)
-    excess = np.abs(apart[1:] - np.vstack([inner, last])).sum(axis=1)
-    limits = np.minimum(_SLIP * mean.max(), _JUMP * mean[1:])
-    limits[-1] = _JUMP * mean[-1]
-    worst = int(np.argmax(excess / np.maximum(limits, _LEAST_SLIP)))
-    if excess[worst] <= max(limits[worst], _LEAST_SLIP):
-        return []
-    line = lines[1 + worst]
-    text = (
-        f"At line {line} the gauges part by {units.show(excess[worst], 'm')} more than in the "
-        "steps around it. Check those readings."
+def read(
+    record: Record, rising: Lines, has_zero: bool, settings: Values, findings: list[Finding]
+) -> Gauges:
+    """Each gauge's movement. `rising` indexes the readings at ever greater loads."""
+    gauges, witnesses = settlement_columns(record)
+    readings = np.column_stack([gauge.values for gauge in gauges])
+    whole = np.isfinite(readings).all(axis=0)
+    moved = (readings - gauge_zeros(gauges, np.nan_to_num(readings), has_zero, settings))[:, whole]
+    if patchy := [quote(gauge.header) for gauge in compress(gauges, ~whole)]:
+        findings.append(say.GAUGE_HAS_GAPS(gauges=patchy))
+    gauges = list(compress(gauges, whole))
+    signs = directions(moved[rising])
+    if not has_zero and "gauge_zeros" not in settings:
+        signs = np.where(np.median(moved, axis=0) < 0, -1.0, 1.0)
+    if down := [quote(gauge.header) for gauge in compress(gauges, signs < 0)]:
+        findings.append(say.COUNTS_DOWN(gauges=down))
+    moved *= signs
+    # Beside raw gauges, a column of settlements already includes their lever.
+    lever = settings.get("lever_ratio", 1.0)
+    if lever != 1 and not any(witness.is_dial for witness in witnesses):
+        is_raw = np.array([gauge.is_dial for gauge in gauges])
+        moved[:, is_raw | ~is_raw.any()] *= lever
+        findings.append(say.LEVER(ratio=units.digits(lever)))
+    moving = _moving(gauges, moved[rising], record.lines[rising], findings)
+    travels = [abs(np.diff(witness.values[rising[[0, -1]]]).item()) for witness in witnesses]
+    return Gauges(
+        [gauges[index] for index in moving],
+        moved[:, moving],
+        record,
+        rising,
+        lever * float(np.mean(travels)) if travels else None,
+        zero_line(record, has_zero, settings),
     )
-    return [Finding("gauges-part", text, "doubtful", (line,))]
 
 
-def _disagreement(gauges: list[Column], final: Array) -> list[Finding]:
-    if len(gauges) < 2 or np.ptp(final) <= final.mean():
-        return []
-    least, most = (
-        f"{quote(gauges[index].header)} {units.show(final[index], 'm')}"
-        for index in (int(np.argmin(final)), int(np.argmax(final)))
-    )
-    return [
-        Finding(
-            "gauges-disagree",
-            f"The gauges disagree: {least}, and {most}. The plate tilted, or one of them is wrong "
-            "or does not measure settlement.",
-            "doubtful",
-        )
-    ]
+def zero_line(record: Record, has_zero: bool, settings: Values) -> int:
+    return int(record.lines[0]) if has_zero and "gauge_zeros" not in settings else 0
 
 
 def settlement(
     record: Record, rising: Lines, has_zero: bool, settings: Values, findings: list[Finding]
 ) -> Array:
-    """The settlement at every reading. `rising` indexes the readings at ever greater loads."""
-    gauges, witnesses = settlement_columns(record)
-    kept = ~excluded(record.lines[rising], record.lines[rising], settings)
-    rising = rising[kept] if kept.any() else rising
-    readings = np.column_stack([gauge.values for gauge in gauges])
-    whole = np.isfinite(readings).all(axis=0)
-    moved = (readings - gauge_zeros(gauges, np.nan_to_num(readings), has_zero, settings))[:, whole]
-    if patchy := [quote(gauge.header) for gauge in compress(gauges, ~whole)]:
-        findings.append(
-            Finding(
-                "gauge-has-gaps",
-                f"Left out of the mean for lack of readings: {listing(patchy)}. The mean is wrong "
-                "if the plate tilted. Fill in the readings if you have them.",
-                "doubtful",
-            )
-        )
-    gauges = list(compress(gauges, whole))
-    signs = directions(moved[rising])
-    if not has_zero and "gauge_zeros" not in settings:
-        signs = np.where(np.median(moved, axis=0) < 0, -1.0, 1.0)
-    if down := [quote(gauge.header) for gauge, sign in zip(gauges, signs, strict=True) if sign < 0]:
-        text = f"Taken as counting down while the plate settles: {listing(down)}."
-        findings.append(Finding("counts-down", text))
-    # Beside raw gauges, a column of settlements already includes their lever.
-    lever = settings.get("lever_ratio", 1.0)
-    is_applied = lever != 1 and not any(witness.is_dial for witness in witnesses)
-    moved *= signs
-    if is_applied:
-        is_raw = np.array([gauge.is_dial for gauge in gauges])
-        moved[:, is_raw | ~is_raw.any()] *= lever
-        text = (
-            f"The settlement is the gauges' movement times the lever ratio, {units.digits(lever)}."
-        )
-        findings.append(Finding("lever", text))
-    mean: Array = moved[
-        :, sound_gauges(gauges, moved[rising], record.lines[rising], findings)
-    ].mean(axis=1)
-    findings += overlooked(record, gauges, mean)
-    if witnesses:
-        ends = rising[[0, -1]]
-        theirs = lever * np.abs(np.diff([witness.values[ends] for witness in witnesses])).mean()
-        findings += _against_witnesses(gauges[0], abs(mean[ends[1]] - mean[ends[0]]), theirs)
-    return mean
-
-
-def _against_witnesses(column: Column, ours: float, theirs: float) -> list[Finding]:
-    if not abs(theirs - ours) > _AGREE * ours:
-        return []
-    text = (
-        f"The column {quote(column.header)} is used, but it moves {units.show(ours, 'm')} and the "
-        f"gauges beside it {units.show(theirs, 'm')}. Check which is right."
-    )
-    return [Finding("gauges-contradict", text, "doubtful")]
+    """The mean of the gauges at every reading."""
+    return read(record, rising, has_zero, settings, findings).mean

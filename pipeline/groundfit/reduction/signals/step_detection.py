@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from groundfit.record import Lines
 from groundfit.theory import Array
 
+Mask = NDArray[np.bool_]
+
 HELD = 0.03
 """A load that stays within this share of itself is being held."""
 _FEW_REPEATS, _NEAR_TOP = 0.2, 0.85
@@ -26,6 +28,8 @@ _FEWEST_FOR_NOISE, _FEWEST_REVERSALS, _REVERSING = 30, 8, 0.4
 """A noisy signal has this many readings and reversals, and reverses in this share of its moves."""
 _MOST_NOISE = 0.05
 """Scatter above this share of a signal's range is its shape, and not noise."""
+_THIRD_DIFFERENCE = 0.6745 * 20**0.5
+"""The median size of the third differences of normal errors with a standard deviation of one."""
 _RAMP = 0.4
 """A step whose load wanders by more than this share of the jumps beside it is a ramp."""
 _SHORTEST_HOLD, _FLAT = 5, 0.25
@@ -59,6 +63,13 @@ def noise_of(signal: Array) -> float:
     # The median alone would be zero for a signal that only flickers in its last digit.
     noise = max(float(np.median(np.abs(changes))) / 0.954, float(np.abs(moves).min()) / 2)
     return noise if noise < _MOST_NOISE * np.ptp(signal) else 0.0
+
+
+def scatter_of(values: Array, fewest: int = 12) -> float:
+    """The standard deviation of a reading's error, from third differences. Zero if too few."""
+    if values.size < fewest:
+        return 0.0
+    return float(np.median(np.abs(np.diff(values, 3))) / _THIRD_DIFFERENCE)
 
 
 def find_steps(load: Array, labels: Array | None = None) -> Steps:
@@ -180,11 +191,7 @@ class Branches(NamedTuple):
         return named.astype(object)
 
 
-def branches(load: Array, kept: NDArray[np.bool_] | None = None) -> Branches:
-    """A step that is not `kept` has no say, and takes the cycle of the step before it."""
-    if kept is not None and not kept.all():
-        found, index = branches(load[kept]), np.maximum(np.cumsum(kept) - 1, 0)
-        return Branches(found.cycle[index], found.unloading[index], found.virgin[index] & kept)
+def branches(load: Array) -> Branches:
     if np.all(load[1:] > load[:-1]):
         rises = np.ones(load.size, bool)
         return Branches(rises.astype(np.int64), ~rises, rises)

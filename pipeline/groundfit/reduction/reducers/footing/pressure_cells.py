@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 
 from groundfit import units
 from groundfit.errors import listing, quote
-from groundfit.findings import Finding
+from groundfit.findings import Finding, reduction as say
 from groundfit.models.tilt import law
 from groundfit.models.tilt.cell_pressures import Cell, computed_pressure
 from groundfit.record import Column
-from groundfit.reduction.footing.motion import counting
+from groundfit.reduction.reducers.footing.motion import counting
 from groundfit.reduction.reducers.reduced import Reduced
 from groundfit.settings import Values
 from groundfit.theory import Array, boussinesq
@@ -49,17 +49,14 @@ def cell_readings(
     readings = readings * [counting(column) for column in columns]
     if np.nansum(np.sign(readings) * np.sqrt(np.abs(readings))) < 0:
         readings = -readings
-        text = "Compression is negative in the cells, so their sign is turned."
-        findings.append(Finding("sign-turned", text))
+        findings.append(say.CELLS_TURNED())
     rising = virgin & (load > 0)
     cells = _judged(_cells(columns, settings), readings[rising], load[rising], settings)
     for state, meaning in _FLAGS.items():
         if names := [quote(cell.name) for cell in cells if cell.state == state]:
-            text = f"{meaning}: {listing(names)}. They are listed, but left out of the resultant."
-            findings.append(Finding("cell-left-out", text))
+            findings.append(say.CELL_LEFT_OUT(state=meaning, cells=names))
     if names := [quote(cell.name) for cell in cells if cell.state == "lifted"]:
-        text = f"These cells read nothing because the base has lifted there: {listing(names)}."
-        findings.append(Finding("cell-lifted", text))
+        findings.append(say.CELL_LIFTED(cells=names))
 
     points = {cell.name: readings[:, index] for index, cell in enumerate(cells)}
     unit_of = dict.fromkeys(points, "kPa") | _RESULTANT
@@ -168,14 +165,12 @@ def _loaded_axis(settings: Values) -> int:
 def _balance(resultants: Array, load: Array, settings: Values) -> Iterator[Finding]:
     known = np.isfinite(resultants[:, 0])
     if not known.any():
-        yield Finding("no-resultant", "Too few sound cells are in contact to give a resultant.")
+        yield say.NO_RESULTANT()
         return
     share = float(np.median(resultants[known, 0] / load[known]))
     x, y = (units.show(round(place, 3), "m") for place in np.median(resultants[known, 1:3], axis=0))
-    text = f"The cells' resultant is {share:.0%} of the load, at x = {x} and y = {y}."
-    if abs(share - 1) > _BALANCE:
-        text += " Check their calibration and bedding."
-    yield Finding("cell-resultant", text)
+    kind = say.CELLS_OUT_OF_BALANCE if abs(share - 1) > _BALANCE else say.CELL_RESULTANT
+    yield kind(share=share, x=x, y=y)
 
 
 def _bracket(cells: list[Cell], settings: Values) -> Iterator[Finding]:
@@ -187,6 +182,5 @@ def _bracket(cells: list[Cell], settings: Values) -> Iterator[Finding]:
         for state in ("lifted", "sound")
     )
     if lifted and loaded and not place[1 - axis] and max(lifted) < min(loaded):
-        ends = (units.show(sign * end, "m") for end in (max(lifted), min(loaded)))
-        text = f"Contact ends between the cells at {'xy'[axis]} = {' and '.join(ends)}."
-        yield Finding("end-of-contact", text)
+        inner, outer = (units.show(sign * end, "m") for end in (max(lifted), min(loaded)))
+        yield say.END_OF_CONTACT(axis="xy"[axis], inner=inner, outer=outer)

@@ -7,16 +7,17 @@ from numpy.typing import NDArray
 
 from groundfit import units
 from groundfit.errors import InputError, listing, quote
-from groundfit.findings import Finding
+from groundfit.findings import Finding, reduction as say
 from groundfit.record import Column, Record
+from groundfit.reduction.reducers.reduced import Misfit
 from groundfit.reduction.signals import gauges
 from groundfit.settings import Values
 from groundfit.theory import Array
 from groundfit.theory.rigid_motion import Gauge, Motion, faulty_gauge, fit_motion, suspect_gauges
 
 _LEAST_TOLERANCE = 5e-5
-_TOLERANCE, _GROSS = 0.01, 0.04
-"""Misfits as shares of the greatest movement. At four corners, a gauge's error is four times so."""
+_TOLERANCE = 0.01
+"""A misfit as a share of the greatest movement. At four corners, a gauge's error is four times so."""
 PLACE_THEM = 'Give each gauge its x and y under [sensors."HEADER"] in the config.'
 _STILL = 0.02
 """A gauge stands still if it moves less than this share of what the others move."""
@@ -107,14 +108,14 @@ class Rig:
                 "Check each gauge's counts and x under [sensors], and the eccentricity's sign.",
             )
         self.signs = np.where(self.vertical, -self.signs, self.signs)
-        text = "The vertical gauges are taken as counting down as the base settles."
-        findings.append(Finding("gauge-counts-down", text))
+        findings.append(say.GAUGES_COUNT_DOWN())
 
-    def screen(self, readings: Array, settings: Values, findings: list[Finding]) -> None:
-        """Leave out what can be shown to be wrong, and tell of any misfit that remains."""
+    def leave_out_faulty(
+        self, readings: Array, settings: Values, findings: list[Finding]
+    ) -> Misfit | None:
+        """Leave out what can be shown to be wrong, and return any misfit that remains."""
         for index in np.flatnonzero(np.isnan(self.moved(readings)).all(axis=0)).tolist():
-            text = f"The gauge {self._names([index])} has no readings, or no zero. It is left out."
-            findings.append(Finding("gauge-not-read", text, "doubtful"))
+            findings.append(say.GAUGE_NOT_READ(gauge=self._names([index])))
         for group in (self.vertical, np.ones(len(self.places), bool)):
             moved = np.where(group, self.moved(readings), np.nan)
             greatest = float(np.nanmax(np.abs(moved), initial=0))
@@ -127,23 +128,14 @@ class Rig:
             faulty = faulty_gauge(self.places, moved, tolerance)
             suspects = suspect_gauges(self.places, moved, tolerance) if faulty is None else []
             culprits = _stuck(moved, suspects, tolerance) if faulty is None else [faulty]
-            found = (
-                f"The gauges differ from the movement of a rigid base by {units.show(misfit, 'm')}."
-            )
-            if len(culprits) == 1:
-                self.signs[culprits[0]] = np.nan
-                fault = "sticks" if faulty is None else "does not fit the others"
-                text = f"{found} {self._names(culprits)} {fault}, and is left out. Check it."
-                findings.append(Finding("gauge-left-out", text, "doubtful"))
-                continue
-            is_gross = misfit > _GROSS * greatest and np.array_equal(group, self.vertical)
-            who = f"One of {self._names(suspects)} is" if suspects else "Several are"
-            text = (
-                f"{found} {who} wrong, or the base bends, and the readings cannot tell which. "
-                "Check each one's position and counts, and take a faulty one out of [sensors]."
-            )
-            findings.append(Finding("gauges-disagree", text, "faulty" if is_gross else "doubtful"))
-            return
+            if len(culprits) != 1:
+                is_vertical = np.array_equal(group, self.vertical)
+                return Misfit(misfit, misfit / greatest, self._names(suspects), is_vertical)
+            self.signs[culprits[0]] = np.nan
+            fault = "sticks" if faulty is None else "does not fit the others"
+            shown, gauge = units.show(misfit, "m"), self._names(culprits)
+            findings.append(say.GAUGE_LEFT_OUT(misfit=shown, gauge=gauge, fault=fault))
+        return None
 
     def _names(self, indices: list[int]) -> str:
         return listing(quote(self.columns[index].header) for index in indices)

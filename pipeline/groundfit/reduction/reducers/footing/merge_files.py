@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from groundfit.errors import InputError, counted, listing, quote
-from groundfit.findings import Finding
+from groundfit.findings import Finding, reduction as say
 from groundfit.record import Column, Lines, Record
 from groundfit.reduction.interpretation.row_order import load_on_every_row
 from groundfit.reduction.reducers.load_steps import steps_of
@@ -71,7 +71,7 @@ def joined(lead: Record, others: list[Record], settings: Collection[str]) -> Rec
     for other in others:
         name = quote(other.place)
         findings += [
-            replace(finding, text=f"In {name}: {finding.text}") for finding in other.findings
+            replace(each, text=f"In {name}: {each.text}", statement=f"In {name}: {each.statement}") for each in other.findings
         ]
         facts += [fact._replace(name=f"{fact.name} in {other.place}") for fact in other.facts]
         way, rows = _rows_for(lead, steps, other)
@@ -209,18 +209,14 @@ def _checks(lead: Record, steps: Steps, other: Record, way: str, rows: Lines) ->
     found, lines, name = rows >= 0, lead.lines[steps.last], quote(other.place)
     if not found.any():
         raise _unjoinable(other)
-    findings = [Finding("files-joined", f"{name} is joined by {way}.")]
-    if not found.all():
-        missed = counted(int(np.sum(~found)), "load step")
-        text = f"{name} has no reading for {missed} (line {listing(lines[~found], 5)})."
-        findings.append(Finding("step-not-joined", text, "note", tuple(lines[~found])))
+    findings = [say.FILES_JOINED(file=name, way=way)]
+    if (missed := lines[~found]).size:
+        count, where = counted(missed.size, "load step"), listing(missed, 5)
+        findings.append(say.STEP_NOT_JOINED(lines=missed, file=name, steps=count, where=where))
     ours, theirs = load_column(lead), load_column(other)
     if ours and theirs and ours.role == theirs.role:
         gaps = np.abs(np.abs(theirs.values[rows]) - np.abs(steps.load))
         if (wrong := found & (gaps > _SAME_LOAD * steps.load.max())).any():
-            text = (
-                f"{name} shows another load at line {listing(lines[wrong], 5)} of this file, so "
-                "its readings may belong to other steps. Check the steps, clocks and load cells."
-            )
-            findings.append(Finding("joined-loads-differ", text, "doubtful", tuple(lines[wrong])))
+            where = listing(lines[wrong], 5)
+            findings.append(say.JOINED_LOADS_DIFFER(lines=lines[wrong], file=name, where=where))
     return findings

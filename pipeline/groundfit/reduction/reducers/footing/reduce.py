@@ -7,15 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groundfit.errors import InputError, listing, quote
-from groundfit.findings import Finding
+from groundfit.findings import Finding, reduction as say
 from groundfit.models.tilt.law import place_of_load
 from groundfit.record import Column, Record
-from groundfit.reduction.footing import motion
-from groundfit.reduction.footing.merge_files import with_load
-from groundfit.reduction.footing.pressure_cells import cell_readings
+from groundfit.reduction.reducers.footing import motion
+from groundfit.reduction.reducers.footing.merge_files import with_load
+from groundfit.reduction.reducers.footing.pressure_cells import cell_readings
 from groundfit.reduction.reducers.load_steps import starts_unloaded, steps_of
-from groundfit.reduction.reducers.reduced import Reduced
-from groundfit.reduction.screening.load_tests import screen_load_test
+from groundfit.reduction.reducers.reduced import Axes, Reduced
 from groundfit.reduction.signals import columns, creep, gauges
 from groundfit.reduction.signals.step_detection import Branches, Steps, branches, latest, noise_of
 from groundfit.settings import Values
@@ -48,18 +47,17 @@ def footing_steps(record: Record, settings: Values) -> Reduced:
     at_steps = partial(_at_steps, steps, is_ramp)
     rows = {"first_row": record.lines[steps.first], "source_row": record.lines[steps.last]}
 
-    judged = ~columns.excluded(rows["first_row"], rows["source_row"], settings)
     found: dict[str, object] = {"eccentricity": place[0]}
     points: Movements = {}
-    logged = None
+    logged = misfit = None
     if placed := motion.placed_gauges(record):
         readings = at_steps(placed)
         rig = motion.Rig.zeroed(placed, readings, has_zero, settings)
         if not record.with_role("tilt"):
             rig.require_tilt(place)
-        rig.orient(readings[branch.virgin & judged], place, findings)
-        rig.screen(readings[judged], settings, findings)
-        points, logged = _from_gauges(rig, readings, place, findings)
+        rig.orient(readings[branch.virgin], place, findings)
+        misfit = rig.leave_out_faulty(readings, settings, findings)
+        points, logged = _from_gauges(rig, readings, place)
     if tilt := columns.single(record, "tilt"):
         own = _from_columns(record, at_steps, branch.virgin, has_zero, place, findings)
         points = own | points | {"tilt": own["tilt"]}
@@ -73,14 +71,11 @@ def footing_steps(record: Record, settings: Values) -> Reduced:
     if not is_read.any():
         raise InputError("no load step has the readings that fix its tilt.", "Fill them in.")
     if (lost := branch.virgin & ~is_read).any():
-        lines = listing(rows["source_row"][lost], 5)
-        text = f"The step on line {lines} is skipped, as it lacks the readings that fix the tilt."
-        findings.append(Finding("step-skipped", text, "note", tuple(rows["source_row"][lost])))
+        lines = rows["source_row"][lost]
+        findings.append(say.STEP_SKIPPED(lines=lines, where=listing(lines, 5)))
     points |= _rebounds(points, level, branch, settings)
     if (time := columns.single(record, "time")) and logged is not None and not is_ramp:
         points |= creep.creep(time.values, logged, steps, settings)
-        loaded = branch.virgin & (level > 0) & judged
-        findings += creep.unstable_steps(points["stable"][loaded], rows["source_row"][loaded])
     unit_of = dict(_UNITS)
     if cells := record.with_role("cell_pressure"):
         pressures = cell_readings(cells, at_steps(cells), level, branch.virgin, settings)
@@ -89,11 +84,10 @@ def footing_steps(record: Record, settings: Values) -> Reduced:
     table = {"step": np.arange(level.size), "cycle": branch.cycle, "branch": branch.names}
     table |= {"load": level, **points, **rows, "used": branch.virgin & is_read}
     unit_of = {name: unit_of[name] for name in table if name in unit_of}
-    reduced = Reduced(table, unit_of, findings, found)
     modulus = _modulus_per_secant(movement, place, settings)
-    screen_load_test(reduced, ("load", movement), "load", settings, modulus_per_secant=modulus)
-    reduced.points["branch"][reduced.points["failed"] & ~branch.virgin] = "failed"
-    return reduced
+    axes = Axes("load test", ("load",), movement, modulus_per_secant=modulus)
+    zero = gauges.zero_line(record, has_zero, settings)
+    return Reduced(table, unit_of, findings, found, axes, zero, misfit=misfit)
 
 
 def _modulus_per_secant(movement: str, place: tuple[float, float], settings: Values) -> float:
@@ -147,7 +141,7 @@ def _at_steps(steps: Steps, is_ramp: bool, sensors: list[Column]) -> Array:
 
 
 def _from_gauges(
-    rig: motion.Rig, readings: Array, place: tuple[float, float], findings: list[Finding]
+    rig: motion.Rig, readings: Array, place: tuple[float, float]
 ) -> tuple[Movements, Array | None]:
     """The motion at each step, and the settlement under the load at each reading."""
     moved = rig.motion(readings)
@@ -157,13 +151,6 @@ def _from_gauges(
             "the gauges say that the base tilts away from the load.",
             "Check the eccentricity's sign, and each gauge's x, y and counts under [sensors].",
         )
-    across = moved.tilt_y if place[0] else moved.tilt_x
-    if bool(place[0]) != bool(place[1]) and np.nansum(np.abs(across)) > 0.5 * np.nansum(tilt):
-        text = (
-            "The base also tilts across the eccentricity, by over half as much as along it. "
-            "Check where the load stood, and set both eccentricity and eccentricity_length."
-        )
-        findings.append(Finding("tilt-across", text, "doubtful"))
     checked = np.where(moved.redundancy > 0, np.abs(moved.misfit), np.nan)
     points = {
         "tilt": tilt,
@@ -207,8 +194,7 @@ def _from_columns(
     tilt = from_zero(record.with_role("tilt")[0])
     if any(place) and sign_of(tilt) < 0:
         tilt = -tilt
-        text = "The tilt is negative, and is taken as towards the load."
-        findings.append(Finding("sign-turned", text))
+        findings.append(say.TILT_TURNED())
     points = {"tilt": tilt}
     if (centre := _centre_column(record)) is None:
         return points
@@ -220,8 +206,7 @@ def _from_columns(
         points["settlement_at_load"] = settlement + tilt * lever
         points["tilt_length" if place[1] else "tilt_width"] = tilt * (np.sign(sum(place)) or 1)
     if any(place):
-        text = f"{quote(centre.header)} is taken as the downward movement of the base's centre."
-        findings.append(Finding("centre-settlement", text))
+        findings.append(say.CENTRE_SETTLEMENT(column=quote(centre.header)))
     return points
 
 
@@ -237,8 +222,7 @@ def _unplaced(record: Record, placed: list[Column]) -> list[Finding]:
         for column in (*record.with_role("settlement"), *record.with_role("sway"))
         if column not in taken
     ]
-    text = f"These gauges have no position, so they are not used: {listing(idle)}."
-    return [Finding("gauge-not-placed", text)] if idle else []
+    return [say.GAUGE_NOT_PLACED(gauges=idle)] if idle else []
 
 
 def _rebounds(points: Movements, level: Array, branch: Branches, settings: Values) -> Movements:

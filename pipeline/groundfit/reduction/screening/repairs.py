@@ -1,0 +1,135 @@
+"""The slips that a curve may hold, each as a version of the curve in which it is put right."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from groundfit.reduction.screening.likelihood import Curves, student
+from groundfit.reduction.signals.step_detection import Mask
+from groundfit.theory import Array
+
+What = Literal["reading", "jump", "skip"]
+"""One wrong number, an error that stays in all later readings, or a skipped value."""
+
+_JUMP, _SKIP, _DECIMAL_POINT = 0.5, 0.5, 0.15
+"""How common these slips are, where a wrong number of any kind counts one."""
+_WRONG, _JUMP_SIZE = 0.6, 0.3
+"""The usual error of a wrong number, as a logarithm, and of a jump, as a share of the range."""
+_PLANNED = 0.03
+"""A planned value is kept to this share of a step."""
+
+
+class Repairs(NamedTuple):
+    """One kind of slip. Row i puts it right in reading i + 1, where it `applies`."""
+
+    what: What
+    in_cause: bool
+    log_chance: Array
+    """Of this slip, and of its size."""
+    error: Array
+    curves: Curves
+    plan: Array
+    """The causes that were planned, which `curves` may have shifted."""
+    applies: Mask
+
+
+class _Curve:
+    def __init__(self, cause: Array, effect: Array) -> None:
+        self.rises, self.moves = np.diff(cause), np.diff(effect)
+        self.slopes = self.moves / np.where(self.rises == 0, np.inf, self.rises)
+        self.goes_on = np.append(self.rises[1:] * self.rises[:-1] > 0, False)
+        """For each step, whether the next goes the same way."""
+        self.at = np.eye(cause.size, dtype=bool)[1:]
+        self.onward = np.logical_or.accumulate(self.at, axis=1)
+        self.nowhere = np.zeros_like(self.at)
+        self.cause, self.effect = cause, effect
+        causes, effects = (np.broadcast_to(own, self.at.shape) for own in (cause, effect))
+        self.as_read = Curves(causes, effects, self.nowhere, self.nowhere)
+
+    def in_effect(
+        self, what: What, chance: Array, error: Array, applies: Mask, **new: Array | Mask
+    ) -> Repairs:
+        curves = Curves(**self.as_read._asdict() | new)
+        return Repairs(what, False, chance, error, curves, self.as_read.cause, applies)
+
+    def in_cause(
+        self, what: What, chance: Array, error: Array, applies: Mask, new: Array
+    ) -> Repairs:
+        return Repairs(what, True, chance, error, self.as_read._replace(cause=new), new, applies)
+
+
+def of_effects(cause: Array, effect: Array, has_plan: bool) -> Iterator[Repairs]:
+    """Both axes have a range of one."""
+    curve = _Curve(cause, effect)
+    rises, slopes, goes_on, read = curve.rises, curve.slopes, curve.goes_on, effect[1:]
+    every = np.ones(read.size, bool)
+
+    both = np.where(goes_on, rises + np.roll(rises, -1), 1.0)
+    between = (np.roll(read, -1) - effect[:-1]) * rises / both
+    ahead = np.clip(np.append(slopes[0], slopes[:-1]) * rises, -0.5, 0.5)
+    due = effect[:-1] + np.where(goes_on, between, ahead)
+    # An inner reading is left out by joining its two steps.
+    joined = np.where(curve.at & goes_on[:, None], np.roll(cause, 1), cause)
+    wrong = _wrong_number(read, due)
+    yield curve.in_effect("reading", wrong, read - due, every, cause=joined, is_unread=curve.at)
+    # Where no later reading checks one, a decimal point that fits exactly is strong evidence.
+    for factor in (10, 0.1):
+        chance, moved = np.full(read.size, np.log(_DECIMAL_POINT * factor)), effect * factor
+        new = np.where(curve.at, moved, effect)
+        yield curve.in_effect("reading", chance, read - moved[1:], ~goes_on, effect=new)
+
+    came_on = np.roll(goes_on, 1)
+    beside = came_on * np.roll(slopes, 1) + goes_on * np.roll(slopes, -1)
+    jump = curve.moves - rises * beside / np.maximum(came_on.astype(int) + goes_on, 1)
+    yield curve.in_effect("jump", _jump(jump), jump, every, is_free=curve.at)
+
+    later = np.where(curve.onward, np.append(cause[1:], cause[-1] + rises[-1]), cause)
+    applies = goes_on & (came_on | (np.arange(read.size) == 0)) & has_plan
+    yield curve.in_effect("skip", every * np.log(_SKIP), curve.moves / 2, applies, cause=later)
+
+
+def of_causes(cause: Array, effect: Array, is_gauge: bool) -> Iterator[Repairs]:
+    """The same for causes that go in planned steps. `is_gauge` says that they can be knocked."""
+    curve = _Curve(cause, effect)
+    rises, read, before = curve.rises, cause[1:], cause[:-1]
+    after, place = np.append(cause[2:], np.nan), np.arange(read.size)
+    in_branch = np.roll(rises, 1) * np.roll(rises, -1) > 0
+    in_branch[[0, -1]] = True, False
+    forward, backward = before + np.roll(rises, 1), after - np.roll(rises, -2)
+    for planned, applies in (
+        ((before + after) / 2, place < read.size - 1),
+        (forward, ~in_branch),
+        (backward, (~in_branch | (place == 0)) & (place < read.size - 2)),
+    ):
+        planned = np.nan_to_num(planned)
+        chance = np.log(_PLANNED * np.maximum(np.abs(planned - before), 0.01))
+        chance += _wrong_number(read, planned)
+        new = np.where(curve.at, planned[:, None], cause)
+        yield curve.in_cause("reading", chance, read - planned, applies & (planned >= 0), new)
+    for factor in (10, 0.1):
+        planned, chance = read * factor, np.full(read.size, np.log(_DECIMAL_POINT * factor))
+        fits = (planned - before) * (np.nan_to_num(after, nan=np.inf) - planned) > 0
+        new = np.where(curve.at, planned[:, None], cause)
+        yield curve.in_cause("reading", chance, read - planned, fits, new)
+
+    earlier = np.where(curve.onward, np.roll(cause, 1), cause) + curve.at * rises[:, None] / 2
+    chance = np.log(_SKIP * 2 * _PLANNED * np.abs(rises) + 1e-9)
+    yield curve.in_cause("skip", chance, rises / 2, curve.goes_on & np.roll(curve.goes_on, 1), earlier)
+    if is_gauge:
+        usual = (np.append(rises[1], rises[:-1]) + np.append(rises[1:], rises[-2])) / 2
+        jump = rises - usual
+        chance = _jump(jump) + np.log(np.abs(usual) / 2 + 1e-9)
+        new = cause - curve.onward * jump[:, None]
+        yield curve.in_cause("jump", chance, jump, np.abs(jump) > np.abs(usual) / 2, new)
+
+
+def _wrong_number(read: Array, due: Array) -> Array:
+    """A wrong number is out by a factor, or near zero by a small amount: asinh serves both."""
+    small = 0.05
+    miss = np.arcsinh(read / small) - np.arcsinh(due / small)
+    return np.asarray(student(miss, _WRONG, 1.0) - np.log(np.hypot(small, read)))
+
+
+def _jump(size: Array) -> Array:
+    return np.asarray(np.log(_JUMP) + student(size, _JUMP_SIZE, 1.0))

@@ -1,0 +1,173 @@
+"""Weighs each slip that a curve may hold against the curve as it was read."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from groundfit.models.base.solution import sample_rows
+from groundfit.record import Lines
+from groundfit.reduction.screening import likelihood, repairs
+from groundfit.reduction.screening.likelihood import Curves, Ground
+from groundfit.reduction.screening.readings import Readings
+from groundfit.reduction.signals.step_detection import Mask, branches
+from groundfit.theory import Array
+
+FEWEST, _MOST = 4, 40
+"""With fewer readings, the others are too few to judge one. A longer record is sampled."""
+_LEAST_ERROR, _LEAST_SHARE = 0.025, 0.005
+"""A smaller error is not sought: as a share of the reading, and of the curve's range."""
+_USUAL_SHARE, _SHARES = 0.1, (0.03, 0.3)
+"""An error weighs by its share of the range, between these limits, over the usual share."""
+_FAILURE = 8.0
+"""A failure is this many times as common as a slip."""
+_SHEAR = 1.5
+"""Adding this much of the movement makes the load of a driven test rise even past its peak."""
+
+
+class Slip(NamedTuple):
+    """The most likely slip in one reading. `error` is the number as read, less the right one."""
+
+    index: int
+    what: repairs.What
+    in_cause: bool
+    error: float
+    odds: float
+    """The logarithm of how much more likely the readings are with it than without any."""
+    weight: float
+    """The same, raised for a large error and lowered for a small one."""
+
+
+def in_series(readings: Readings) -> list[Slip]:
+    """The slips of a settlement against time, cycles or energy, the most likely first."""
+    return _weighed(readings, likelihood.SERIES, np.zeros(len(readings), bool))
+
+
+def in_load_test(readings: Readings, is_failing: Mask) -> list[Slip]:
+    """The same for a load test. `is_failing` marks the readings that a seen failure explains."""
+    if not _is_driven(readings, is_failing):
+        return _weighed(readings, likelihood.LOADED, is_failing)
+    return _weighed(readings, likelihood.DRIVEN, is_failing)
+
+
+def _is_driven(readings: Readings, is_failing: Mask) -> bool:
+    """Whether the movement was planned and the load followed, as in a specimen or a pull test."""
+    steps = np.diff([readings.cause, readings.effect])
+    if len(readings) < FEWEST or np.count_nonzero(steps[1] < -readings.resolution) > 1:
+        return False
+    is_past_peak = np.count_nonzero(is_failing[1:] & (steps[0] < 0)) >= FEWEST - 1
+    unevenness = np.median(np.abs(np.diff(np.log(np.abs(steps) + 1e-12))), axis=1)
+    is_even = unevenness[1] + 0.01 < unevenness[0] / 2
+    return bool(readings.effect_label.name == "strain" or is_past_peak or is_even)
+
+
+def _weighed(readings: Readings, ground: Ground, is_failing: Mask) -> list[Slip]:
+    if len(readings) < FEWEST or not np.ptp(readings.cause) * np.ptp(readings.effect):
+        return []
+    rows, is_driven = _sample(readings, ground), ground is likelihood.DRIVEN
+    own = readings[rows]
+    ranges = np.array([_range(own.cause), _range(own.effect)])
+    least = np.maximum(_LEAST_SHARE, [0, readings.resolution / ranges[1]])
+    axes = np.array([own.cause, own.effect]) / ranges[:, None]
+    is_failing, is_repeated = is_failing[rows], own.is_repeated & (not is_driven)
+    if axes[0, 0] > 0 and axes[1, 0] > 0:  # the curve starts from an origin that was not written
+        axes, rows = np.insert(axes, 0, 0.0, axis=1), np.append(-1, rows)
+        is_failing, is_repeated = np.append(False, is_failing), np.append(False, is_repeated)
+    order = slice(None, None, -1 if is_driven else 1)
+    (x, y), ranges, least = axes[order], ranges[order], least[order]
+
+    is_whole = len(own) == len(readings)
+    has_plan = is_whole and not ground.is_series
+    kinds = [
+        *repairs.of_effects(x, y, is_whole),
+        *(repairs.of_causes(x, y, is_driven) if has_plan else ()),
+    ]
+    kinds = [_worth_trying(each, x, y, least, is_repeated, ground) for each in kinds]
+    kind, index = np.nonzero([each.applies for each in kinds])
+    if not kind.size:
+        return []
+    if is_driven:  # the load of brittle ground may drop at any time after its peak
+        drops = np.diff(y, prepend=y[0]) < -_SHEAR / 2 * np.abs(np.diff(x, prepend=x[0]))
+        is_failing = drops & (np.arange(y.size) > np.argmax(y))
+    noise = readings.resolution / ranges[1] / 9 * (not is_driven)
+    odds = _odds(kinds, x, y, ground, is_failing, has_plan, noise)
+
+    errors, slips = np.concatenate([each.error[each.applies] for each in kinds]), []
+    for place in np.unique(index):
+        here = np.flatnonzero(index == place)
+        best = here[np.argmax(odds[here])]
+        chosen, total = kinds[kind[best]], float(np.logaddexp.reduce(odds[here]))
+        weight = total + float(np.log(np.clip(abs(errors[best]), *_SHARES) / _USUAL_SHARE))
+        error = float(errors[best] * ranges[0 if chosen.in_cause else 1])
+        in_cause = chosen.in_cause != is_driven
+        slips.append(Slip(int(rows[place + 1]), chosen.what, in_cause, error, total, weight))
+    return sorted(slips, key=lambda slip: -slip.odds)
+
+
+def _worth_trying(
+    kind: repairs.Repairs, x: Array, y: Array, least: Array, is_repeated: Mask, ground: Ground
+) -> repairs.Repairs:
+    read = (x if kind.in_cause else y)[1:]
+    smaller = np.minimum(np.abs(read), np.abs(read - kind.error))
+    least_error = np.maximum(_LEAST_ERROR * smaller, least[0 if kind.in_cause else 1])
+    applies = kind.applies & (np.abs(kind.error) > least_error)
+    if kind.what == "reading":
+        applies &= kind.in_cause | ~is_repeated[1:]
+    elif ground is not likelihood.LOADED:
+        applies[0] &= kind.in_cause  # the ground may move at once, as the test begins
+    return kind._replace(applies=applies)
+
+
+def _odds(
+    kinds: list[repairs.Repairs],
+    x: Array,
+    y: Array,
+    ground: Ground,
+    is_failing: Mask,
+    has_plan: bool,
+    noise: float,
+) -> Array:
+    """Of each repair that applies, against no slip. Version zero is the curve as it was read."""
+    nowhere = np.zeros(x.size, bool)
+    versions = [[own[each.applies] for own in (*each.curves, each.plan)] for each in kinds]
+    cause, effect, is_unread, is_free, plan = map(
+        np.vstack, zip((x, y, nowhere, nowhere, x), *versions, strict=True)
+    )
+    # A slip in a test is as likely in any reading.
+    chance = np.concatenate([[np.log(x.size)], *(each.log_chance[each.applies] for each in kinds)])
+    if ground is likelihood.DRIVEN:
+        effect = effect + _SHEAR * cause
+
+    def with_failure(marked: Mask) -> Array:
+        runs_on = marked & ~is_unread & ~is_free
+        curves = Curves(cause, effect, is_unread, is_free | runs_on)
+        sizes = likelihood.student(np.diff(y), np.maximum(0.3 * np.abs(y[:-1]), 0.05), 1.0)
+        total = chance + runs_on[:, 1:] @ sizes + likelihood.of_movement(curves, ground, noise)
+        return np.asarray(total + (likelihood.of_plan(plan, marked[None]) if has_plan else 0.0))
+
+    total = with_failure(nowhere)
+    if is_failing.any():
+        total = np.logaddexp(total, with_failure(is_failing) + np.log(_FAILURE))
+    return np.asarray(total[1:] - total[0])
+
+
+def _range(values: Array) -> float:
+    """The range, which one wild value cannot stretch far."""
+    ordered = np.sort(values)
+    return float(min(np.ptp(ordered), 2.5 * np.ptp(ordered[1:-1]) or np.inf)) or 1.0
+
+
+def _sample(readings: Readings, ground: Ground) -> Lines:
+    """All rows, or of a long record a sample with its ends, its turns and its roughest places."""
+    count = len(readings)
+    if count <= _MOST:
+        return np.arange(count)
+    branch = branches(readings.cause)
+    turns = np.flatnonzero(np.diff(branch.unloading)) * (ground is likelihood.LOADED)
+    if np.count_nonzero(turns) > _MOST // 4:
+        first = np.flatnonzero(branch.virgin)
+        return first[_sample(readings[first], ground)]
+    both = (readings.cause, readings.effect)
+    roughest = [1 + np.argmax(np.abs(np.diff(own, 2))) for own in both]
+    near = np.add.outer(roughest, [-1, 0, 1]).ravel()
+    early = np.geomspace(1, count / _MOST, 6).astype(int) * ground.is_series
+    return np.unique([*sample_rows(count, _MOST - 10), *near, *turns, *early, count - 2])
