@@ -73,7 +73,7 @@ POSSIBLE_SLIP = Kind(
     "tell a slip from scatter.",
     SOFT_END.remedy,
     SOFT_END.on_page,
-    )
+)
 STEP = Kind(
     "step-in-record",
     "doubtful",
@@ -164,7 +164,8 @@ OUT_OF_ORDER = Kind(
     "Check that the rows are in the order of the test.",
 )
 MISPLACED = OUT_OF_ORDER.variant(
-    "The {cause} on {reading} is out of order with the rows around it, whose {effect} it continues.",
+    "The {cause} on {reading} is out of order with the rows around it, whose {effect} it "
+    "continues.",
     f"Check it for a lost decimal point or exchanged digits. {_MEND}",
     STRAY.on_page,
 )
@@ -250,8 +251,8 @@ LOAD_AT_FIRST_ROW = SEATING_AT_FIRST_ROW.variant(
 SLIGHT_BEDDING = Kind(
     "bedding",
     "note",
-    "The first load step, line {line}, is much softer than the next two. The plate may have "
-    "bedded in by {size}. The readings are used as they are.",
+    "The first load step, line {line}, is much softer than the next two. The plate or platen "
+    "may have bedded in by {size}. The readings are used as they are.",
 )
 BEDDING = SLIGHT_BEDDING.variant(
     f"{SLIGHT_BEDDING.statement} That makes the ground seem softer than it is.",

@@ -24,8 +24,12 @@ FIRST_LOAD_MISSING = Kind(
 RAMP_AVERAGED = Kind(
     "ramp-averaged", "note", "The load is never held, so the log is averaged to {count} points."
 )
-COUNTS_DOWN = Kind("counts-down", "note", "Taken as counting down while the plate settles: {gauges}.")
-LEVER = Kind("lever", "note", "The settlement is the gauges' movement times the lever ratio, {ratio}.")
+COUNTS_DOWN = Kind(
+    "counts-down", "note", "Taken as counting down while the plate settles: {gauges}."
+)
+LEVER = Kind(
+    "lever", "note", "The settlement is the gauges' movement times the lever ratio, {ratio}."
+)
 GAUGE_HAS_GAPS = Kind(
     "gauge-has-gaps",
     "doubtful",
@@ -43,7 +47,9 @@ CYCLES_COUNTED = Kind(
     "cycles-counted", "note", "{count} cycles were found in the log, and read {when}."
 )
 
-STAGE_FOUND = Kind("stage-found", "note", "The {cause} shows that the last stage starts at {moment}.")
+STAGE_FOUND = Kind(
+    "stage-found", "note", "The {cause} shows that the last stage starts at {moment}."
+)
 LOAD_REMOVED = Kind(
     "load-removed",
     "note",
@@ -62,7 +68,9 @@ PRIMARY_IN_STEPS = Kind(
 CREEP_OF_STEPS = Kind("creep-of-steps", "note", "Creep per log cycle of time at {steps}.")
 
 FILES_JOINED = Kind("files-joined", "note", "{file} is joined by {way}.")
-STEP_NOT_JOINED = Kind("step-not-joined", "note", "{file} has no reading for {steps} (line {where}).")
+STEP_NOT_JOINED = Kind(
+    "step-not-joined", "note", "{file} has no reading for {steps} (line {where})."
+)
 JOINED_LOADS_DIFFER = Kind(
     "joined-loads-differ",
     "doubtful",
@@ -104,7 +112,9 @@ CELL_LEFT_OUT = Kind(
 CELL_LIFTED = Kind(
     "cell-lifted", "note", "These cells read nothing because the base has lifted there: {cells}."
 )
-NO_RESULTANT = Kind("no-resultant", "note", "Too few sound cells are in contact to give a resultant.")
+NO_RESULTANT = Kind(
+    "no-resultant", "note", "Too few sound cells are in contact to give a resultant."
+)
 CELL_RESULTANT = Kind(
     "cell-resultant",
     "note",

@@ -8,9 +8,9 @@ import numpy as np
 from groundfit.models.base.declaration import Model
 from groundfit.models.base.fit_settings import fit_settings
 from groundfit.record import Record
+from groundfit.reduction.reducers import rows
 from groundfit.reduction.reducers.footing.merge_files import by_test, joined
 from groundfit.reduction.reducers.footing.reduce import footing_steps
-from groundfit.reduction.reducers import rows
 from groundfit.reduction.reducers.load_steps import load_steps
 from groundfit.reduction.reducers.reduced import Reduced
 from groundfit.reduction.reducers.time_series import carried_down, time_curve

@@ -4,12 +4,13 @@ import numpy as np
 
 from groundfit import units
 from groundfit.errors import InputError
-from groundfit.findings import Finding, reduction as say
+from groundfit.findings import Finding
+from groundfit.findings import reduction as say
 from groundfit.models.base.roles import SEATING_LOAD, plate_area
 from groundfit.record import Record
 from groundfit.reduction.reducers.reduced import Axes, Reduced
-from groundfit.reduction.signals.holds import Holds, open_plunge, repeated
 from groundfit.reduction.signals import columns, creep, gauges
+from groundfit.reduction.signals.holds import Holds, open_plunge, repeated
 from groundfit.reduction.signals.step_detection import Steps, branches, find_steps, noise_of
 from groundfit.settings import Values, missing
 from groundfit.theory import Array

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from groundfit import units
 from groundfit.errors import InputError, counted
-from groundfit.findings import Finding, reduction as say
+from groundfit.findings import Finding
+from groundfit.findings import reduction as say
 from groundfit.models.base.declaration import Model
 from groundfit.models.base.reductions import ACTION_ROLES
 from groundfit.models.base.roles import CYCLE, PLATE_DIAMETER
@@ -55,7 +55,9 @@ def rows(record: Record, model: Model, settings: Values) -> Reduced:
         axes = Axes("load test", ("pressure",), "strain", across=roles[0])
     else:
         axes = Axes("table", roles[:-1], roles[-1])
-    return Reduced(points | {"source_row": record.lines, "used": every}, unit_of, findings, axes=axes)
+    return Reduced(
+        points | {"source_row": record.lines, "used": every}, unit_of, findings, axes=axes
+    )
 
 
 def _check_sign(role: Quantity, column: Column, lines: Lines) -> None:

@@ -7,15 +7,16 @@ import numpy as np
 
 from groundfit import units
 from groundfit.errors import InputError, listing
-from groundfit.findings import Finding, reduction as say
+from groundfit.findings import Finding
+from groundfit.findings import reduction as say
 from groundfit.models.base.declaration import Model
 from groundfit.models.base.solution import sample_rows
 from groundfit.record import Column, Record
 from groundfit.reduction.reducers.reduced import Axes, Lift, Reduced
-from groundfit.reduction.signals.stages import last_lift, last_stage
 from groundfit.reduction.signals import columns, creep, gauges
-from groundfit.reduction.signals.step_detection import HELD, Steps, branches, find_steps, latest
 from groundfit.reduction.signals.columns import in_fitted_range
+from groundfit.reduction.signals.stages import last_lift, last_stage
+from groundfit.reduction.signals.step_detection import Steps, branches, find_steps, latest
 from groundfit.settings import Values, with_unit
 from groundfit.theory import Array
 from groundfit.theory.consolidation import end_of_whole_step, on_log_scale

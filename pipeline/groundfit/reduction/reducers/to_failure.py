@@ -7,8 +7,8 @@ from groundfit.models.base.roles import PLATE_DIAMETER
 from groundfit.record import Record
 from groundfit.reduction.reducers.load_steps import starts_unloaded
 from groundfit.reduction.reducers.reduced import Axes, Reduced
-from groundfit.reduction.signals.holds import Holds, repeated, runs_away
 from groundfit.reduction.signals import columns, creep, gauges
+from groundfit.reduction.signals.holds import Holds, repeated, runs_away
 from groundfit.reduction.signals.step_detection import Steps, branches, find_steps, noise_of
 from groundfit.settings import Values, missing
 from groundfit.theory import Array

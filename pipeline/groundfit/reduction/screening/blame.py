@@ -11,13 +11,15 @@ from groundfit.reduction.screening.failure import find_failure
 from groundfit.reduction.screening.readings import NOISE, Readings, load_scatter
 from groundfit.reduction.screening.slips import Slip
 from groundfit.reduction.signals.step_detection import HELD, Mask, scatter_of
+from groundfit.theory import Array
 
 DOUBT, POSSIBLE = 1.0, -1.0
 """The weights from which a slip is a doubt, and from which it is a caution."""
 _MOST_SLIPS = 3
-_FALL, _CREEP = 0.02, 0.05
+_FALL, _CREEP = 0.01, 0.05
 """The movement may fall by this share of its range under a rising load, and grow by this share of
 itself under a falling one."""
+_CUT_SHORT = 0.7
 _MANY = 20
 """Among this many readings, the scatter may exceed the movement in a step."""
 
@@ -58,6 +60,8 @@ def _in_turn(readings: Readings, worst: Callable[[Readings], Blamed | None]) -> 
     """A second slip is named too, so that confirming the first cannot hide it."""
     blamed: list[Blamed] = []
     while len(blamed) < _MOST_SLIPS and (found := worst(readings)):
+        if any(found.row == earlier.row for earlier in blamed):
+            break
         if found.is_sure or not blamed:
             blamed.append(found)
         if not found.is_sure:
@@ -86,6 +90,7 @@ def _worst_of_load_test(readings: Readings) -> Blamed | None:
     is_failing = np.zeros(len(readings), bool)
     if failure := find_failure(readings):
         is_failing[failure.start + 1 : failure.last + 1] = True
+        is_failing[failure.start] = is_cut_short(readings.cause[: failure.start + 1])
     found = slips.in_load_test(readings, is_failing)
     if not (contradiction := _contradiction(readings, is_failing)):
         return _worst(readings, found)
@@ -94,6 +99,11 @@ def _worst_of_load_test(readings: Readings) -> Blamed | None:
     fall = float(np.diff(readings.effect)[step])
     unknown = Slip(step + 1, "reading", False, fall, 0.0, 0.0)
     return Blamed(readings, beside[0] if beside else unknown, contradiction)
+
+
+def is_cut_short(load: Array) -> bool:
+    """Whether the last step is much smaller than the one before, as when the jack meets failure."""
+    return bool(load.size > 2 and load[-1] - load[-2] < _CUT_SHORT * (load[-2] - load[-3]))
 
 
 def _worst(readings: Readings, found: list[Slip]) -> Blamed | None:

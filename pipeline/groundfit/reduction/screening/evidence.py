@@ -19,6 +19,9 @@ from groundfit.reduction.signals.step_detection import branches
 from groundfit.settings import Values
 from groundfit.theory import Array
 
+_NO_LOAD = 0.01
+"""A load below this share of the higher ones counts as none."""
+
 
 @dataclass
 class Evidence:
@@ -65,9 +68,13 @@ class Evidence:
         return self._fitted(self.whole_load_test)
 
     @cached_property
+    def time_record(self) -> Readings | None:
+        return self._readings("time", "time record")
+
+    @cached_property
     def stage(self) -> Readings | None:
         """Settlement against the time since the fitted stage began, or since a lift within it."""
-        if (record := self._readings("time", "time record")) is None:
+        if (record := self.time_record) is None:
             return None
         stage = record[self.points["used"][record.rows]]
         if self.lift:
@@ -112,6 +119,7 @@ class Evidence:
             return blame.in_series(self.series)
         if (readings := self.load_test) is None:
             return None
+        readings = readings[_contact(readings) :]
         found = blame.in_load_test(readings)
         if (soft := self._soft_start) and found and found[0].row == soft.row:
             corrected = readings.effect - soft.size * (readings.rows >= soft.row)
@@ -147,7 +155,7 @@ class Evidence:
     def step_ends(self) -> Points | None:
         """The last point of each timed step of the first loading, up to any failure."""
         points = self.points
-        if "stable" not in points or "step_loads" not in self.reduced.found and self.stage:
+        if "stable" not in points or ("step_loads" not in self.reduced.found and self.stage):
             return None
         ends = rows_of(points, np.diff(points["step"], append=np.inf) != 0)
         load = next(ends[name] for name in ("pressure", "load") if name in ends)
@@ -170,6 +178,12 @@ class Evidence:
             return None
         across = self.points[self.axes.across or self.axes.causes[0]][readings.rows]
         return readings[in_fitted_range(across, self.settings)] or None
+
+
+def _contact(readings: Readings) -> int:
+    """The last reading before the platen touches. A log may run for a while until then."""
+    loaded = np.quantile(readings.cause, 0.8)
+    return max(int(np.argmax(readings.cause > _NO_LOAD * loaded)) - 1, 0)
 
 
 def _later(readings: Readings, start: float) -> Readings:

@@ -152,7 +152,9 @@ def seen(failure: tuple[Readings, FailedPoints]) -> Iterator[Finding]:
     carried = readings.cause_label.show(readings.cause[top])
     if top != failed.last:
         carried += f" (line {readings.lines[top]})"
-    start, end = (readings.effect_label.show(readings.effect[i]) for i in (failed.start, failed.last))
+    start, end = (
+        readings.effect_label.show(readings.effect[i]) for i in (failed.start, failed.last)
+    )
     fields = {"carried": carried, "start": start, "end": end, **readings.names}
     last = readings.lines[failed.last]
     if failed.is_clear:

@@ -55,7 +55,9 @@ def apart(gauges: Gauges) -> Iterator[Finding]:
     beside = np.abs(moves[step] - np.median(moves[max(step - 2, 0) : step + 3], axis=0))
     gauge = int(np.argmax(sizes[step] if count > 2 else beside))
     own = errors[:, gauge]
-    pair = [i for i in (step - 1, step + 1) if 0 <= i < own.size and own[i] / (own[step] or 1) < -0.5]
+    pair = [
+        i for i in (step - 1, step + 1) if 0 <= i < own.size and own[i] / (own[step] or 1) < -0.5
+    ]
     rest = np.delete(np.abs(own), [step, *pair]).max(initial=0)
     step = min([step, *pair])
     settled = np.abs(np.delete(moved, gauge, 1).mean(axis=1))

@@ -21,7 +21,7 @@ _WHOLE_STEP = 0.6
 
 
 def moves_in_hold(holds: Holds, load_test: Readings) -> Iterator[Finding]:
-    """Under a held load the ground creeps on, ever more slowly, the way that the load last sent it."""
+    """Under a held load the ground creeps on in the same direction, and ever more slowly."""
     steps, moved, lines = holds
     if not np.any(steps.last > steps.first):
         return

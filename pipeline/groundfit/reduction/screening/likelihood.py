@@ -28,6 +28,8 @@ class Ground(NamedTuple):
     """How far the trend may change over the whole curve."""
     trend: float
     """How much the logarithm of the slope usually grows over the whole curve."""
+    tails: float = 6.0
+    """Errors follow Student's t with this many degrees of freedom."""
     is_series: bool = False
     """Whether its first step may be of any size, and it may be smooth on a logarithmic axis."""
 
@@ -36,11 +38,9 @@ LOADED = Ground((0.02, 0.07, 0.14, 0.3), (0.001, 0.008), (1.0, 3.0, 10.0), 1.2)
 """Settlement against load. The roughness and noise span those of real plates and piles."""
 DRIVEN = Ground((0.02, 0.1, 0.3), (0.001, 0.008), (2.0, 7.0), -2.0)
 """Load against a movement that is driven in planned steps."""
-SERIES = Ground((0.015, 0.15, 0.7), (0.0005, 0.003, 0.012), (2.0, 7.0, 25.0), -2.3, True)
+SERIES = Ground((0.015, 0.15, 0.7), (0.0005, 0.003, 0.012), (2.0, 7.0, 25.0), -2.3, 16.0, True)
 """Settlement against time, cycles or energy."""
 
-_TAILS = 6.0
-"""Errors follow Student's t with this many degrees of freedom."""
 _READING_ERROR = 0.003
 """Beside the noise, a reading scatters by this share of itself."""
 _FIRST_STEP = 9.0
@@ -49,10 +49,14 @@ _UNKNOWN = 2.0
 """The variance of the slope's logarithm, and of its trend, where nothing is known of them."""
 _AFTER_TURN, _REBOUND, _REBOUND_ROUGHNESS = 0.8, 0.35, 0.15
 """After a turn: the slope's variance. In unloading: its share of the secant, and its roughness."""
+_SLACK = 1.45
+"""A step to or from no load moves this many times as far as the slope suggests."""
+_CREEP = 0.3
+"""A step that is cut short may still move by this share of what it left out."""
 _UNEVENNESS = np.array([0.02, 0.12, 0.45])[:, None, None]
 """The scatters that are tried for the logarithm of a planned step over the step before it."""
 _CHANGE_OF_PLAN = 0.08
-"""The chance that a step is of a new size, or turns back."""
+"""The chance that a step is doubled, that it is halved, and that it changes in another way."""
 
 
 class Curves(NamedTuple):
@@ -72,7 +76,8 @@ def of_plan(cause: Array, is_free: Mask) -> Array:
     sizes = np.log(np.abs(steps) + 1e-6)
     ratios = np.diff(sizes)
     changed = student(ratios, 0.8, 2.0) + np.log(_CHANGE_OF_PLAN)
-    kept = student(ratios, _UNEVENNESS, _TAILS) + np.log1p(-_CHANGE_OF_PLAN)
+    even, doubled = (student(np.abs(ratios) - by, _UNEVENNESS, 6.0) for by in (0, np.log(2)))
+    kept = np.logaddexp(even, doubled + np.log(_CHANGE_OF_PLAN)) + np.log1p(-3 * _CHANGE_OF_PLAN)
     turns = (steps[:, 1:] * steps[:, :-1] < 0) | is_free[:, 2:]
     later = np.where(turns, changed, np.logaddexp(kept, changed)).sum(axis=-1)
     first = student(sizes[:, 0] + np.log(steps.shape[1]), 1.5, 2.0)
@@ -90,7 +95,13 @@ def of_movement(curves: Curves, ground: Ground, least_noise: float) -> Array:
     turns, secants, is_unloading, regains = _branches(curves)
     cause, effect, is_unread, is_free = (own.T for own in curves)
 
-    zero = np.zeros(steps.shape[1:])
+    if ground.trend > 0:
+        # Nearly unloaded ground is soft, and under a step that is cut short the ground creeps on.
+        is_slack = np.minimum(cause[1:], cause[:-1]) < 0.1 * np.maximum.accumulate(cause)[:-1]
+        steps = steps * np.where(is_slack, _SLACK, 1.0)[:, None]
+        shortfall = np.maximum(-np.diff(cause, 2, axis=0), 0) * (steps[1:, 0] > 0) * ~turns[1:]
+
+    zero, peak_density = np.zeros(steps.shape[1:]), student(0.0, 1.0, ground.tails)
     level, level_variance, total = zero + effect[0], noise, zero.copy()
     trend = zero + ground.trend * (1 - is_log)
     slope, slope_variance = -trend / 2, zero + _UNKNOWN
@@ -115,17 +126,22 @@ def of_movement(curves: Curves, ground: Ground, least_noise: float) -> Array:
 
         if i:
             spread = slope_variance + roughness + _REBOUND_ROUGHNESS**2 * is_unloading[i]
+            if ground.trend > 0:
+                spread += is_slack[i] * np.log(_SLACK) ** 2
+                level_variance = level_variance + (_CREEP * np.exp(slope) * shortfall[i - 1]) ** 2
         else:
-            spread = slope_variance + (2 * _UNKNOWN if ground.is_series else _FIRST_STEP * roughness)
+            spread = slope_variance + (
+                2 * _UNKNOWN if ground.is_series else _FIRST_STEP * roughness
+            )
         due, moved = np.exp(slope) * steps[i], effect[i + 1] - level
         own_noise = noise + (_READING_ERROR * effect[i + 1]) ** 2
         scale = (level_variance + own_noise) / spread
         # Large movements scatter in proportion, and small ones by the noise: asinh serves both.
         miss = np.arcsinh(moved / np.sqrt(scale)) - np.arcsinh(due / np.sqrt(scale))
-        surprise = 1 + miss**2 / (_TAILS * spread)
-        density = (_TAILS + 1) * np.log(surprise) + np.log(spread * (scale + moved**2))
+        surprise = 1 + miss**2 / (ground.tails * spread)
+        density = (ground.tails + 1) * np.log(surprise) + np.log(spread * (scale + moved**2))
         is_seen = ~(is_unread[i + 1] | is_free[i + 1])
-        total += is_seen * (_PEAK_DENSITY - density / 2)
+        total += is_seen * (peak_density - density / 2)
 
         trust = is_seen * np.minimum(1.5 / surprise, 1.0)
         sensitivity = due / np.sqrt(scale + due**2)
@@ -174,6 +190,3 @@ def student(error: Array | float, scale: Array | float, tails: float) -> Array:
 def _mean_of_logs(logs: Array) -> Array:
     top = logs.max(axis=0)
     return np.asarray(top + np.log(np.exp(logs - top).mean(axis=0)))
-
-
-_PEAK_DENSITY = float(student(0.0, 1.0, _TAILS))

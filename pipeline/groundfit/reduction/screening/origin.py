@@ -56,7 +56,9 @@ def load_at_first_row(origin: float, load_test: Readings, settings: Values) -> I
     declare = "begin the table with a row of no load"
     if "add_seating_load" in settings:
         declare = "set seating_load or seating_pressure"
-    yield kind(lines=load_test.lines[:1], load=label.show(origin), declare=declare, **load_test.names)
+    yield kind(
+        lines=load_test.lines[:1], load=label.show(origin), declare=declare, **load_test.names
+    )
 
 
 class Bedding(NamedTuple):

@@ -115,7 +115,9 @@ def of_causes(cause: Array, effect: Array, is_gauge: bool) -> Iterator[Repairs]:
 
     earlier = np.where(curve.onward, np.roll(cause, 1), cause) + curve.at * rises[:, None] / 2
     chance = np.log(_SKIP * 2 * _PLANNED * np.abs(rises) + 1e-9)
-    yield curve.in_cause("skip", chance, rises / 2, curve.goes_on & np.roll(curve.goes_on, 1), earlier)
+    halves = np.abs([np.roll(rises, 1) - rises / 2, np.roll(rises, -1) - rises / 2])
+    is_double = (halves.max(axis=0) < np.abs(rises) / 8) & (place > 0) & curve.goes_on
+    yield curve.in_cause("skip", chance, rises / 2, is_double, earlier)
     if is_gauge:
         usual = (np.append(rises[1], rises[:-1]) + np.append(rises[1:], rises[-2])) / 2
         jump = rises - usual

@@ -43,7 +43,9 @@ RULES = [
     Rule(gauges.against_witnesses, ("gauges-contradict",), ("gauges",)),
     Rule(gauges.not_rigid, ("gauges-disagree",), ("misfit",)),
     Rule(gauges.tilt_across, ("tilt-across",), ("points", "settings")),
-    Rule(origin.load_at_first_row, ("load-at-first-row",), ("origin", "whole_load_test", "settings")),
+    Rule(
+        origin.load_at_first_row, ("load-at-first-row",), ("origin", "whole_load_test", "settings")
+    ),
     Rule(stages.undeclared_lift, ("undeclared-lift",), ("lift",)),
     Rule(stages.load_changes, ("load-not-constant",), ("stage_load",)),
     Rule(stages.peaks_differ, ("peak-pressure-varies", "stress-differs"), ("peaks", "settings")),
@@ -51,13 +53,16 @@ RULES = [
     Rule(order.shuffled, ("rows-out-of-order",), ("load_test",), _SLIPS),
     Rule(order.misplaced, ("rows-out-of-order",), ("series",), (*_SLIPS, "long-gap")),
     Rule(order.standstill, ("standstill",), ("load_test",), _STRAYS),
-    Rule(holds.moves_in_hold, ("settlement-falls", "step-in-record"), ("holds", "load_test"), _SLIPS),
+    Rule(
+        holds.moves_in_hold, ("settlement-falls", "step-in-record"), ("holds", "load_test"), _SLIPS
+    ),
     Rule(holds.repeated_load, ("repeated-reading",), ("holds", "load_test", "points"), _STRAYS),
     Rule(failure.seen, _FAILURES, ("failure",), ("last-reading", "possible-slip")),
     Rule(strays.contradictions, _FALLS, ("blamed",), (*_STRAYS, "negative-movement")),
     Rule(order.negative, ("negative-movement",), ("load_test",), _STRAYS),
     Rule(strays.strays, _STRAYS, ("blamed",), ("settlement-falls",)),
     Rule(order.falls_back, ("settlement-falls",), ("series",)),
+    Rule(stages.leap_at_end, ("last-reading",), ("time_record", "stage")),
     Rule(stages.long_gap, ("long-gap",), ("stage",)),
     Rule(tables.stray_row, ("stray-reading", "row-skipped"), ("table",)),
     Rule(origin.bedding_in, ("bedding",), ("bedding", "whole_load_test", "settings")),

@@ -38,7 +38,10 @@ def _mark(evidence: Evidence) -> None:
     if "branch" in points:
         points["branch"][points["failed"] & (points["branch"] != "virgin")] = "failed"
     if evidence.origin:
-        points["origin"], units["origin"] = np.full(rows.size, evidence.origin), units[axes.causes[0]]
+        points["origin"], units["origin"] = (
+            np.full(rows.size, evidence.origin),
+            units[axes.causes[0]],
+        )
     if bedding := evidence.bedding:
         points["bedding"] = np.where(rows >= bedding.row, bedding.size, 0.0)
         units["bedding"] = units[axes.effect]

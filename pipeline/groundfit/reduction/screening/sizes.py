@@ -62,7 +62,9 @@ def unlikely_columns(reduced: Reduced, settings: Values) -> Iterator[Finding]:
             return
 
 
-def unlikely_stiffness(first_loading: Readings, reduced: Reduced, settings: Values) -> Iterator[Finding]:
+def unlikely_stiffness(
+    first_loading: Readings, reduced: Reduced, settings: Values
+) -> Iterator[Finding]:
     """A curve that is stiffer than rock or softer than peat, unless a column is named already."""
     if any(unlikely_columns(reduced, settings)):
         return

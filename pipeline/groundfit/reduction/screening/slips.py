@@ -20,6 +20,8 @@ _USUAL_SHARE, _SHARES = 0.1, (0.03, 0.3)
 """An error weighs by its share of the range, between these limits, over the usual share."""
 _FAILURE = 8.0
 """A failure is this many times as common as a slip."""
+_EVEN = 0.03
+"""Load steps that usually differ by less than this share were planned."""
 _SHEAR = 1.5
 """Adding this much of the movement makes the load of a driven test rise even past its peak."""
 
@@ -55,9 +57,10 @@ def _is_driven(readings: Readings, is_failing: Mask) -> bool:
     if len(readings) < FEWEST or np.count_nonzero(steps[1] < -readings.resolution) > 1:
         return False
     is_past_peak = np.count_nonzero(is_failing[1:] & (steps[0] < 0)) >= FEWEST - 1
-    unevenness = np.median(np.abs(np.diff(np.log(np.abs(steps) + 1e-12))), axis=1)
-    is_even = unevenness[1] + 0.01 < unevenness[0] / 2
-    return bool(readings.effect_label.name == "strain" or is_past_peak or is_even)
+    changes = np.abs(np.diff(np.log(np.abs(steps) + 1e-12)))
+    of_load, of_movement = np.median(changes[:, : max(np.argmax(readings.cause) - 1, 2)], axis=1)
+    is_planned = of_load > _EVEN and (is_past_peak or of_movement < of_load / 2)
+    return bool(readings.effect_label.name == "strain" or is_planned)
 
 
 def _weighed(readings: Readings, ground: Ground, is_failing: Mask) -> list[Slip]:
@@ -69,7 +72,7 @@ def _weighed(readings: Readings, ground: Ground, is_failing: Mask) -> list[Slip]
     least = np.maximum(_LEAST_SHARE, [0, readings.resolution / ranges[1]])
     axes = np.array([own.cause, own.effect]) / ranges[:, None]
     is_failing, is_repeated = is_failing[rows], own.is_repeated & (not is_driven)
-    if axes[0, 0] > 0 and axes[1, 0] > 0:  # the curve starts from an origin that was not written
+    if min(axes[:, 0]) > 0 and not is_driven:  # the origin was not written
         axes, rows = np.insert(axes, 0, 0.0, axis=1), np.append(-1, rows)
         is_failing, is_repeated = np.append(False, is_failing), np.append(False, is_repeated)
     order = slice(None, None, -1 if is_driven else 1)
@@ -134,15 +137,20 @@ def _odds(
     )
     # A slip in a test is as likely in any reading.
     chance = np.concatenate([[np.log(x.size)], *(each.log_chance[each.applies] for each in kinds)])
+    in_cause = np.any(plan != x, axis=1)
     if ground is likelihood.DRIVEN:
+        in_cause[:] = False  # near its peak, the load says nothing of the movement
         effect = effect + _SHEAR * cause
 
     def with_failure(marked: Mask) -> Array:
         runs_on = marked & ~is_unread & ~is_free
         curves = Curves(cause, effect, is_unread, is_free | runs_on)
         sizes = likelihood.student(np.diff(y), np.maximum(0.3 * np.abs(y[:-1]), 0.05), 1.0)
-        total = chance + runs_on[:, 1:] @ sizes + likelihood.of_movement(curves, ground, noise)
-        return np.asarray(total + (likelihood.of_plan(plan, marked[None]) if has_plan else 0.0))
+        movement = runs_on[:, 1:] @ sizes + likelihood.of_movement(curves, ground, noise)
+        # An uneven plan is no slip by itself: the movement must suit the planned value better.
+        movement[in_cause & (movement < movement[0])] = -1e9
+        planned = likelihood.of_plan(plan, marked[None]) if has_plan else 0.0
+        return np.asarray(chance + movement + planned)
 
     total = with_failure(nowhere)
     if is_failing.any():

@@ -1,4 +1,4 @@
-"""Rules on a load that should be constant: in the stage of a time record, or from cycle to cycle."""
+"""Rules on a load that should be constant: in a stage of a time record, or over cycles."""
 
 from collections.abc import Iterator
 
@@ -9,6 +9,7 @@ from groundfit.findings import Finding
 from groundfit.findings import readings as say
 from groundfit.reduction.reducers.reduced import Lift
 from groundfit.reduction.screening.readings import Readings
+from groundfit.reduction.screening.slips import FEWEST
 from groundfit.reduction.signals.stages import last_stage
 from groundfit.settings import Values
 from groundfit.theory import Array
@@ -19,6 +20,8 @@ _GAP_TIME, _GAP_SETTLEMENT, _LONG_GAP_TIME = 0.25, 0.1, 0.5
 """It holds these shares of the stage's time and settlement, or the last share of its time."""
 _OVERNIGHT = 4 * 86400.0
 """A stage of up to this many seconds is a laboratory's, and may span a night or a weekend."""
+_LEAP = 2.0
+"""No lift changes the settlement so far by this factor from one reading to the next."""
 _PEAKS_AGREE = 0.1
 """The share by which the peaks of a log may differ from each other, and from the set stress."""
 
@@ -47,6 +50,14 @@ def long_gap(stage: Readings) -> Iterator[Finding]:
     if intervals[index] >= _GAP * beside.max() and matters and not is_night:
         lines, shown = stage.lines[index : index + 2], stage.cause_label.show(intervals[index])
         yield say.LONG_GAP(lines=lines, before=lines[0], span=shown, share=share)
+
+
+def leap_at_end(time_record: Readings, stage: Readings) -> Iterator[Finding]:
+    """A new stage is too short to have a trend, but it cannot outdo the whole record at once."""
+    before, last = time_record.effect[:-1], time_record.effect[-1]
+    if len(stage) < FEWEST < before.size and not before[-1] / _LEAP <= last <= _LEAP * before.max():
+        size = "large" if last > before[-1] else "small"
+        yield say.LAST_READING(size=size, **time_record.at(len(time_record) - 1))
 
 
 def peaks_differ(peaks: Array, settings: Values) -> Iterator[Finding]:

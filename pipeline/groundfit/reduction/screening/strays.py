@@ -1,4 +1,4 @@
-"""The rules that word a blamed reading: one that contradicts the others, or lies off their curve."""
+"""Rules on a blamed reading: one that contradicts the others, or lies off their curve."""
 
 from collections.abc import Iterator
 
@@ -6,14 +6,12 @@ import numpy as np
 
 from groundfit.findings import Finding
 from groundfit.findings import readings as say
-from groundfit.reduction.screening.blame import DOUBT, POSSIBLE, Blamed
+from groundfit.reduction.screening.blame import DOUBT, POSSIBLE, Blamed, is_cut_short
 from groundfit.reduction.screening.readings import Readings
 from groundfit.reduction.signals.step_detection import HELD, branches
 
 _GROSS_FALL, _GROSS = 0.25, 2.0
 """A fall by this share of the range, or an inner reading out by this factor, is a fault."""
-_CUT_SHORT = 0.7
-"""A last load step below this share of the one before suggests that the jack met a failure."""
 
 
 def contradictions(blamed: list[Blamed]) -> Iterator[Finding]:
@@ -77,10 +75,13 @@ def _may_be_yield(blamed: Blamed) -> bool:
     """Whether a soft last load step has more to say for it than a slip has."""
     readings, slip = blamed.readings, blamed.slip
     rising = np.flatnonzero(branches(readings.cause).virgin)
-    if readings.cause_label.unit not in ("kN", "kPa") or slip.index != rising[-1] or rising.size < 3:
+    if (
+        readings.cause_label.unit not in ("kN", "kPa")
+        or slip.index != rising[-1]
+        or rising.size < 3
+    ):
         return False
-    rises = np.diff(readings.cause[rising[-3:]])
-    is_cut_short = rises[1] < _CUT_SHORT * rises[0] and not slip.in_cause
+    is_short = is_cut_short(readings.cause[rising]) and not slip.in_cause
     is_borne_out = slip.what == "jump" and slip.index < len(readings) - 1
     # A base that is elastic until one edge yields gives no warning in its tilt.
-    return bool(is_cut_short or is_borne_out or readings.effect_label.name == "tilt")
+    return bool(is_short or is_borne_out or readings.effect_label.name == "tilt")

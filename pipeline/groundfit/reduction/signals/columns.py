@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 
 from groundfit import units
 from groundfit.errors import InputError, counted, listing, quote
-from groundfit.findings import Finding, reduction as say
+from groundfit.findings import Finding
+from groundfit.findings import reduction as say
 from groundfit.models.base.roles import PLATE_DIAMETER, RAM_AREA, plate_area
-from groundfit.record import Column, Lines, Record
+from groundfit.record import Column, Record
 from groundfit.settings import Values, missing
 from groundfit.theory import Array
 

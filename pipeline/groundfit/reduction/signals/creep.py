@@ -2,15 +2,18 @@
 
 import numpy as np
 
-from groundfit.errors import counted, listing
-from groundfit.findings import Finding
 from groundfit.models.base.constructions import creep_rows
-from groundfit.record import Lines
 from groundfit.reduction.signals.step_detection import Steps
 from groundfit.settings import Values
 from groundfit.theory import Array
 
-UNITS = {"duration": "s", "creep_rate": "m", "time_to_stable": "s", "stable": "1", "last_rate": "m/s"}
+UNITS = {
+    "duration": "s",
+    "creep_rate": "m",
+    "time_to_stable": "s",
+    "stable": "1",
+    "last_rate": "m/s",
+}
 _LOGGED = 200
 """A step with more readings than this is taken for a logger's, and is smoothed."""
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from groundfit import units
 from groundfit.errors import InputError, counted, listing, quote
-from groundfit.findings import Finding, reduction as say
+from groundfit.findings import Finding
+from groundfit.findings import reduction as say
 from groundfit.record import Column, Lines, Record
 from groundfit.reduction.signals.likeness import in_step, running_total
 from groundfit.settings import Values

@@ -50,9 +50,7 @@ def repeated(moved: Array, steps: Steps) -> Mask:
     return np.asarray((steps.last > steps.first) & (shown > 0.5 * (moved[steps.last] - before)))
 
 
-def open_plunge(
-    steps: Steps, load: Array, moved: Array, time: Array | None
-) -> tuple[Steps, Lines]:
+def open_plunge(steps: Steps, load: Array, moved: Array, time: Array | None) -> tuple[Steps, Lines]:
     """The steps, with a plunge under a held load split into its start, middle and end.
 
     Also returns, for each new step, the step that it came from.

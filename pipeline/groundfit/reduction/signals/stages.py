@@ -82,5 +82,3 @@ def _sharpest_rise(time: Array, settlement: Array, rows: Lines, index: int, rate
     time, settlement = time[first : last + 1], settlement[first : last + 1]
     below = np.interp(time, time[[0, -1]], settlement[[0, -1]]) - settlement
     return int(first + 1 + np.argmax(below[1:-1]))
-
-

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from groundfit.errors import InputError, counted, listing, quote
-from groundfit.findings import Finding, reduction as say
+from groundfit.findings import Finding
+from groundfit.findings import reduction as say
 from groundfit.record import Column, Lines, Record
 from groundfit.reduction.interpretation.row_order import load_on_every_row
 from groundfit.reduction.reducers.load_steps import steps_of
@@ -69,9 +70,10 @@ def joined(lead: Record, others: list[Record], settings: Collection[str]) -> Rec
     steps, _ = steps_of(lead, _positive(source.values), [])
     merged, facts = dict(lead.columns), list(lead.facts)
     for other in others:
-        name = quote(other.place)
+        name = _file_name(other)
         findings += [
-            replace(each, text=f"In {name}: {each.text}", statement=f"In {name}: {each.statement}") for each in other.findings
+            replace(each, text=f"In {name}: {each.text}", statement=f"In {name}: {each.statement}")
+            for each in other.findings
         ]
         facts += [fact._replace(name=f"{fact.name} in {other.place}") for fact in other.facts]
         way, rows = _rows_for(lead, steps, other)
@@ -84,6 +86,12 @@ def joined(lead: Record, others: list[Record], settings: Collection[str]) -> Rec
                 values = _continued(merged[key], values, other)
             merged[key] = replace(column, values=values)
     return replace(lead, columns=merged, facts=facts, findings=findings)
+
+
+def _file_name(record: Record) -> str:
+    """Without its folders, which mean nothing to a client."""
+    file = record.source.file
+    return quote(record.place.replace(file, file.replace("\\", "/").rpartition("/")[2], 1))
 
 
 def _continued(known: Column, values: Array, other: Record) -> Array:
@@ -206,7 +214,7 @@ def _by_time(ours: Array, steps: Steps, theirs: Array) -> Lines:
 
 
 def _checks(lead: Record, steps: Steps, other: Record, way: str, rows: Lines) -> list[Finding]:
-    found, lines, name = rows >= 0, lead.lines[steps.last], quote(other.place)
+    found, lines, name = rows >= 0, lead.lines[steps.last], _file_name(other)
     if not found.any():
         raise _unjoinable(other)
     findings = [say.FILES_JOINED(file=name, way=way)]

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from groundfit import units
 from groundfit.errors import InputError, listing, quote
-from groundfit.findings import Finding, reduction as say
+from groundfit.findings import Finding
+from groundfit.findings import reduction as say
 from groundfit.record import Column, Record
 from groundfit.reduction.reducers.reduced import Misfit
 from groundfit.reduction.signals import gauges
@@ -17,7 +18,7 @@ from groundfit.theory.rigid_motion import Gauge, Motion, faulty_gauge, fit_motio
 
 _LEAST_TOLERANCE = 5e-5
 _TOLERANCE = 0.01
-"""A misfit as a share of the greatest movement. At four corners, a gauge's error is four times so."""
+"""A misfit as a share of the greatest movement. At four corners, the error is four times it."""
 PLACE_THEM = 'Give each gauge its x and y under [sensors."HEADER"] in the config.'
 _STILL = 0.02
 """A gauge stands still if it moves less than this share of what the others move."""

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groundfit import units
-from groundfit.errors import listing, quote
-from groundfit.findings import Finding, reduction as say
+from groundfit.errors import quote
+from groundfit.findings import Finding
+from groundfit.findings import reduction as say
 from groundfit.models.tilt import law
 from groundfit.models.tilt.cell_pressures import Cell, computed_pressure
 from groundfit.record import Column

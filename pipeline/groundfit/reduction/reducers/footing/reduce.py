@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groundfit.errors import InputError, listing, quote
-from groundfit.findings import Finding, reduction as say
+from groundfit.findings import Finding
+from groundfit.findings import reduction as say
 from groundfit.models.tilt.law import place_of_load
 from groundfit.record import Column, Record
 from groundfit.reduction.reducers.footing import motion
