@@ -10,12 +10,11 @@ import pandas as pd
 
 import groundfit
 from groundfit.errors import InputError
-from groundfit.models import MODELS
-from groundfit.results import Fit
+from groundfit.results import Fit, main_results
 from validation.sound_tests import SOUND_TESTS, Random, Sheet
 
 SPOILT = 0.1
-"""A slip spoils a test if it moves a headline result by more than this share."""
+"""A slip spoils a test if it moves a main result by more than this share."""
 
 
 def _spike(rng: Random, values: np.ndarray, row: int, decimals: int) -> None:
@@ -68,6 +67,10 @@ def _zeroed_again(rng: Random, values: np.ndarray, row: int, decimals: int) -> N
     values[row:] -= values[abs(row - 1)]
 
 
+def _stuck(rng: Random, values: np.ndarray, row: int, decimals: int) -> None:
+    values[row:] = values[row]
+
+
 def _dropped_digit(rng: Random, values: np.ndarray, row: int, decimals: int) -> None:
     typed = f"{values[row]:.{decimals}f}"
     place = rng.choice([index for index, sign in enumerate(typed) if sign.isdigit()])
@@ -86,6 +89,7 @@ KINDS: dict[str, Callable[[Random, np.ndarray, int, int], None]] = {
     "skipped row": _skipped_row,
     "dial misread by a turn": _misread_turn,
     "gauge zeroed again": _zeroed_again,
+    "gauge sticks": _stuck,
     "dropped digit": _dropped_digit,
 }
 _GAUGES = ("settlement", "displacement", "tilt", "strain", "reading", "dial")
@@ -105,8 +109,8 @@ class Trial(NamedTuple):
         """A test that is refused gives no result, so it is not counted."""
         if self.slipped is None:
             return False
-        # A calibration has no headline, and its constant c1 is what matters.
-        for name in self.sound.results.keys() & (MODELS[self.model].headline or ("c1",)):
+        # Of a calibration, only the constant c1 matters: the others are near zero.
+        for name in ("c1",) if self.model == "sensor" else main_results(self.sound):
             before, after = self.sound[name].value, self.slipped[name].value
             if before and after is not None and abs(after / before - 1) > SPOILT:
                 return True
@@ -133,7 +137,8 @@ def slipped(rng: Random, sheet: Sheet, kind: str) -> tuple[pd.DataFrame, tuple[i
         return None
     frame, header = sheet.frame(), str(rng.choice(headers))
     values, decimals = frame[header].to_numpy(float, copy=True), sheet.columns[header][1]
-    row = int(rng.choice(np.flatnonzero(values)))
+    # A last row that is skipped leaves a shorter test, which is sound.
+    row = int(rng.choice(np.flatnonzero(values[: -1 if kind == "skipped row" else None])))
     KINDS[kind](rng, values, row, decimals)
     return frame.assign(**{header: values.round(decimals + 1)}).dropna(), (row, header)
 

@@ -144,7 +144,7 @@ def test_smoothing_a_log_does_not_lift_the_peak_at_a_sudden_break():
 def test_the_first_reading_of_a_reloading_is_never_to_be_excluded():
     result = fit("strain-modulus", DIN_PRESSURE, changed(DIN_SETTLEMENT, 9, 2.6), **PLATE)
     (text,) = (f.text for f in result.fit.findings if f.code == "settlement-falls")
-    assert "Line 10 is the more likely" in text
+    assert "line 10 (10 kPa, 2.6 mm) is the most likely" in text
     assert "Do not exclude it" in text
 
 
@@ -168,7 +168,9 @@ def test_bedding_is_named_and_only_corrected_on_request():
     straight = PRESSURE / 100
     bedded = straight + 0.5 * (PRESSURE > 0)
     named = fit("subgrade", PRESSURE, bedded, **PLATE)
-    assert doubts(named) == {"bedding": (2,)}
+    assert [(f.code, f.lines) for f in named.fit.findings if f.level != "note"] == [
+        ("bedding", (2,))
+    ]
     assert named.points()["settlement"].to_numpy() == pytest.approx(bedded / 1000)
     corrected = fit("subgrade", PRESSURE, bedded, correct_bedding=True, **PLATE)
     assert (corrected["k_plate"].value, doubts(corrected)) == (pytest.approx(1e5), {})
@@ -186,7 +188,7 @@ def test_ground_that_stiffens_has_no_bedding(shape):
         (DAYS, FILL + 90 * (DAYS > 0), {}),
         (DAYS, FILL - 20 * (DAYS >= 150), {"step-in-record": (16,)}),
         (DAYS, changed(FILL, 9, 353), {"stray-reading": (10,)}),
-        (changed(DAYS, 13, 153), FILL, {"stray-reading": (14,)}),
+        (changed(DAYS, 13, 153), FILL, {"rows-out-of-order": (14,)}),
         (np.delete(DAYS, range(6, 20)), np.delete(FILL, range(6, 20)), {"long-gap": (6, 7)}),
         (DAYS, FILL * 1000, {"unlikely-size": (24,)}),
     ],
@@ -257,7 +259,7 @@ def test_a_tenfold_last_stress_long_after_the_peak_is_doubted():
 def test_uneven_steps_do_not_excuse_two_exchanged_loads():
     pressure = [0, 40, 60, 120, 100, 180, 200, 220, 240, 300, 320, 340]
     settlement = [0, 0.52, 0.78, 1.31, 1.58, 2.37, 2.57, 2.87, 3.46, 6.45, 7.49, 8.41]
-    assert doubts(fit("subgrade", pressure, settlement, **PLATE)) == {"load-falls": (4, 5)}
+    assert doubts(fit("subgrade", pressure, settlement, **PLATE)) == {"stray-reading": (4,)}
 
 
 def test_a_lone_gauge_that_jumps_back_gets_one_finding():

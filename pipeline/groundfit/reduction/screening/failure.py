@@ -22,7 +22,7 @@ _RECOVERY = 0.1
 """A load that drops at once, and then rises again by this share, did not pass a peak."""
 _PLATEAU = 0.5
 """The share by which the movement must grow in a plunge, where the load still creeps up."""
-_LAST_STEPS = 6
+_LAST_STEPS = 5
 """A plunging step is sought among the points of this many last loads."""
 _FORETOLD = 0.7
 """A step continues the curve if its secant is this share of what the secants before it suggest."""
@@ -118,7 +118,7 @@ def _plateau(
 def _plunging_step(load: Array, movement: Array, top: int, last: int) -> FailedPoints | None:
     """A rise of the load that moves the ground far more than the two rises before it.
 
-    If the load rose further, the later steps must be about as steep.
+    One more step may follow, about as steep. Ground that carries two more has only yielded.
     """
     rising = np.flatnonzero(branches(load[: top + 1]).virgin)[-_LAST_STEPS:]
     if rising.size < 4 or rising[-1] != top:
@@ -129,7 +129,7 @@ def _plunging_step(load: Array, movement: Array, top: int, last: int) -> FailedP
         earlier, reached = slice(step - 2, step), movement[rising[step]]
         is_steep = slopes[step] >= PLUNGE * slopes[earlier].max() > 0
         is_far = moves[step] >= (RUN_ON if step == moves.size - 1 else 1.0) * reached
-        goes_on = slopes[step:].min() >= _FORETOLD * slopes[step]
+        goes_on = slopes[step:].min() >= _FORETOLD * slopes[step] and step >= moves.size - 2
         own = rising[step - 1 : step + 2]
         if is_steep and is_far and goes_on and not _is_foretold(load[own], movement[own]):
             is_clear = _is_confirmed(movement, int(rising[step]), last)

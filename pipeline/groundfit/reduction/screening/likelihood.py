@@ -31,7 +31,6 @@ class Ground(NamedTuple):
     tails: float = 6.0
     """Errors follow Student's t with this many degrees of freedom."""
     is_series: bool = False
-    """Whether its first step may be of any size, and it may be smooth on a logarithmic axis."""
 
 
 LOADED = Ground((0.02, 0.07, 0.14, 0.3), (0.001, 0.008), (1.0, 3.0, 10.0), 1.2)
@@ -86,10 +85,11 @@ def of_plan(cause: Array, is_free: Mask) -> Array:
 
 def of_movement(curves: Curves, ground: Ground, least_noise: float) -> Array:
     """The log likelihood of each row of effects, given its causes."""
-    axes = [curves.cause, _logarithmic(curves.cause)] if ground.is_series else [curves.cause]
+    # A series may begin with a settlement of any size, and be smooth on a logarithmic axis.
+    axes = [curves.cause] * 2 + [_logarithmic(curves.cause)] if ground.is_series else [curves.cause]
     grid = np.array(list(product(*ground[:3], range(len(axes)))))
     roughness, noise, bending = (grid[:, column, None] ** 2 for column in range(3))
-    noise, is_log = noise + least_noise**2, grid[:, 3, None]
+    noise, starts_freely, is_log = noise + least_noise**2, grid[:, 3:] > 0, grid[:, 3:] == 2
     steps = np.diff(axes)[grid[:, 3].astype(int)].transpose(2, 0, 1)
     gaps = (np.abs(steps) + np.concatenate([-np.abs(steps[:1]), np.abs(steps[:-1])])) / 2
     turns, secants, is_unloading, regains = _branches(curves)
@@ -130,9 +130,7 @@ def of_movement(curves: Curves, ground: Ground, least_noise: float) -> Array:
                 spread += is_slack[i] * np.log(_SLACK) ** 2
                 level_variance = level_variance + (_CREEP * np.exp(slope) * shortfall[i - 1]) ** 2
         else:
-            spread = slope_variance + (
-                2 * _UNKNOWN if ground.is_series else _FIRST_STEP * roughness
-            )
+            spread = slope_variance + np.where(starts_freely, 2 * _UNKNOWN, _FIRST_STEP * roughness)
         due, moved = np.exp(slope) * steps[i], effect[i + 1] - level
         own_noise = noise + (_READING_ERROR * effect[i + 1]) ** 2
         scale = (level_variance + own_noise) / spread

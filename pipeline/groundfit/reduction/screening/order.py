@@ -48,7 +48,7 @@ def standstill(load_test: Readings) -> Iterator[Finding]:
     is_still = (np.diff(settlement) == 0) & (settlement[1:] > 0)
     runs = np.cumsum(~is_still)
     missed = np.bincount(runs, weights=np.where(is_still, np.diff(load), 0.0), minlength=1)
-    due = missed.max() * settlement.max() / (load.max() or np.inf)
+    due = missed.max() * settlement.max() / max(load.max(), 1e-9)
     steps = np.flatnonzero(is_still & (runs == missed.argmax()))
     if steps.size > 1 and missed.max() > _STANDSTILL * load.max() and due > 2 * rising.resolution:
         lines = rising.lines[steps + 1]

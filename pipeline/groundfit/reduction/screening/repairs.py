@@ -12,7 +12,7 @@ from groundfit.theory import Array
 What = Literal["reading", "jump", "skip"]
 """One wrong number, an error that stays in all later readings, or a skipped value."""
 
-_JUMP, _SKIP, _DECIMAL_POINT = 0.5, 0.5, 0.15
+_JUMP, _SKIP, _DECIMAL_POINT = 0.5, 0.35, 0.15
 """How common these slips are, where a wrong number of any kind counts one."""
 _WRONG, _JUMP_SIZE = 0.6, 0.3
 """The usual error of a wrong number, as a logarithm, and of a jump, as a share of the range."""
@@ -59,8 +59,8 @@ class _Curve:
         return Repairs(what, True, chance, error, self.as_read._replace(cause=new), new, applies)
 
 
-def of_effects(cause: Array, effect: Array, has_plan: bool) -> Iterator[Repairs]:
-    """Both axes have a range of one."""
+def of_effects(cause: Array, effect: Array, is_whole: bool, is_series: bool) -> Iterator[Repairs]:
+    """Both axes have a range of one. A sample of a long record cannot show a skipped value."""
     curve = _Curve(cause, effect)
     rises, slopes, goes_on, read = curve.rises, curve.slopes, curve.goes_on, effect[1:]
     every = np.ones(read.size, bool)
@@ -85,7 +85,8 @@ def of_effects(cause: Array, effect: Array, has_plan: bool) -> Iterator[Repairs]
     yield curve.in_effect("jump", _jump(jump), jump, every, is_free=curve.at)
 
     later = np.where(curve.onward, np.append(cause[1:], cause[-1] + rises[-1]), cause)
-    applies = goes_on & (came_on | (np.arange(read.size) == 0)) & has_plan
+    applies = goes_on & (came_on | (np.arange(read.size) == 0)) & is_whole
+    applies &= is_series | (np.abs(np.roll(rises, -1) - rises) < np.abs(rises) / 4)
     yield curve.in_effect("skip", every * np.log(_SKIP), curve.moves / 2, applies, cause=later)
 
 

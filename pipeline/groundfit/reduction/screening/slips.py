@@ -22,6 +22,8 @@ _FAILURE = 8.0
 """A failure is this many times as common as a slip."""
 _EVEN = 0.03
 """Load steps that usually differ by less than this share were planned."""
+_UNEVEN_PLANS = 2.0
+"""An uneven step of a driven test is this many times less likely to be a slip."""
 _SHEAR = 1.5
 """Adding this much of the movement makes the load of a driven test rise even past its peak."""
 
@@ -81,7 +83,7 @@ def _weighed(readings: Readings, ground: Ground, is_failing: Mask) -> list[Slip]
     is_whole = len(own) == len(readings)
     has_plan = is_whole and not ground.is_series
     kinds = [
-        *repairs.of_effects(x, y, is_whole),
+        *repairs.of_effects(x, y, is_whole, ground.is_series),
         *(repairs.of_causes(x, y, is_driven) if has_plan else ()),
     ]
     kinds = [_worth_trying(each, x, y, least, is_repeated, ground) for each in kinds]
@@ -139,7 +141,8 @@ def _odds(
     chance = np.concatenate([[np.log(x.size)], *(each.log_chance[each.applies] for each in kinds)])
     in_cause = np.any(plan != x, axis=1)
     if ground is likelihood.DRIVEN:
-        in_cause[:] = False  # near its peak, the load says nothing of the movement
+        # Near its peak the load cannot check the movement, which is often read at uneven steps.
+        chance, in_cause = chance - in_cause * np.log(_UNEVEN_PLANS), np.zeros_like(in_cause)
         effect = effect + _SHEAR * cause
 
     def with_failure(marked: Mask) -> Array:

@@ -57,9 +57,6 @@ def _worded(blamed: Blamed) -> Finding:
         return say.ROW_SKIPPED(column=label.name, **fields)
     if not slip.in_cause and values[index] == values[index - 1]:
         return say.REPEATED(**fields)
-    if slip.in_cause and slip.what == "reading" and index < len(readings) - 1:
-        is_gross = not 1 / _GROSS < values[index] / (due or np.inf) < _GROSS
-        return say.GROSS_STRAY(**fields) if is_gross else say.STRAY(**fields)
     if index == len(readings) - 1:
         return (say.OFF_PLAN if slip.in_cause else say.LAST_READING)(
             expected=label.show(due, 3), **fields
