@@ -148,7 +148,7 @@ NEGATIVE = Kind(
 STANDSTILL = Kind(
     "standstill",
     "doubtful",
-    "The {effect} stands still from line {first} while the {cause} rises.",
+    "The {effect} stands still from line {first} while the {cause} grows.",
     "Check that the gauge did not stick or run out of travel.",
 )
 SECOND_TEST = Kind(

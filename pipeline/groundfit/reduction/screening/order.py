@@ -11,10 +11,12 @@ from groundfit.reduction.signals.step_detection import branches, scatter_of
 
 _NEGATIVE = 0.02
 """Drift may leave a movement below zero by this share of the greatest."""
-_FALL = 0.1
-"""Settlement with time or cycles that falls by this share of its greatest value is no scatter."""
+_FALL, _FALL_IN_FEW = 0.025, 0.1
+"""Settlement with time or cycles may fall by this share of its greatest value: where its scatter is
+known, and among readings too few to show it."""
 _STANDSTILL = 0.15
 """The share of the greatest load over which a gauge may stand still."""
+_FEWEST_STILL = 3
 _UNLOADED, _KEPT = 0.9, 0.002
 """Below the first share of its load, ground keeps at least the second share of its settlement."""
 _BACK_AT_ZERO, _WELL_LOADED = 1e-3, 0.1
@@ -35,7 +37,9 @@ def falls_back(series: Readings) -> Iterator[Finding]:
     settlement = series.effect
     falls = np.maximum.accumulate(settlement) - settlement
     lowest, size = int(np.argmax(falls)), max(np.ptp(settlement), np.abs(settlement).max() / 2)
-    if falls[lowest] > max(_FALL * size, NOISE * scatter_of(settlement), series.resolution):
+    scatter = scatter_of(settlement)
+    least = max(_FALL * size, NOISE * scatter) if scatter else _FALL_IN_FEW * size
+    if falls[lowest] > max(least, series.resolution):
         highest = int(np.argmax(settlement[:lowest]))
         ends = {"highest": series.spelt(highest), "lowest": series.spelt(lowest)}
         yield say.FALLS_BELOW(lines=series.lines[[highest, lowest]], **ends, **series.names)
@@ -53,6 +57,18 @@ def standstill(load_test: Readings) -> Iterator[Finding]:
     if steps.size > 1 and missed.max() > _STANDSTILL * load.max() and due > 2 * rising.resolution:
         lines = rising.lines[steps + 1]
         yield say.STANDSTILL(lines=lines[:50], first=rising.lines[steps[0]], **rising.names)
+
+
+def sudden_stop(series: Readings) -> Iterator[Finding]:
+    """Settlement dies away gradually. A gauge that sticks stops it from one reading to the next."""
+    moves = np.diff(series.effect)
+    last = int(np.argmax(moves == 0)) - 1 if moves.size else -1
+    if last < 0 or moves[last + 1 :].any() or moves.size - last <= _FEWEST_STILL:
+        return
+    is_steady = last == 0 or moves[last] > moves[last - 1] / 2
+    if is_steady and moves[last] > 2 * series.resolution:
+        lines = series.lines[last + 2 :]
+        yield say.STANDSTILL(lines=lines[:50], first=series.lines[last + 1], **series.names)
 
 
 def second_test(load_test: Readings) -> Iterator[Finding]:

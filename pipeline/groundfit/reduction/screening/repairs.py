@@ -16,6 +16,8 @@ _JUMP, _SKIP, _DECIMAL_POINT = 0.5, 0.35, 0.15
 """How common these slips are, where a wrong number of any kind counts one."""
 _WRONG, _JUMP_SIZE = 0.6, 0.3
 """The usual error of a wrong number, as a logarithm, and of a jump, as a share of the range."""
+_COPIED = 40.0
+"""The density that stands for a number copied exactly from the row above."""
 _PLANNED = 0.03
 """A planned value is kept to this share of a step."""
 
@@ -71,7 +73,7 @@ def of_effects(cause: Array, effect: Array, is_whole: bool, is_series: bool) -> 
     due = effect[:-1] + np.where(goes_on, between, ahead)
     # An inner reading is left out by joining its two steps.
     joined = np.where(curve.at & goes_on[:, None], np.roll(cause, 1), cause)
-    wrong = _wrong_number(read, due)
+    wrong = np.where(curve.moves == 0, np.log(_COPIED), _wrong_number(read, due))
     yield curve.in_effect("reading", wrong, read - due, every, cause=joined, is_unread=curve.at)
     # Where no later reading checks one, a decimal point that fits exactly is strong evidence.
     for factor in (10, 0.1):
@@ -110,7 +112,7 @@ def of_causes(cause: Array, effect: Array, is_gauge: bool) -> Iterator[Repairs]:
         yield curve.in_cause("reading", chance, read - planned, applies & (planned >= 0), new)
     for factor in (10, 0.1):
         planned, chance = read * factor, np.full(read.size, np.log(_DECIMAL_POINT * factor))
-        fits = (planned - before) * (np.nan_to_num(after, nan=np.inf) - planned) > 0
+        fits = (planned - before) * np.nan_to_num(after - planned, nan=1.0) > 0
         new = np.where(curve.at, planned[:, None], cause)
         yield curve.in_cause("reading", chance, read - planned, fits, new)
 

@@ -87,6 +87,10 @@ def _weighed(readings: Readings, ground: Ground, is_failing: Mask) -> list[Slip]
         *(repairs.of_causes(x, y, is_driven) if has_plan else ()),
     ]
     kinds = [_worth_trying(each, x, y, least, is_repeated, ground) for each in kinds]
+    if not is_driven:  # a jump within a failure is that failure
+        kinds = [
+            k._replace(applies=k.applies & ~(is_failing[1:] & (k.what == "jump"))) for k in kinds
+        ]
     kind, index = np.nonzero([each.applies for each in kinds])
     if not kind.size:
         return []

@@ -54,7 +54,9 @@ def stray_row(table: list[Readings]) -> Iterator[Finding]:
     trend, row, column = min(repaired, key=lambda each: each[0].variance)
     ratio = as_read.variance / trend.variance
     explained = min(as_read.spare, trend.spare + 1) * ratio - trend.spare
-    if 2 * stdtr(trend.spare, -np.sqrt(max(explained, 0.0))) * len(first) > _FALSE_ALARMS:
+    # Any row may be the worst by chance, but a sound column that is slid only fits worse.
+    tries = len(first) if column is None else 1
+    if 2 * stdtr(trend.spare, -np.sqrt(max(explained, 0.0))) * tries > _FALSE_ALARMS:
         return
     value, due, label = first.effect[row], trend.of_rows[row], first.effect_label
     if column is not None:
