@@ -48,8 +48,8 @@ _UNKNOWN = 2.0
 """The variance of the slope's logarithm, and of its trend, where nothing is known of them."""
 _AFTER_TURN, _REBOUND, _REBOUND_ROUGHNESS = 0.8, 0.35, 0.15
 """After a turn: the slope's variance. In unloading: its share of the secant, and its roughness."""
-_SLACK = 1.45
-"""A step to or from no load moves this many times as far as the slope suggests."""
+_SLACK, _SLACK_ROUGHNESS = 1.25, 0.4
+"""A step to or from no load moves this many times as far as the slope suggests, and scatters."""
 _CREEP = 0.3
 """A step that is cut short may still move by this share of what it left out."""
 _UNEVENNESS = np.array([0.02, 0.12, 0.45])[:, None, None]
@@ -67,6 +67,8 @@ class Curves(NamedTuple):
     """The effect is not known, and the next reading goes on from the one before."""
     is_free: Mask
     """The effect may have jumped, and the next reading goes on from this one."""
+    is_bent: Mask
+    """The ground yields in this step, so the slope before it says little of the slope after."""
 
 
 def of_plan(cause: Array, is_free: Mask) -> Array:
@@ -93,7 +95,7 @@ def of_movement(curves: Curves, ground: Ground, least_noise: float) -> Array:
     steps = np.diff(axes)[grid[:, 3].astype(int)].transpose(2, 0, 1)
     gaps = (np.abs(steps) + np.concatenate([-np.abs(steps[:1]), np.abs(steps[:-1])])) / 2
     turns, secants, is_unloading, regains = _branches(curves)
-    cause, effect, is_unread, is_free = (own.T for own in curves)
+    cause, effect, is_unread, is_free, is_bent = (own.T for own in curves)
 
     if ground.trend > 0:
         # Nearly unloaded ground is soft, and under a step that is cut short the ground creeps on.
@@ -118,16 +120,19 @@ def of_movement(curves: Curves, ground: Ground, least_noise: float) -> Array:
         trend_variance += gap * bends
         if (turn := turns[i]).any():
             slope[:, turn] = secants[i, turn] + np.log(_REBOUND) * is_unloading[i, turn]
-            trend[:, turn], trend_variance[:, turn] = ground.trend * is_unloading[i, turn], _UNKNOWN
+            trend[:, turn], trend_variance[:, turn] = (
+                0.6 * ground.trend * is_unloading[i, turn],
+                _UNKNOWN,
+            )
             slope_variance[:, turn], covariance[:, turn] = _AFTER_TURN, 0.0
-        slope_variance += _AFTER_TURN * regains[i]
+        slope_variance += _AFTER_TURN * (regains[i] | is_bent[i] | is_bent[i + 1])
         covariance *= np.minimum(_UNKNOWN / slope_variance, 1.0)
         slope_variance = np.minimum(slope_variance, _UNKNOWN)
 
         if i:
             spread = slope_variance + roughness + _REBOUND_ROUGHNESS**2 * is_unloading[i]
             if ground.trend > 0:
-                spread += is_slack[i] * np.log(_SLACK) ** 2
+                spread += is_slack[i] * _SLACK_ROUGHNESS**2
                 level_variance = level_variance + (_CREEP * np.exp(slope) * shortfall[i - 1]) ** 2
         else:
             spread = slope_variance + np.where(starts_freely, 2 * _UNKNOWN, _FIRST_STEP * roughness)

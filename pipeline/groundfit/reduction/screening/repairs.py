@@ -47,13 +47,13 @@ class _Curve:
         self.nowhere = np.zeros_like(self.at)
         self.cause, self.effect = cause, effect
         causes, effects = (np.broadcast_to(own, self.at.shape) for own in (cause, effect))
-        self.as_read = Curves(causes, effects, self.nowhere, self.nowhere)
+        self.as_read = Curves(causes, effects, *[self.nowhere] * 3)
 
     def in_effect(
         self, what: What, chance: Array, error: Array, applies: Mask, **new: Array | Mask
     ) -> Repairs:
         curves = Curves(**self.as_read._asdict() | new)
-        return Repairs(what, False, chance, error, curves, self.as_read.cause, applies)
+        return Repairs(what, False, chance, error, curves, self.as_read.cause, applies.copy())
 
     def in_cause(
         self, what: What, chance: Array, error: Array, applies: Mask, new: Array
@@ -65,7 +65,8 @@ def of_effects(cause: Array, effect: Array, is_whole: bool, is_series: bool) -> 
     """Both axes have a range of one. A sample of a long record cannot show a skipped value."""
     curve = _Curve(cause, effect)
     rises, slopes, goes_on, read = curve.rises, curve.slopes, curve.goes_on, effect[1:]
-    every = np.ones(read.size, bool)
+    came_on, every = np.roll(goes_on, 1), np.ones(read.size, bool)
+    every[-1] = came_on[-1]  # a last unloading in one step has nothing to be compared with
 
     both = np.where(goes_on, rises + np.roll(rises, -1), 1.0)
     between = (np.roll(read, -1) - effect[:-1]) * rises / both
@@ -79,9 +80,8 @@ def of_effects(cause: Array, effect: Array, is_whole: bool, is_series: bool) -> 
     for factor in (10, 0.1):
         chance, moved = np.full(read.size, np.log(_DECIMAL_POINT * factor)), effect * factor
         new = np.where(curve.at, moved, effect)
-        yield curve.in_effect("reading", chance, read - moved[1:], ~goes_on, effect=new)
+        yield curve.in_effect("reading", chance, read - moved[1:], every & ~goes_on, effect=new)
 
-    came_on = np.roll(goes_on, 1)
     beside = came_on * np.roll(slopes, 1) + goes_on * np.roll(slopes, -1)
     jump = curve.moves - rises * beside / np.maximum(came_on.astype(int) + goes_on, 1)
     yield curve.in_effect("jump", _jump(jump), jump, every, is_free=curve.at)
@@ -89,7 +89,9 @@ def of_effects(cause: Array, effect: Array, is_whole: bool, is_series: bool) -> 
     later = np.where(curve.onward, np.append(cause[1:], cause[-1] + rises[-1]), cause)
     applies = goes_on & (came_on | (np.arange(read.size) == 0)) & is_whole
     applies &= is_series | (np.abs(np.roll(rises, -1) - rises) < np.abs(rises) / 4)
-    yield curve.in_effect("skip", every * np.log(_SKIP), curve.moves / 2, applies, cause=later)
+    yield curve.in_effect(
+        "skip", np.full(read.size, np.log(_SKIP)), curve.moves / 2, applies, cause=later
+    )
 
 
 def of_causes(cause: Array, effect: Array, is_gauge: bool) -> Iterator[Repairs]:

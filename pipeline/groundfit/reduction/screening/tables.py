@@ -18,7 +18,7 @@ _FAR = 0.08
 """A row is only reported if its result is out by this share."""
 _ROUNDING = 5e-4
 """No table is taken to be more exact than this share of its values."""
-_FEWEST_SPARE = 3
+_FEWEST_SPARE = 4
 """The rows that must remain beyond those that fix the trend."""
 _MOST_TRIED = 24
 """In a longer table only this many rows, those furthest from the trend, are suspected."""
@@ -54,8 +54,8 @@ def stray_row(table: list[Readings]) -> Iterator[Finding]:
     trend, row, column = min(repaired, key=lambda each: each[0].variance)
     ratio = as_read.variance / trend.variance
     explained = min(as_read.spare, trend.spare + 1) * ratio - trend.spare
-    # Any row may be the worst by chance, but a sound column that is slid only fits worse.
-    tries = len(first) if column is None else 1
+    # Any row may be the worst by chance, but a sound column that is slid mostly fits worse.
+    tries = len(first) if column is None else len(first) / 3
     if 2 * stdtr(trend.spare, -np.sqrt(max(explained, 0.0))) * tries > _FALSE_ALARMS:
         return
     value, due, label = first.effect[row], trend.of_rows[row], first.effect_label
