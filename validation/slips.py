@@ -103,6 +103,7 @@ class Trial(NamedTuple):
     """None if the test was refused."""
     frame: pd.DataFrame
     cell: tuple[int, str]
+    settings: dict[str, Any]
 
     @property
     def is_spoilt(self) -> bool:
@@ -132,7 +133,8 @@ def slipped(rng: Random, sheet: Sheet, kind: str) -> tuple[pd.DataFrame, tuple[i
     """The sheet with one slip, in any column and any row but a zero. None if it has no gauge."""
     headers = [h for h in sheet.columns if "gauge" not in kind or h.startswith(_GAUGES)]
     if "dial" in kind:
-        headers = [header for header in headers if header.endswith("(mm)")]
+        # A level that is read to the millimetre has no needle.
+        headers = [each for each in headers if each.endswith("(mm)") and sheet.columns[each][1]]
     if not headers:
         return None
     frame, header = sheet.frame(), str(rng.choice(headers))
@@ -156,4 +158,5 @@ def trials_of(rng: Random, model: str, sheet: Sheet) -> Iterator[Trial]:
     for kind in KINDS:
         if changed := slipped(rng, sheet, kind):
             frame, cell = changed
-            yield Trial(model, kind, sound, fitted(model, frame, sheet.settings), frame, cell)
+            fit = fitted(model, frame, sheet.settings)
+            yield Trial(model, kind, sound, fit, frame, cell, sheet.settings)

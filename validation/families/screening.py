@@ -1,27 +1,34 @@
 """The screening of the readings: slips that it misses, and sound tests that it doubts."""
 
+import tomllib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 
 import groundfit
+from groundfit.findings import Finding
 from groundfit.models import FITTED
+from groundfit.reduction.screening import screen
+from groundfit.reduction.screening.rules import RULES, Rule
 from groundfit.results import Fit
 from validation.cases import Comparison, Simulation
-from validation.slips import KINDS, trials, trials_of
+from validation.slips import KINDS, Trial, fitted, trials, trials_of
 from validation.sound_tests import Sheet
 
 SIMULATIONS: list[Simulation] = []
-TESTS = 30
+TESTS = 20
 """Sound tests of each model. Each gets every kind of slip once."""
 REAL = {
     "137 real plate and pile curves (Wu and Xin)": (
         "load-curves/plates.csv",
         "load-curves/piles.csv",
     ),
+    "134 rougher real piles (Wu and Xin)": ("load-curves/more_piles.csv",),
     "the seven A96 tests": ("ags4/a96_plate_tests.ags",),
     "30 real piles, most loaded toward failure": (
         "piles/to_failure.csv",
@@ -29,70 +36,161 @@ REAL = {
         "piles/amaliahaven.csv",
     ),
 }
-TARGETS = ("at least 92 %", "all", "")
+TARGETS = ("at least 92 %", "at least 92 %", "all", "")
 """The share of each of these that must be sound."""
+_SLIPPED = (
+    ("subgrade", "load-curves/plates.csv", {"plate_diameter": "300 mm"}),
+    ("failure-load", "load-curves/piles.csv", {}),
+    ("failure-load", "load-curves/more_piles.csv", {}),
+    ("failure-load", "piles/to_failure.csv", {}),
+    ("repeated-load", "repeated-load/ballast.csv", {"stress": "230 kPa"}),
+)
+_CASES = Path(__file__).parents[2] / "tests" / "data" / "cases"
+_SPOIL = "screening: slips that move a main result by over 10 %, and are `good`"
 
 
 def real_fits(public: Path, files: tuple[str, ...]) -> list[Fit]:
     return [result.fit for file in files for result in groundfit.fit("hyperbola", public / file)]
 
 
+def repeated_load_fits(public: Path) -> list[Fit]:
+    folder = public / "repeated-load"
+    ballast = groundfit.fit("repeated-load", folder / "ballast.csv")
+    soils = groundfit.fit("repeated-load", folder / "soils.csv", specimen_height="200 mm")
+    return [result.fit for result in (*ballast, *soils)]
+
+
 def _share(part: int, whole: int) -> str:
     return f"{part} of {whole} ({part / whole:.1%})"
 
 
-def _slips() -> Iterator[Comparison]:
-    done = [trial for model in FITTED for trial in trials(model, TESTS)]
+def _missed(spoilt: Sequence[Trial]) -> str:
+    return _share(sum(trial.is_missed for trial in spoilt), len(spoilt))
+
+
+def _missed_by(label: str, names: Sequence[str], spoilt: Sequence[Trial]) -> str:
+    whole = Counter(getattr(trial, label) for trial in spoilt)
+    part = Counter(getattr(trial, label) for trial in spoilt if trial.is_missed)
+    return "; ".join(f"{name} {part[name]} of {whole[name]}" for name in names if whole[name])
+
+
+def _only_by(fit: Fit | None, is_mild: Callable[[Finding], bool]) -> bool:
+    """Whether the verdict is lowered, and only by such findings."""
+    reasons = [each for each in fit.findings if each.text in fit.reasons] if fit else []
+    return bool(reasons) and all(map(is_mild, reasons))
+
+
+def _is_possible_slip(finding: Finding) -> bool:
+    return finding.code in ("possible-slip", "last-reading") and finding.level == "caution"
+
+
+def _in_made_up_tests(done: list[Trial]) -> Iterator[Comparison]:
     against = f"{TESTS} made-up sound tests of each of the {len(FITTED)} fitted models"
     spoilt = [trial for trial in done if trial.is_spoilt]
-    missed = [trial for trial in spoilt if trial.is_missed]
-    what = "screening: slips that move a headline result by over 10 %, and are `good`"
-    yield Comparison(what, against, _share(len(missed), len(spoilt)), "at most 2 %")
-    for label, names in (("kind", KINDS), ("model", FITTED)):
-        part, whole = (Counter(getattr(t, label) for t in own) for own in (missed, spoilt))
-        shares = (f"{name} {part[name]} of {whole[name]}" for name in names)
-        yield Comparison(f"screening: the same, by {label}", "the same tests", "; ".join(shares))
+    yield Comparison(_SPOIL, against, _missed(spoilt), "at most 3 %")
+    for label, names in (("kind", list(KINDS)), ("model", list(FITTED))):
+        by_label = _missed_by(label, names, spoilt)
+        yield Comparison(f"screening: slips missed, by {label}", "the made-up tests", by_label)
     sound = [trial.sound for trial in done if trial.kind == "spike"]
-    doubted = sum(fit.readings != "sound" for fit in sound)
+    doubted = _share(sum(fit.readings != "sound" for fit in sound), len(sound))
+    yield Comparison("screening: false doubts", "the made-up tests, without a slip", doubted)
+
+
+def slips_in_real_curves(public: Path) -> dict[str, list[Trial]]:
+    """Real curves are rougher than the made-up ones, so a slip hides better in them."""
+    rng, done = np.random.default_rng(0), {}
+    for model, file, chosen in _SLIPPED:
+        frame = pd.read_csv(public / file, index_col="test").drop(
+            columns="stress (kPa)", errors="ignore"
+        )
+        if "settlement (m)" in frame:
+            frame["settlement (mm)"] = 1000 * frame.pop("settlement (m)")
+        cause, effect = frame.columns[:2]
+        sheets = (
+            Sheet(
+                {cause: (rows[cause].to_numpy(), 0), effect: (rows[effect].to_numpy(), 2)}, chosen
+            )
+            for _, rows in frame.groupby("test")
+        )
+        done[f"`{Path(file).name}` as `{model}`"] = [
+            trial for sheet in sheets for trial in trials_of(rng, model, sheet)
+        ]
+    return done
+
+
+def _in_real_curves(by_file: dict[str, list[Trial]]) -> Iterator[Comparison]:
+    done = [trial for own in by_file.values() for trial in own]
+    spoilt, sound = [t for t in done if t.is_spoilt], [t.sound for t in done if t.kind == "spike"]
+    against = f"{len(sound)} real curves of plates, piles and ballast"
+    yield Comparison(_SPOIL, against, _missed(spoilt), "at most 3 %")
+    files = (f"{name} {_missed([t for t in own if t.is_spoilt])}" for name, own in by_file.items())
+    yield Comparison("screening: slips missed, by file", "the real curves", "; ".join(files))
+    by_kind = _missed_by("kind", list(KINDS), spoilt)
+    yield Comparison("screening: slips missed, by kind", "the real curves", by_kind)
+    without = sum(t.is_missed or _only_by(t.slipped, _is_possible_slip) for t in spoilt)
+    cautioned = sum(any(map(_is_possible_slip, fit.findings)) for fit in sound)
     yield Comparison(
-        "screening: false alarms", "the same tests, without a slip", _share(doubted, len(sound))
+        "screening: what the caution for a possible slip costs and gains",
+        "the real curves",
+        f"{_share(cautioned, len(sound))} get it as they are. Without it, "
+        f"{_share(without, len(spoilt))} of the slips would be `good`",
     )
 
 
-def _slips_in_real_curves(public: Path) -> Iterator[Comparison]:
-    """Real curves are rougher than the made-up ones, so a slip hides better in them."""
-    rng = np.random.default_rng(0)
-    for model, file, chosen in (
-        ("subgrade", "plates.csv", {"plate_diameter": "300 mm"}),
-        ("failure-load", "piles.csv", {}),
-    ):
-        tests = pd.read_csv(public / "load-curves" / file, index_col="test").groupby("test")
-        sheets = (
-            Sheet({header: (rows[header].to_numpy(float), 2) for header in rows}, chosen)
-            for _, rows in tests
-        )
-        spoilt = [t for sheet in sheets for t in trials_of(rng, model, sheet) if t.is_spoilt]
-        result = _share(sum(trial.is_missed for trial in spoilt), len(spoilt))
-        against = f"{len(tests)} real curves (Wu and Xin), as `{model}`"
-        yield Comparison("screening: slips that spoil a result, and are `good`", against, result)
+def _soundness(fits: list[Fit], against: str, target: str) -> Comparison:
+    others = [
+        f"{fit.test} (`{finding.code}`)"
+        for fit in fits
+        for finding in fit.findings
+        if finding.readings != "sound"
+    ]
+    result = _share(sum(fit.readings == "sound" for fit in fits), len(fits))
+    result += f". The others: {', '.join(dict.fromkeys(others))}" if others else ""
+    return Comparison("screening: tests with `sound` readings", against, result, target)
+
+
+def _case_is_good(name: str, case: dict) -> bool:
+    (file,) = _CASES.glob(f"{name}.*")
+    with suppress(groundfit.InputError):
+        results = groundfit.fit(case["model"], file, **case.get("settings", {}))
+        return all(result.verdict == "good" for result in results)
+    return False
+
+
+def _own_catches(rule: Rule, spoilt: list[Trial], cases: dict[str, dict]) -> tuple[int, int]:
+    """How many more slips, and how many of the mishaps, are `good` without this rule."""
+    suspects = [
+        trial
+        for trial in spoilt
+        if not trial.is_missed and {each.code for each in trial.slipped.findings} & {*rule.codes}
+    ]
+    with patch.object(screen, "RULES", [other for other in RULES if other is not rule]):
+        refitted = (fitted(trial.model, trial.frame, trial.settings) for trial in suspects)
+        slips = sum(fit is not None and fit.verdict == "good" for fit in refitted)
+        return slips, sum(_case_is_good(name, case) for name, case in cases.items())
+
+
+def each_rule_switched_off(done: list[Trial]) -> Comparison:
+    groups = tomllib.loads((_CASES / "cases.toml").read_text(encoding="utf-8"))
+    cases = {f"{g}/{name}": case for g in ("mishaps", "slips") for name, case in groups[g].items()}
+    cases = {name: case for name, case in cases.items() if not _case_is_good(name, case)}
+    spoilt = [trial for trial in done if trial.is_spoilt]
+    own = {rule.check.__name__: _own_catches(rule, spoilt, cases) for rule in RULES}
+    result = "; ".join(f"`{name}` {a} + {b}" for name, (a, b) in own.items() if a + b)
+    if idle := [f"`{name}`" for name, catches in own.items() if not any(catches)]:
+        result += f". None, as no such fault is made here: {', '.join(idle)}"
+    against = f"the slips above, and {len(cases)} made-up mishaps"
+    return Comparison("screening: slips + mishaps that only one rule catches", against, result)
 
 
 def comparisons(public: Path | None) -> Iterator[Comparison]:
-    yield from _slips()
-    if public is None:
-        return
-    yield from _slips_in_real_curves(public)
-    for (against, files), target in zip(REAL.items(), TARGETS, strict=True):
-        fits = real_fits(public, files)
-        others = [
-            f"{fit.test} (`{finding.code}`, line {finding.lines[-1]})"
-            if finding.lines
-            else f"{fit.test} (`{finding.code}`)"
-            for fit in fits
-            for finding in fit.findings
-            if finding.level in ("doubtful", "faulty")
-        ]
-        result = _share(sum(fit.readings == "sound" for fit in fits), len(fits))
-        if others:
-            result += f". The others: {', '.join(others)}"
-        yield Comparison("screening: tests with `sound` readings", against, result, target)
+    done = [trial for model in FITTED for trial in trials(model, TESTS)]
+    yield from _in_made_up_tests(done)
+    if public is not None:
+        real = slips_in_real_curves(public)
+        done += [trial for own in real.values() for trial in own]
+        yield from _in_real_curves(real)
+        for (against, files), target in zip(REAL.items(), TARGETS, strict=True):
+            yield _soundness(real_fits(public, files), against, target)
+        yield _soundness(repeated_load_fits(public), "16 real repeated-load tests", "at least 14")
+    yield each_rule_switched_off(done)

@@ -38,6 +38,8 @@ class Kind:
     """What to do, in the terms of the config and the command line."""
     on_page: str = ""
     """What to click on the local page, where `remedy` speaks of a config. It has no fields."""
+    is_variant: bool = False
+    """Whether it is another wording or level of a code that is declared elsewhere."""
 
     def __call__(
         self, *, lines: Iterable[Any] = (), results: Iterable[str] = (), **fields: Any
@@ -58,10 +60,10 @@ class Kind:
         self, statement: str, remedy: str = "", on_page: str = "", level: Level | None = None
     ) -> "Kind":
         """The same code in other words."""
-        return Kind(self.code, level or self.level, statement, remedy, on_page)
+        return Kind(self.code, level or self.level, statement, remedy, on_page, True)
 
     def at_level(self, level: Level) -> "Kind":
-        return replace(self, level=level)
+        return replace(self, level=level, is_variant=True)
 
 
 def _spelt(value: Any, form: str) -> Any:

@@ -45,7 +45,7 @@ class Blamed(NamedTuple):
 
     @property
     def row(self) -> int:
-        return int(self.readings.rows[self.slip.index])
+        return int(self.readings.rows[self.slip.place])
 
 
 def in_series(readings: Readings) -> list[Blamed]:
@@ -73,10 +73,10 @@ def _in_turn(readings: Readings, worst: Callable[[Readings], Blamed | None]) -> 
 def put_right(readings: Readings, slip: Slip) -> Readings:
     place = np.arange(len(readings))
     if slip.what == "reading":
-        return readings[place != slip.index]
+        return readings[place != slip.place]
     if slip.what == "skip":
-        return readings[: slip.index]
-    shift = slip.error * (place >= slip.index)
+        return readings[: slip.place]
+    shift = slip.error * (place >= slip.place)
     if slip.in_cause:
         return replace(readings, cause=readings.cause - shift)
     return replace(readings, effect=readings.effect - shift)
@@ -95,7 +95,7 @@ def _worst_of_load_test(readings: Readings) -> Blamed | None:
     if not (contradiction := _contradiction(readings, is_failing)):
         return _worst(readings, found)
     step = contradiction.step
-    beside = [slip for slip in found if slip.index in (step, step + 1)]
+    beside = [slip for slip in found if slip.place in (step, step + 1)]
     fall = float(np.diff(readings.effect)[step])
     unknown = Slip(step + 1, "reading", False, fall, 0.0, 0.0)
     return Blamed(readings, beside[0] if beside else unknown, contradiction)

@@ -19,8 +19,8 @@ from groundfit.reduction.signals.step_detection import branches
 from groundfit.settings import Values
 from groundfit.theory import Array
 
-_NO_LOAD = 0.01
-"""A load below this share of the higher ones counts as none."""
+_NO_LOAD, _SEATING = 0.01, 0.06
+"""As shares of the higher loads: one that counts as none, and one that may only seat the plate."""
 
 
 @dataclass
@@ -181,9 +181,10 @@ class Evidence:
 
 
 def _contact(readings: Readings) -> int:
-    """The last reading before the platen touches. A log may run for a while until then."""
+    """The last reading before the test begins. A log may run for a while until then."""
     loaded = np.quantile(readings.cause, 0.8)
-    return max(int(np.argmax(readings.cause > _NO_LOAD * loaded)) - 1, 0)
+    is_seated = (readings.cause < _SEATING * loaded) & (readings.effect == 0)
+    return max(int(np.argmax((readings.cause > _NO_LOAD * loaded) & ~is_seated)) - 1, 0)
 
 
 def _later(readings: Readings, start: float) -> Readings:

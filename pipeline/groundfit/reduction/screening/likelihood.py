@@ -52,6 +52,8 @@ _SLACK, _SLACK_ROUGHNESS = 1.25, 0.4
 """A step to or from no load moves this many times as far as the slope suggests, and scatters."""
 _CREEP = 0.3
 """A step that is cut short may still move by this share of what it left out."""
+_CREEP_AT_TURN = 0.02
+"""As unloading begins, the ground may still settle by this share."""
 _UNEVENNESS = np.array([0.02, 0.12, 0.45])[:, None, None]
 """The scatters that are tried for the logarithm of a planned step over the step before it."""
 _CHANGE_OF_PLAN = 0.08
@@ -125,6 +127,7 @@ def of_movement(curves: Curves, ground: Ground, least_noise: float) -> Array:
                 _UNKNOWN,
             )
             slope_variance[:, turn], covariance[:, turn] = _AFTER_TURN, 0.0
+            level_variance = level_variance + (_CREEP_AT_TURN * level * turn * is_unloading[i]) ** 2
         slope_variance += _AFTER_TURN * (regains[i] | is_bent[i] | is_bent[i + 1])
         covariance *= np.minimum(_UNKNOWN / slope_variance, 1.0)
         slope_variance = np.minimum(slope_variance, _UNKNOWN)

@@ -19,6 +19,8 @@ _STANDSTILL = 0.15
 _FEWEST_STILL = 3
 _UNLOADED, _KEPT = 0.9, 0.002
 """Below the first share of its load, ground keeps at least the second share of its settlement."""
+_BELOW_CHORD = 0.25
+"""A curve lies no further than this share below the chords between some of its points."""
 _BACK_AT_ZERO, _WELL_LOADED = 1e-3, 0.1
 """A record starts again if it returns to the first share of the settlement that it had reached,
 and that was over the second share of the greatest."""
@@ -89,7 +91,8 @@ def shuffled(load_test: Readings) -> Iterator[Finding]:
         return
     virgin = branches(load).virgin
     first = np.interp(load[is_back], np.append(0, load[virgin]), np.append(0, settlement[virgin]))
-    if np.median(np.abs(settlement[is_back] - first)) <= _KEPT * settlement.max():
+    kept = np.median(settlement[is_back] - first)
+    if -_BELOW_CHORD * settlement.max() < kept <= _KEPT * settlement.max():
         lines = load_test.lines[is_back]
         yield say.OUT_OF_ORDER(lines=lines[:50], first=lines[0])
 

@@ -1,7 +1,7 @@
 """The slips that a curve may hold, each as a version of the curve in which it is put right."""
 
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -50,9 +50,9 @@ class _Curve:
         self.as_read = Curves(causes, effects, *[self.nowhere] * 3)
 
     def in_effect(
-        self, what: What, chance: Array, error: Array, applies: Mask, **new: Array | Mask
+        self, what: What, chance: Array, error: Array, applies: Mask, **new: Any
     ) -> Repairs:
-        curves = Curves(**self.as_read._asdict() | new)
+        curves = self.as_read._replace(**new)
         return Repairs(what, False, chance, error, curves, self.as_read.cause, applies.copy())
 
     def in_cause(
@@ -75,6 +75,8 @@ def of_effects(cause: Array, effect: Array, is_whole: bool, is_series: bool) -> 
     # An inner reading is left out by joining its two steps.
     joined = np.where(curve.at & goes_on[:, None], np.roll(cause, 1), cause)
     wrong = np.where(curve.moves == 0, np.log(_COPIED), _wrong_number(read, due))
+    # After a turn the right number is not known well, so neither is the size of an error in it.
+    wrong = np.where(np.logical_or.accumulate(rises < 0), np.minimum(wrong, 0.0), wrong)
     yield curve.in_effect("reading", wrong, read - due, every, cause=joined, is_unread=curve.at)
     # Where no later reading checks one, a decimal point that fits exactly is strong evidence.
     for factor in (10, 0.1):

@@ -34,7 +34,8 @@ _FEWEST_SMOOTH, _MOST_TERMS, _ROUNDING = 5, 4, 0.001
 class Slip(NamedTuple):
     """The most likely slip in one reading. `error` is the number as read, less the right one."""
 
-    index: int
+    place: int
+    """Among the readings."""
     what: repairs.What
     in_cause: bool
     error: float
@@ -114,7 +115,7 @@ def _weighed(readings: Readings, ground: Ground, is_failing: Mask) -> list[Slip]
     if not kind.size:
         return []
     noise = readings.resolution / ranges[1] / 9 * (not is_driven)
-    odds = _odds(kinds, _Test(x, y, ground, has_plan, noise, shear), is_failing)
+    odds = _odds(kinds, _Test(x, y, len(readings), ground, has_plan, noise, shear), is_failing)
 
     errors, slips = np.concatenate([each.error[each.applies] for each in kinds]), []
     for place in np.unique(index):
@@ -139,11 +140,12 @@ def _plainly_smooth(x: Array, y: Array) -> Mask:
     if rises.size >= _FEWEST_SMOOTH and moves.min() > 0:
         across = np.log(moves / rises)
         # With the axes turned by 45°, a steep end is as smooth as a flat one.
-        for along in (np.log(moves * rises), np.log(rises)):
+        # Against the movement alone, an error in it shows only in part, so less is allowed.
+        for along, share in ((moves * rises, 1.0), (rises, 1.0), (moves, 0.25)):
             terms = min(rises.size // 2 + 1, _MOST_TERMS)
-            shapes = np.linalg.qr(np.vander(along - along.mean(), terms))[0]
+            shapes = np.linalg.qr(np.vander(np.log(along / along.mean()), terms))[0]
             misses = np.abs(across - shapes @ (shapes.T @ across))
-            if np.all(misses <= _LEAST_ERROR * (1 - np.sum(shapes**2, axis=1)) + _ROUNDING):
+            if np.all(misses <= share * _LEAST_ERROR * (1 - np.sum(shapes**2, axis=1)) + _ROUNDING):
                 return is_first
     return np.zeros(x.size, bool)
 
@@ -153,6 +155,8 @@ class _Test(NamedTuple):
 
     x: Array
     y: Array
+    readings: int
+    """How many there are. `x` and `y` may be a sample of them."""
     ground: Ground
     has_plan: bool
     noise: float
@@ -162,7 +166,7 @@ class _Test(NamedTuple):
 
 def _odds(kinds: list[repairs.Repairs], test: _Test, is_failing: Mask) -> Array:
     """Of each repair that applies, against no slip."""
-    x, y, ground, has_plan, noise, shear = test
+    x, y, readings, ground, has_plan, noise, shear = test
     # A sound curve is the one that was read, perhaps with a yield point that later steps bear out.
     bends = np.eye(x.size, dtype=bool)[2:-2]
     bends = np.vstack([np.zeros(x.size, bool), bends])
@@ -173,7 +177,7 @@ def _odds(kinds: list[repairs.Repairs], test: _Test, is_failing: Mask) -> Array:
         np.vstack, zip((*sound, sound[0]), *versions, strict=True)
     )
     # The more readings a test has, the more of them are odd by chance.
-    as_read = [np.log(max(x.size, _USUAL_COUNT)), *[np.log(_YIELD)] * (count - 1)]
+    as_read = [np.log(max(readings, _USUAL_COUNT)), *[np.log(_YIELD)] * (count - 1)]
     chance = np.concatenate([as_read, *(each.log_chance[each.applies] for each in kinds)])
     in_cause = np.any(plan != x, axis=1)
     if ground is likelihood.DRIVEN:

@@ -18,7 +18,7 @@ def contradictions(blamed: list[Blamed]) -> Iterator[Finding]:
     for readings, slip, contradiction in blamed:
         if not contradiction:
             continue
-        is_gross, fields = contradiction.share > _GROSS_FALL, readings.at(slip.index)
+        is_gross, fields = contradiction.share > _GROSS_FALL, readings.at(slip.place)
         if contradiction.falls == "cause":
             yield (say.LOAD_GROSSLY_FALLS if is_gross else say.LOAD_FALLS)(**fields)
         elif slip.what == "jump":
@@ -26,7 +26,7 @@ def contradictions(blamed: list[Blamed]) -> Iterator[Finding]:
             moved = readings.effect_label.show(float(np.ptp(readings.effect[pair])))
             kind = say.GROSSLY_JUMPS_BACK if is_gross else say.JUMPS_BACK
             yield kind(lines=readings.lines[pair], moved=moved, **readings.names)
-        elif _starts_loading(readings, slip.index):
+        elif _starts_loading(readings, slip.place):
             yield say.FALLS_AT_START(**fields)
         else:
             yield (say.GROSSLY_FALLS if is_gross else say.FALLS)(**fields)
@@ -44,7 +44,7 @@ def strays(blamed: list[Blamed]) -> Iterator[Finding]:
 
 
 def _worded(blamed: Blamed) -> Finding:
-    readings, slip, index = blamed.readings, blamed.slip, blamed.slip.index
+    readings, slip, index = blamed.readings, blamed.slip, blamed.slip.place
     label = readings.cause_label if slip.in_cause else readings.effect_label
     values = readings.cause if slip.in_cause else readings.effect
     is_high, due = (slip.error > 0) != slip.in_cause, values[index] - slip.error
@@ -74,11 +74,11 @@ def _may_be_yield(blamed: Blamed) -> bool:
     rising = np.flatnonzero(branches(readings.cause).virgin)
     if (
         readings.cause_label.unit not in ("kN", "kPa")
-        or slip.index != rising[-1]
+        or slip.place != rising[-1]
         or rising.size < 3
     ):
         return False
     is_short = is_cut_short(readings.cause[rising]) and not slip.in_cause
-    is_borne_out = slip.what == "jump" and slip.index < len(readings) - 1
+    is_borne_out = slip.what == "jump" and slip.place < len(readings) - 1
     # A base that is elastic until one edge yields gives no warning in its tilt.
     return bool(is_short or is_borne_out or readings.effect_label.name == "tilt")
