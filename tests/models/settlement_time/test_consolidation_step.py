@@ -79,13 +79,13 @@ def test_creep_from_within_primary_consolidation_is_doubted(fit):
     assert "creep-in-primary" in {finding.code for finding in result.findings}
 
 
-def test_the_last_of_several_steps_is_taken(write):
+def test_each_of_several_steps_is_a_test(write):
     load, minutes = np.repeat([50, 100], MINUTES.size), np.tile(MINUTES, 2)
     settlement = np.append(step(3 * MINUTES), 1.05 + step(MINUTES))
     header = "pressure (kPa),time (min),settlement (mm)"
     file = write("steps.csv", table(header, load, minutes, settlement))
-    (result,) = groundfit.fit("consolidation", file, drainage_path="10 mm")
-    assert result["cv"].value == approx(CV, rel=0.03)
+    first, result = groundfit.fit("consolidation", file, drainage_path="10 mm")
+    assert (first["cv"].value, result["cv"].value) == approx((3 * CV, CV), rel=0.03)
     assert "creep-of-steps" not in {finding.code for finding in result.findings}
 
 

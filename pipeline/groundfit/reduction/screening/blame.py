@@ -13,7 +13,7 @@ from groundfit.reduction.screening.slips import Slip
 from groundfit.reduction.signals.step_detection import HELD, Mask, scatter_of
 from groundfit.theory import Array
 
-DOUBT, POSSIBLE = 0.6, -1.6
+DOUBT, POSSIBLE = 0.6, -1.45
 """The weights from which a slip is a doubt, and from which it is a caution."""
 _MOST_SLIPS = 3
 _FALL, _CREEP = 0.01, 0.05
