@@ -15,12 +15,14 @@ Licence v3.0). The plate and pile curves are from Xing Zheng Wu's PileBetaGR (Wu
 jaChatsky/pile-settlement-model; the H-pile is Olson's, through nickmachairas/edafos; and the
 Amaliahaven pile is by Duffy, Gavin, Korff, de Lange and Roubos (CC BY 4.0). The settlement plates
 are from cemsbv/BAEC and Deltares/GEOLib, the oedometer step from snakesonabrain/groundhog, and the
-certified sets from NIST's Statistical Reference Datasets."""
+certified sets from NIST's Statistical Reference Datasets. The repeated-load tests are from Sun and
+others (2016), through erolsson/railway_ballast, and from felipesilva91/preditor-dp."""
 _METHOD = """\
-Each trial makes readings from the stated truth, adds seeded normal noise, and fits them with the
-functions that `groundfit fit` uses, from the reduced points on. A trial that is refused, or gives
-no interval, counts as a miss. The seed follows from the simulation's name and its number of points,
-so the figures do not depend on the number of workers.
+Each trial makes readings from the stated truth, and adds seeded normal noise. Its load cell and
+gauges have errors of scale that are drawn from the default accuracies. The readings are fitted with
+the functions that `groundfit fit` uses, from the reduced points on. A trial that is refused, or
+gives no interval, counts as a miss. The seed follows from the simulation's name and its number of
+points, so the figures do not depend on the number of workers.
 
 The first two columns have the noise that the fit assumes. The target there is 93 to 97 %, and at
 least 93 % for an interval that is open-ended in 1 % of the trials or more. The last two put similar

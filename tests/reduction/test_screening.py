@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from validation.families.screening import REAL, real_fits
+from validation.families.screening import REAL, real_fits, repeated_load_fits
 from validation.slips import trials
 from validation.sound_tests import SOUND_TESTS
 
@@ -296,8 +296,10 @@ def test_few_slips_that_spoil_a_result_are_good():
 
 
 def test_real_tests_are_sound(public):
-    curves, a96, _ = REAL.values()
-    assert np.mean([fit.readings == "sound" for fit in real_fits(public, curves)]) >= 0.92
+    curves, rougher, a96, _ = REAL.values()
+    for files in (curves, rougher):
+        assert np.mean([fit.readings == "sound" for fit in real_fits(public, files)]) >= 0.92
+    assert sum(fit.readings == "sound" for fit in repeated_load_fits(public)) >= 14
     assert {fit.readings for fit in real_fits(public, a96)} == {"sound"}
 
 

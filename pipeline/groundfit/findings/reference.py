@@ -10,15 +10,15 @@ from groundfit.findings.kinds import Kind, catalogue
 _HEAD = """\
 # Findings
 
-This page is made from the catalogue in `pipeline/groundfit/findings/`. A finding has a `code` and a
-`level` for programs, a `statement` for the client, a `remedy`, and a `text` that holds both. Words in
-*italics* are filled in. Where a code has several wordings, the first is shown.
+This page is made from the catalogue in `pipeline/groundfit/findings/`. A finding has a `code` and
+a `level` for programs, a `statement` for the client, a `remedy`, and a `text` that holds both.
+Words in *italics* are filled in. Where a code has several wordings, the first is shown.
 
 | Level | Means |
 |---|---|
 | `note` | For information |
-| `caution`, `unusable` | It limits the use of the results that it names, although the test may be sound |
-| `doubtful`, `faulty` | It is about [the readings](readings.md). The verdict is then `caution` or `unusable` |
+| `caution`, `unusable` | It limits the use of the results that it names. The test may be sound |
+| `doubtful`, `faulty` | It is about [the readings](readings.md), and lowers every verdict |
 """
 
 

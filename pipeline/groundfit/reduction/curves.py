@@ -34,7 +34,7 @@ from groundfit.reduction.resolution import (
     split_by_settings,
     table_of,
 )
-from groundfit.reduction.screening.readings import in_fitted_range
+from groundfit.reduction.signals.columns import in_fitted_range
 from groundfit.results import FROM_READINGS, UsedCalibration
 from groundfit.settings import Setting, Values, missing
 

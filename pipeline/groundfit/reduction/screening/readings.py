@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from groundfit import units
 from groundfit.record import Lines
 from groundfit.reduction.reducers.reduced import Reduced
-from groundfit.reduction.signals.columns import in_fitted_range as in_fitted_range
 from groundfit.reduction.signals.step_detection import Mask, noise_of, scatter_of
 from groundfit.settings import Values
 from groundfit.theory import Array
