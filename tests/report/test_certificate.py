@@ -214,8 +214,8 @@ def test_the_laboratorys_page_adds_the_remedy_and_the_leading_error(site, fits):
 
     (fault,) = (each for each in fits["typo"].findings if each.level == "faulty")
     assert fault.remedy and f"{fault.statement} {fault.remedy}" in page("typo")
-    # At 1.25 mm, a gauge good to 0.02 mm is worse than a load good to 1 %.
-    assert re.search(r"accuracy of the gauges, \d+ %", page("soft"))
+    # The readings follow the law to 0.005 mm, so a load that is good to 1 % leads the interval.
+    assert re.search(r"Ultimate pressure[^%]* accuracy of the load, \d+ %", page("law"))
 
 
 @pytest.mark.parametrize(

@@ -70,8 +70,9 @@ def for_a_client(fit: Fit, shown: Collection[str]) -> list[Finding]:
         or (finding.level != "note" and finding.text in fit.reasons)
     ]
     others = sorted([*general, *beside], key=lambda each: each.level == "note")
-    # A row that is set aside changes the readings. A spare column or sheet does not.
-    rows = [finding for finding in remarks.set_aside if finding.lines]
+    # A row that is set aside changes the readings. A spare column, sheet or fact does not.
+    first_row = min((source.first_row for source in fit.sources), default=1)
+    rows = [each for each in remarks.set_aside if max(each.lines, default=0) >= first_row]
     findings = [*remarks.readings, *remarks.limits, *others, *rows]
     return [finding for finding in findings if not _is_of_the_program(finding)]
 
