@@ -77,7 +77,7 @@ def is_ags(head: str) -> bool:
 def in_workbook(grids: list[Grid]) -> Grid | None:
     """The lines of an AGS4 file that was saved as a workbook, whole or with a sheet a group."""
     rows: list[Row] = []
-    for grid in grids:
+    for grid in (grid for grid in grids if not grid.hidden):
         grid.rows = list(grid.rows)
         written = [row for row in grid.rows if row.filled]
         first = written[0].cell(0).upper() if written else ""

@@ -57,9 +57,7 @@ def with_roles_by_units(record: Record, model: Model, has_specimen: bool) -> Rec
     if driver is None:
         return record
     if not has_movement:
-        if not (moved := _movement(record, spare, driver, has_specimen, "strain" in wanted)):
-            return record
-        roles |= moved
+        roles |= _movement(record, spare, driver, has_specimen, "strain" in wanted)
     # A press has no other travel than the shortening of its specimen.
     unsure = [c for c in roles.values() if not (has_specimen and "stroke" in c.tags)]
     if not unsure:
@@ -78,10 +76,12 @@ def _in_unit(record: Record, spare: Sequence[Column], unit: str) -> list[Column]
     found = [column for column in spare if column.unit and units.measures(column.unit, unit)]
     for column in found:
         if column.values.dtype != float and "explained" in column.tags:
+            place = f"column {quote(column.header)}"
+            faults = [finding.text for finding in record.findings if place in finding.text]
             raise record.header_error(
-                f"the header {quote(column.header)} is not known, and the column has cells that "
-                "cannot be read.",
-                "Give it its role under [columns] in the config, or with --column, to see which.",
+                " ".join([f"the {place} may be needed, but it cannot be read.", *faults[:1]]),
+                "Correct it. If it is not needed, name the right columns under [columns] in the "
+                "config, or with --column.",
             )
     return [c for c in found if c.values.dtype == float and np.unique(_read(c)).size > 2]
 
