@@ -204,7 +204,7 @@ def test_tables_side_by_side(write):
     ("text", "doubt"),
     [
         ("Plate: 600 mm dia.\n" + HEAD + lines(), "but the plate is taken as 300 mm"),
-        (HEAD + lines().replace("75,", "750,"), "Check the load on that line"),
+        (HEAD + lines().replace("75,", "750,"), "line 5"),
         (HEAD + lines() + lines(), "starts again from zero at line 9"),
     ],
 )

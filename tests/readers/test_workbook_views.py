@@ -427,3 +427,12 @@ def test_a_chart_sheet_does_not_refuse_an_xlsb(write):
         for name, part in parts.items():
             archive.writestr(name, part)
     assert fitted(write("a.xlsb", content.getvalue()))[0] == pytest.approx(80000)
+
+
+@pytest.mark.parametrize("save", [as_xls, as_small_xls])
+@pytest.mark.parametrize("far", ["x", 7, (FORMULA, None)])
+def test_a_far_cell_of_an_xls_is_named_and_not_read(write, save, far):
+    rows = [["pressure (kPa)", "settlement (mm)"], *POINTS, *[[]] * 65_000, [*[None] * 255, far]]
+    reading = groundfit.read(write("a.xls", save(rows)))
+    assert len(reading.frames()["a"]) == len(POINTS)
+    assert "far from the table, not read: IV65009" in str(reading.warnings)

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 import olefile
+from numpy.typing import NDArray
 
 from groundfit.readers.formats.spreadsheets import sparse
 from groundfit.readers.formats.spreadsheets.view import (
     BUILT_IN_FORMATS,
     PLAIN,
-    Cell,
     Style,
     View,
     style_of,
@@ -23,17 +23,14 @@ _CALCULATED, _DIMENSIONS, _BLANK, _NUMBER, _ERROR, _ROW, _RK, _FORMAT, _BEGIN = 
 )  # fmt: skip
 _TEXTS = (0xD6, 0xFD, 0x204)
 _FORMULA_TEXT = 0x207
-_CELLS = frozenset({_NUMBER, _RK, _RK_RUN, _FORMULA, _ERROR, *_TEXTS})
+_CELLS = (_NUMBER, _RK, _RK_RUN, _FORMULA, _ERROR, *_TEXTS)
 _ERROR_TEXTS = {
     0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A",
 }  # fmt: skip
 _RECORD = struct.Struct("<HH")
 """A record begins with its kind and its size."""
-_CELL = struct.Struct("<3H")
-"""A cell's record goes on with its row, its column and its style."""
 _UNUSED_FONT = 4
-_Record = tuple[int, int, bytes]
-"""A record's place in the stream, its kind and its data."""
+_Numbers = NDArray[np.int32]
 
 
 def views(content: io.BytesIO) -> list[View]:
@@ -42,53 +39,106 @@ def views(content: io.BytesIO) -> list[View]:
     is_modern = container.exists("Workbook")
     name = "Workbook" if is_modern else "Book"
     stream = container.openstream(name).read()
-    about = list(_records(stream, 0))
-    starts = [struct.unpack_from("<I", data)[0] for _, kind, data in about if kind == _SHEET]
+    about = _Records(stream, 0)
+    starts = [struct.unpack_from("<I", data)[0] for _, data in about.of(_SHEET)]
     styles = _styles(about) if is_modern else {}
-    is_calculated = any(kind == _CALCULATED for _, kind, _ in about)
     found, mended = [], bytearray(stream)
     for start in starts:
-        records = list(_records(stream, start))
-        view, filled = _view(records, styles, is_calculated)
-        rows, columns = np.array(filled, np.int32).reshape(-1, 2).T
+        records = _Records(stream, start)
+        indices, rows, columns, numbers = records.cells()
+        view = _view(records, _CALCULATED in about.kinds) if is_modern else View()
+        for style, own in styles.items():
+            has_it = np.isin(numbers, own)
+            view.styled[style] = list(
+                zip(rows[has_it].tolist(), columns[has_it].tolist(), strict=True)
+            )
         view.stray = sparse.strays(rows, columns, len(starts))
-        for place in _to_blank(records, set(view.stray)):
-            struct.pack_into("<H", mended, place, _BLANK)
-        found.append(view if is_modern else View(stray=view.stray))
+        if view.stray:
+            far = [row << 16 | column for row, column in view.stray]
+            records.blank(indices[np.isin(rows.astype(np.int64) << 16 | columns, far)], mended)
+        found.append(view)
     if mended != stream:
         container.write_stream(name, bytes(mended))
     content.seek(0)
     return found
 
 
-def _styles(records: list[_Record]) -> dict[int, Style]:
-    """The cell styles that change what a value means, by their numbers."""
+class _Records:
+    """The records of the part that begins at `place`, without those of the charts inside it."""
+
+    def __init__(self, stream: bytes, place: int) -> None:
+        self._stream, self._bytes = stream, np.frombuffer(stream, np.uint8)
+        places, depth, end = [], 0, len(stream) - _RECORD.size
+        while place <= end:
+            kind, size = _RECORD.unpack_from(stream, place)
+            if kind in (_BEGIN, _END):
+                depth += 1 if kind == _BEGIN else -1
+            if depth == 1:
+                places.append(place)
+            elif depth < 1:
+                break
+            place += 4 + size
+        self.places = np.array(places, np.int32)
+        self.kinds, self._sizes = self._words(self.places), self._words(self.places + 2)
+
+    def _words(self, places: _Numbers) -> _Numbers:
+        return self._bytes[places] + 256 * self._bytes[places + 1].astype(np.int32)
+
+    def of(self, *kinds: int) -> Iterator[tuple[int, bytes]]:
+        """The kind and the data of each such record."""
+        for place in self.places[np.isin(self.kinds, kinds)].tolist():
+            kind, size = _RECORD.unpack_from(self._stream, place)
+            yield kind, self._stream[place + 4 : place + 4 + size]
+
+    def cells(self) -> tuple[_Numbers, _Numbers, _Numbers, _Numbers]:
+        """For each filled cell: the index of its record, its row, its column and its style."""
+        # After the row and the first column, a run has six bytes for each of its cells.
+        counts = np.where(self.kinds == _RK_RUN, self._sizes // 6 - 1, np.isin(self.kinds, _CELLS))
+        indices = np.repeat(np.arange(counts.size, dtype=np.int32), counts)
+        along = (np.arange(indices.size) - np.searchsorted(indices, indices)).astype(np.int32)
+        data = self.places[indices] + 4
+        return (
+            indices,
+            self._words(data),
+            self._words(data + 2) + along,
+            self._words(data + 4 + 6 * along),
+        )
+
+    def blank(self, indices: _Numbers, stream: bytearray) -> None:
+        """Blank these records, and that of the sheet's size, which calamine would reserve."""
+        is_blank = self.kinds == _DIMENSIONS
+        is_blank[indices] = True
+        is_blank[1:] |= is_blank[:-1] & (self.kinds[1:] == _FORMULA_TEXT)
+        for place in self.places[is_blank].tolist():
+            struct.pack_into("<H", stream, place, _BLANK)
+
+
+def _styles(about: _Records) -> dict[Style, list[int]]:
+    """The numbers of the cell styles that change what a value means, by what they do."""
     formats = BUILT_IN_FORMATS | {
-        struct.unpack_from("<H", data)[0]: _text(data[2:])
-        for _, kind, data in records
-        if kind == _FORMAT
+        struct.unpack_from("<H", data)[0]: _text(data[2:]) for _, data in about.of(_FORMAT)
     }
-    fonts = [bool(data[2] & 0x08) for _, kind, data in records if kind == _FONT]
-    struck = {number + (number >= _UNUSED_FONT) for number, is_so in enumerate(fonts) if is_so}
-    entries = (struct.unpack_from("<HH", data) for _, kind, data in records if kind == _STYLE)
-    styles = (style_of(formats.get(code, ""), font in struck) for font, code in entries)
-    return {number: style for number, style in enumerate(styles) if style != PLAIN}
+    fonts = enumerate(about.of(_FONT))
+    struck = {number + (number >= _UNUSED_FONT) for number, (_, data) in fonts if data[2] & 0x08}
+    found: dict[Style, list[int]] = {}
+    for number, (_, data) in enumerate(about.of(_STYLE)):
+        font, code = struct.unpack_from("<HH", data)
+        if (style := style_of(formats.get(code, ""), font in struck)) != PLAIN:
+            found.setdefault(style, []).append(number)
+    return found
 
 
-def _view(
-    records: list[_Record], styles: dict[int, Style], is_calculated: bool
-) -> tuple[View, list[Cell]]:
-    """The sheet's view, and its filled cells."""
-    view, filled = View(), []
-    for _, kind, data in records:
-        if kind in _CELLS:
-            row, column, number = _CELL.unpack_from(data)
-            # A run has a style and a number for each of its cells, in six bytes.
-            run = struct.iter_unpack("<H4x", data[4:-2]) if kind == _RK_RUN else [(number,)]
-            for own, (number,) in enumerate(run, column):
-                filled.append((row, own))
-                if number in styles:
-                    view.styled[styles[number]].append((row, own))
+def _view(records: _Records, is_calculated: bool) -> View:
+    view = View()
+    for kind, data in records.of(_ROW, _COLUMNS, _FORMULA, _ERROR):
+        if kind == _ROW and data[12] & 0x20:
+            view.hidden_rows.add(struct.unpack_from("<H", data)[0])
+        elif kind == _COLUMNS:
+            first, last, width, _, flags = struct.unpack_from("<5H", data)
+            if flags & 1 or not width:
+                view.hidden_columns.update(range(first, min(last, 255) + 1))
+        elif kind != _ROW:
+            row, column = struct.unpack_from("<HH", data)
             # A formula's result that is no number says what it is: 2 an error, and 3 nothing.
             result = data[6] if kind == _FORMULA and data[12:14] == b"\xff\xff" else None
             if result == 2 or (kind == _ERROR and data[7]):
@@ -96,38 +146,9 @@ def _view(
             elif result == 3 and not is_calculated:
                 view.unsaved.append((row, column))
             is_calculated |= kind == _FORMULA and result != 3
-        elif kind == _ROW and data[12] & 0x20:
-            view.hidden_rows.add(struct.unpack_from("<H", data)[0])
-        elif kind == _COLUMNS:
-            first, last, width, _, flags = struct.unpack_from("<5H", data)
-            if flags & 1 or not width:
-                view.hidden_columns.update(range(first, min(last, 255) + 1))
     if is_calculated:
         view.unsaved.clear()
-    return view, filled
-
-
-def _to_blank(records: list[_Record], stray: set[Cell]) -> Iterator[int]:
-    """The places of the records for stray cells, and of the size that calamine would reserve."""
-    is_stray = False
-    for place, kind, data in records if stray else ():
-        if kind in _CELLS:
-            is_stray = _CELL.unpack_from(data)[:2] in stray
-        if kind == _DIMENSIONS or (is_stray and (kind in _CELLS or kind == _FORMULA_TEXT)):
-            yield place
-
-
-def _records(stream: bytes, place: int) -> Iterator[_Record]:
-    """Records of the part that begins at `place`, without those of the charts inside it."""
-    depth = 0
-    while place + 4 <= len(stream):
-        kind, size = _RECORD.unpack_from(stream, place)
-        depth += (kind == _BEGIN) - (kind == _END)
-        if depth < 1:
-            return
-        if depth == 1:
-            yield place, kind, stream[place + 4 : place + 4 + size]
-        place += 4 + size
+    return view
 
 
 def _text(data: bytes) -> str:
