@@ -5,7 +5,7 @@ RUN := $(BIN)/python -m groundfit run $(if $(JOBS),--jobs $(JOBS))
 STAGES := ingest reduce fit compare export report
 
 .NOTPARALLEL:
-.PHONY: all $(STAGES) check open serve test lint validate fuzz bench examples remove-examples clean help
+.PHONY: all $(STAGES) check open serve test lint docs validate fuzz bench examples remove-examples clean help
 
 all: $(READY) ## Bring every result up to date. JOBS=N sets the number of workers
 	@$(RUN)
@@ -30,6 +30,11 @@ lint: $(READY)-dev ## Run ruff, and mypy in strict mode
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: $(READY) ## Write the reference pages and the JSON Schema again, from the declarations
+	$(BIN)/python -m groundfit.api.reference docs/models.md
+	$(BIN)/python -m groundfit.findings.reference docs/findings.md
+	$(BIN)/python -m groundfit.exports.schema docs/parameters.schema.json
 
 validate: $(READY)-dev ## Write docs/validation.md again, from outside data and simulations
 	$(BIN)/python -m validation

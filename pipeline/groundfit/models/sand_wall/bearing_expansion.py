@@ -38,12 +38,12 @@ _BEST = (
     ),
     Quantity(
         "best_strain",
-        "failure strain at which they agree best",
+        "failure strain at which the law and the slip-line theory agree best",
         label="Failure strain of best agreement",
     ),
     Quantity(
         "misfit",
-        "root mean square difference between them there, divided by the mean pressure",
+        "least root mean square difference of law and theory, divided by the mean pressure",
         sign="not negative",
         label="Relative difference from the theory",
     ),

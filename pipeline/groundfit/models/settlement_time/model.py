@@ -36,7 +36,7 @@ _SETTINGS = (
         label="Asaoka's interval", symbol="Δt", touches=(FINALS["asaoka"], TIMES["asaoka"], "cv"),
     ),
     Quantity(
-        "share", "share of the final settlement whose time is wanted",
+        "share", "time_to_share is the time to reach this share of the final settlement",
         default=0.9, label="Share of the final settlement", touches=tuple(TIMES.values()),
     ),
     Choice(

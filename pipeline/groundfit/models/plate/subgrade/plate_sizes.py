@@ -45,13 +45,13 @@ _FOOTING = ("footing_width", "footing_length", "eccentricity", "footing_pressure
 _POWER_CONSTANTS = (
     Quantity(
         "k30_power",
-        "K30 of the free power law",
+        "K30 of the law K = K30 (b / 0.3 m)^-n, where b is the plate's width and n is fitted",
         "kN/m³",
         label="Modulus of a 30 cm plate, by the power law",
     ),
     Quantity(
         "size_exponent",
-        "n of the free power law; clay has 1",
+        "n of that law, which says how fast the modulus falls with size. Clay has 1",
         "1",
         "any",
         label="Size exponent",
