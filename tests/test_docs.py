@@ -11,6 +11,10 @@ import pytest
 
 import groundfit
 from conftest import ROOT
+from groundfit.api import reference as models_reference
+from groundfit.findings import reference as findings_reference
+from groundfit.models import FITTED, MODELS
+from groundfit.models.base.fit_settings import fit_settings
 from groundfit.project.config import Config, load_config
 from one_plate import HEAD, lines
 
@@ -53,6 +57,39 @@ def test_every_example_runs(call, demo, monkeypatch):
     assert count > 10
 
 
+def test_the_guide_quotes_the_design_values_of_its_example(demo):
+    guide = (ROOT / "docs/engineers.md").read_text(encoding="utf-8")
+    stored = groundfit.load_parameters(demo / "processed/exports/example-road/parameters.json")
+    pools = [each for each in stored.campaign_values if each.result == "k30"]
+    assert len(pools) == 2
+    for pool in pools:
+        (row,) = re.findall(rf"(?m)^\| {pool.group['layer']} \| 3 \|(.*)\|$", guide)
+        values = pool.mean.value, pool.design_mean, pool.design_fractile
+        assert [1000 * float(cell) for cell in row.split("|")] == pytest.approx(values, rel=0.006)
+
+
+@pytest.mark.parametrize(
+    ("name", "reference"), [("models.md", models_reference), ("findings.md", findings_reference)]
+)
+def test_the_reference_pages_are_current(name, reference):
+    assert (ROOT / "docs" / name).read_text(encoding="utf-8") == reference.page(), "Run: make docs"
+
+
+@pytest.mark.parametrize("name", FITTED)
+def test_the_reference_names_all_that_a_fit_takes_and_gives(name):
+    parts = dict(re.findall(r"(?ms)^## (.*?)\n(.*?)(?=^## |\Z)", models_reference.page()))
+    named = set(re.findall(r"`(\w+)`", parts[name] + parts["Controls of a fit"]))
+    settings = {setting for setting in fit_settings(MODELS[name]) if "." not in setting}
+    assert settings | set(MODELS[name].results) <= named
+
+
+def test_the_readme_leads_to_every_page():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert not [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme]
+    pictures = re.findall(r'<img src="(.*?)"', readme)
+    assert pictures and all((ROOT / each).exists() for each in pictures)
+
+
 @each_page
 def test_whole_configs_are_valid(page, write):
     for text in blocks(page, "toml"):
@@ -77,7 +114,7 @@ def test_links_lead_somewhere(page):
 
 def test_a_model_is_one_module_and_one_line(write, tmp_path):
     package = shutil.copytree(ROOT / "pipeline/groundfit", tmp_path / "groundfit")
-    (code,) = blocks(ROOT / "docs/architecture.md", "python")
+    code = blocks(ROOT / "docs/architecture.md", "python")[0]
     write("groundfit/models/spring.py", code)
     registry = (package / "models/__init__.py").read_text(encoding="utf-8")
     write(
