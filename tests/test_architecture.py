@@ -1,14 +1,18 @@
 """Imports point one way, theory is pure, and the quick paths stay quick to import."""
 
 import ast
+import re
 import subprocess
 import sys
+from collections import defaultdict
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
 from benchmarks.project import make_project
 
 import groundfit
+from groundfit.models.base.reductions import REDUCTIONS
 
 PACKAGE = Path(groundfit.__file__).parent
 LAYERS = [
@@ -74,3 +78,28 @@ def test_help_and_a_run_with_nothing_to_do_import_no_numerical_library(tmp_path)
         imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
         assert "typer" in imported
         assert not imported & {"lmfit", "numpy", "pandas", "pint"}
+
+
+def test_no_two_subpackages_import_each_other():
+    """Nor do three in a ring. Folders are compared with their siblings."""
+    needs = defaultdict(set)
+    for path in MODULES:
+        own = path.relative_to(PACKAGE.parent).parent.parts
+        for name in map(tuple, imports(path)):
+            depth = 1 + sum(own[:n] == name[:n] for n in range(1, len(own) + 1))
+            if len(own) >= depth > 1 and PACKAGE.parent.joinpath(*name[:depth]).is_dir():
+                needs[own[:depth]].add(name[:depth])
+    assert ("groundfit", "reduction", "signals") in needs["groundfit", "reduction", "screening"]
+    TopologicalSorter(needs).prepare()  # raises CycleError, which names the ring
+
+
+def test_only_the_table_of_reducers_knows_a_way_of_reducing_by_name():
+    pattern = re.compile(r"\.readings (==|!=|in|not in) [\"(A-Z_]")
+    names = "|".join(REDUCTIONS)
+    wrong = [
+        line.strip()
+        for path in MODULES
+        for line in path.read_text(encoding="utf-8").splitlines()
+        if pattern.search(line) and re.search(f'"({names})"', line)
+    ]
+    assert not wrong

@@ -1,5 +1,6 @@
 """Puts gross slips at random into sound tests, and counts those that spoil a result unnoticed."""
 
+import warnings
 import zlib
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -123,9 +124,11 @@ class Trial(NamedTuple):
 
 
 def fitted(model: str, frame: pd.DataFrame, settings: dict[str, Any]) -> Fit | None:
+    """None if the test, or a part of it, is refused."""
     try:
-        return groundfit.fit(model, frame, **settings)[0].fit
-    except InputError:
+        with warnings.catch_warnings(action="error", category=UserWarning):
+            return groundfit.fit(model, frame, **settings)[0].fit
+    except (InputError, UserWarning):
         return None
 
 

@@ -1,6 +1,6 @@
 """The tilt of a footing, and the half-space."""
 
-from groundfit.findings import shared
+from groundfit.findings import load_tests, read_off, sand_wall, shared
 from groundfit.findings.kinds import Kind
 
 TILTS_AWAY = Kind(
@@ -58,11 +58,10 @@ NO_YIELD = Kind(
     "The readings show no yield, so they give {K} and only a lower bound of {q_u}.",
     "To find {q_u}, load until the tilt grows clearly faster than the load.",
 )
-YIELD_ON_ONE_READING = Kind(
-    "rests-on-one-reading",
-    "caution",
+YIELD_ON_ONE_READING = read_off.RESTS_ON_ONE_READING.variant(
     "{q_u} rests on one reading, the tilt {where}: the other readings do not confirm it.",
     "Check that the gauges were not disturbed, and add load steps near that load.",
+    level="caution",
 )
 YIELD_UNCERTAIN = Kind(
     "yield-uncertain",
@@ -110,9 +109,7 @@ FAILS_ACROSS_LENGTH = ESTIMATED_Q_U.variant(
     "Set ultimate_pressure to a value of your own.",
     'Set "Assumed ultimate pressure" to a value of your own.',
 )
-HALF_SPACE_NOT_COMPARED = Kind(
-    "theory-not-compared",
-    "note",
+HALF_SPACE_NOT_COMPARED = sand_wall.SLIP_LINES_NEED.variant(
     "The half-space theory is not compared: the base is too long and narrow, or the load is too "
     "near its edge.",
 )
@@ -126,9 +123,7 @@ NOT_ELASTIC = Kind(
     "For the elastic modulus, fit only the straight first part, as with fit_to = {limit}.",
     'For the elastic modulus, set "Fitted up to" to the end of the straight first part.',
 )
-BEDS_IN = Kind(
-    "curve-stiffens",
-    "caution",
+BEDS_IN = load_tests.CURVE_STIFFENS.variant(
     "The curve stiffens, as it does while a plate beds in, so {result} may be too low.",
     "Zero the gauges under a seating load.",
 )

@@ -1,6 +1,6 @@
 """Uplift."""
 
-from groundfit.findings import shared
+from groundfit.findings import sand_wall, shared
 from groundfit.findings.kinds import Kind
 
 WEIGHT_NOT_SET = Kind(
@@ -32,9 +32,7 @@ ROWS_WITHOUT_SURFACE = NO_FAILURE_SURFACE.variant(
     "The method {method} finds no failure surface for line {listed}, which is left out.",
     "Try another method.",
 )
-OUTSIDE_MODEL_TESTS = Kind(
-    "outside-tested-range",
-    "note",
+OUTSIDE_MODEL_TESTS = sand_wall.OUTSIDE_SOLVER_RANGE.variant(
     "{quantity} {found} is outside the range of Matsuo's model tests in sand, {low:.3g} to "
     "{high:.3g}.",
 )

@@ -6,10 +6,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from groundfit.reduction.screening import slips
 from groundfit.reduction.screening.failure import find_failure
+from groundfit.reduction.screening.likelihood import SERIES
 from groundfit.reduction.screening.readings import NOISE, Readings, load_scatter
-from groundfit.reduction.screening.slips import Slip
+from groundfit.reduction.screening.scaled import ground_of_load_test
+from groundfit.reduction.screening.slips import Slip, weighed
 from groundfit.reduction.signals.step_detection import HELD, Mask, scatter_of
 from groundfit.theory import Array
 
@@ -83,7 +84,7 @@ def put_right(readings: Readings, slip: Slip) -> Readings:
 
 
 def _worst_of_series(readings: Readings) -> Blamed | None:
-    return _worst(readings, slips.in_series(readings))
+    return _worst(readings, weighed(readings, SERIES, np.zeros(len(readings), bool)))
 
 
 def _worst_of_load_test(readings: Readings) -> Blamed | None:
@@ -91,7 +92,7 @@ def _worst_of_load_test(readings: Readings) -> Blamed | None:
     if failure := find_failure(readings):
         is_failing[failure.start + 1 : failure.last + 1] = True
         is_failing[failure.start] = is_cut_short(readings.cause[: failure.start + 1])
-    found = slips.in_load_test(readings, is_failing)
+    found = weighed(readings, ground_of_load_test(readings, is_failing), is_failing)
     if not (contradiction := _contradiction(readings, is_failing)):
         return _worst(readings, found)
     step = contradiction.step

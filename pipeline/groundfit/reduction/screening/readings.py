@@ -35,6 +35,11 @@ class Label(NamedTuple):
             return f"{units.digits(float(f'{100 * value:.{figures}g}'))} %"
         return units.show(value, self.unit, self.system, figures)
 
+    def named(self, value: float) -> str:
+        """With its name, where no unit says what it is."""
+        is_bare = self.unit == "1" and self.name != "strain"
+        return f"{self.name} {self.show(value)}" if is_bare else self.show(value)
+
 
 @dataclass(frozen=True)
 class Readings:
@@ -71,7 +76,7 @@ class Readings:
     def spelt(self, index: int) -> str:
         """Such as: line 7 (150 kPa, 1.66 mm)."""
         cause, effect = self.cause[index], self.effect[index]
-        shown = f"{self.cause_label.show(cause)}, {self.effect_label.show(effect)}"
+        shown = f"{self.cause_label.named(cause)}, {self.effect_label.named(effect)}"
         return f"line {self.lines[index]} ({shown})"
 
 

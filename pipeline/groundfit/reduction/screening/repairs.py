@@ -78,11 +78,13 @@ def of_effects(cause: Array, effect: Array, is_whole: bool, is_series: bool) -> 
     # After a turn the right number is not known well, so neither is the size of an error in it.
     wrong = np.where(np.logical_or.accumulate(rises < 0), np.minimum(wrong, 0.0), wrong)
     yield curve.in_effect("reading", wrong, read - due, every, cause=joined, is_unread=curve.at)
-    # Where no later reading checks one, a decimal point that fits exactly is strong evidence.
+    # A decimal point that puts the reading just on the curve is strong evidence.
     for factor in (10, 0.1):
         chance, moved = np.full(read.size, np.log(_DECIMAL_POINT * factor)), effect * factor
         new = np.where(curve.at, moved, effect)
-        yield curve.in_effect("reading", chance, read - moved[1:], every & ~goes_on, effect=new)
+        fits = (moved[1:] - effect[:-1]) * (np.roll(read, -1) - moved[1:]) > 0
+        applies = every & (fits | ~goes_on)
+        yield curve.in_effect("reading", chance, read - moved[1:], applies, effect=new)
 
     beside = came_on * np.roll(slopes, 1) + goes_on * np.roll(slopes, -1)
     jump = curve.moves - rises * beside / np.maximum(came_on.astype(int) + goes_on, 1)

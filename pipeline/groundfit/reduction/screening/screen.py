@@ -63,8 +63,8 @@ def _by_precedence(found: list[tuple[Rule, Finding]], points: Points) -> list[Fi
 
 
 def _is_graver(cause: Finding, symptom: Finding) -> bool:
-    """A mere caution or note cannot stand in for a doubt."""
-    return cause.readings != "sound" or symptom.readings == "sound"
+    """Only a doubt or a fault can stand in for a finding that lowers the verdict."""
+    return cause.readings != "sound" or symptom.level == "note"
 
 
 def _are_close(first: Finding, second: Finding, points: Points) -> bool:

@@ -9,7 +9,7 @@ from groundfit.findings import Finding
 from groundfit.findings import readings as say
 from groundfit.reduction.reducers.reduced import Lift
 from groundfit.reduction.screening.readings import Readings
-from groundfit.reduction.screening.slips import FEWEST
+from groundfit.reduction.screening.scaled import FEWEST
 from groundfit.reduction.signals.stages import last_stage
 from groundfit.settings import Values
 from groundfit.theory import Array
