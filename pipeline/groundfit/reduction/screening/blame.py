@@ -92,8 +92,11 @@ def _worst_of_load_test(readings: Readings) -> Blamed | None:
     if failure := find_failure(readings):
         is_failing[failure.start + 1 : failure.last + 1] = True
         is_failing[failure.start] = is_cut_short(readings.cause[: failure.start + 1])
+    contradiction = _contradiction(readings, is_failing)
+    if failure and contradiction and contradiction[:2] == ("effect", failure.last):
+        is_failing[:] = False  # ground that has plunged does not come back under a greater load
     found = weighed(readings, ground_of_load_test(readings, is_failing), is_failing)
-    if not (contradiction := _contradiction(readings, is_failing)):
+    if not contradiction:
         return _worst(readings, found)
     step = contradiction.step
     beside = [slip for slip in found if slip.place in (step, step + 1)]

@@ -82,7 +82,13 @@ def of_plan(cause: Array, is_free: Mask) -> Array:
     even, doubled = (student(np.abs(ratios) - by, _UNEVENNESS, 6.0) for by in (0, np.log(2)))
     kept = np.logaddexp(even, doubled + np.log(_CHANGE_OF_PLAN)) + np.log1p(-3 * _CHANGE_OF_PLAN)
     turns = (steps[:, 1:] * steps[:, :-1] < 0) | is_free[:, 2:]
-    later = np.where(turns, changed, np.logaddexp(kept, changed)).sum(axis=-1)
+    each = np.where(turns, changed, np.logaddexp(kept, changed))
+    # Unloading and reloading often stop at a load that was used before.
+    is_same = np.abs(cause[:, 2:, None] - cause[:, None]) < _UNEVENNESS[0] / steps.shape[1]
+    is_known = np.any(is_same & np.tri(cause.shape[1], k=-2, dtype=bool)[2:], axis=2)
+    is_known &= np.logical_or.accumulate(steps[:1] < 0, axis=1)[:, 1:]
+    known = student(0.0, _UNEVENNESS[0], 6.0) + np.log(3 * _CHANGE_OF_PLAN)
+    later = np.where(is_known, np.logaddexp(each, known), each).sum(axis=-1)
     first = student(sizes[:, 0] + np.log(steps.shape[1]), 1.5, 2.0)
     return np.asarray(_mean_of_logs(later) + first - sizes.sum(axis=1))
 

@@ -16,8 +16,9 @@ _JUMP, _SKIP, _DECIMAL_POINT = 0.5, 0.35, 0.15
 """How common these slips are, where a wrong number of any kind counts one."""
 _WRONG, _JUMP_SIZE = 0.6, 0.3
 """The usual error of a wrong number, as a logarithm, and of a jump, as a share of the range."""
-_COPIED = 40.0
-"""The density that stands for a number copied exactly from the row above."""
+_COPIED, _PLAIN = 40.0, 0.15
+"""The density that stands for a number copied exactly from the row above, where the reading was
+due to change by the second share."""
 _PLANNED = 0.03
 """A planned value is kept to this share of a step."""
 
@@ -74,7 +75,8 @@ def of_effects(cause: Array, effect: Array, is_whole: bool, is_series: bool) -> 
     due = effect[:-1] + np.where(goes_on, between, ahead)
     # An inner reading is left out by joining its two steps.
     joined = np.where(curve.at & goes_on[:, None], np.roll(cause, 1), cause)
-    wrong = np.where(curve.moves == 0, np.log(_COPIED), _wrong_number(read, due))
+    is_copied = (curve.moves == 0) & (np.abs(read - due) > _PLAIN * np.abs(due))
+    wrong = np.where(is_copied, np.log(_COPIED), _wrong_number(read, due))
     # After a turn the right number is not known well, so neither is the size of an error in it.
     wrong = np.where(np.logical_or.accumulate(rises < 0), np.minimum(wrong, 0.0), wrong)
     yield curve.in_effect("reading", wrong, read - due, every, cause=joined, is_unread=curve.at)

@@ -54,6 +54,11 @@ def _law(values: Values) -> Law:
 
 
 def _draw(main: Panel, points: Points, values: Values) -> list[Panel]:
+    if values.get("secant") == "initial":
+        traces = (
+            t._replace(label="initial tangent") if t.style == "line" else t for t in main.traces
+        )
+        return [replace(main, title="Readings and initial tangent", traces=tuple(traces))]
     main = replace(main, title="Readings and secant")
     if "k_plate" not in values:
         return [main]
@@ -62,8 +67,6 @@ def _draw(main: Panel, points: Points, values: Values) -> list[Panel]:
         reach = min(points["pressure"].max() - origin, initial * points["settlement"].max())
         ends = [origin, origin + reach], [0, reach / initial]
         main = main.plus(Trace(*ends, "dashed", "initial tangent", 2))
-    if values.get("secant") == "initial":
-        return [main]
     role, level = secant_point(values)
     pressure = level if role is PRESSURE else origin + modulus * level
     return [main.plus(*corner(pressure, (pressure - origin) / modulus, "point of the secant"))]
