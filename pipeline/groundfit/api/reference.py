@@ -9,6 +9,8 @@ from pathlib import Path
 from groundfit.api.catalogue import Row, controls_of, row, sections
 from groundfit.models import FITTED, MODELS
 from groundfit.models.base.declaration import Model
+from groundfit.project.config import TEST_NAME
+from groundfit.readers.layout.given import LayoutSetting
 from groundfit.readers.options import PLACEMENT, READING_SETTINGS
 from groundfit.settings import Setting
 
@@ -35,6 +37,7 @@ def page() -> str:
     shared = [each for each, count in counts.items() if count >= _FEWEST_TO_SHARE]
     example = MODELS[FITTED[0]]
     controls = [row(each) for each in controls_of(example) if each not in _settings(example)]
+    reading = [each for each in READING_SETTINGS if not isinstance(each, LayoutSetting)]
     parts = [
         _HEAD,
         "| Model | Gives |\n|---|---|",
@@ -44,9 +47,8 @@ def page() -> str:
         "## Controls of a fit\n\nEvery fit takes these. The range is that of the model's first "
         f"column, here for `{example.name}`.\n",
         _table("Setting", [*controls, *_PER_RESULT]),
-        "## Reading a file\n",
-        # A layout has keys of its own, which the page on raw files describes.
-        _table("Setting", (row(each) for each in READING_SETTINGS if each.name != "layout")),
+        "## Reading a file\n\nA [layout](files.md#layout) has keys of its own.\n",
+        _table("Setting", map(row, [*reading, TEST_NAME])),
         "## Sensors on a rig\n\nThese keys of a `[sensors]` entry place a sensor on "
         "[a footing](footings.md#describe-the-rig).\n",
         _table("Key", map(row, PLACEMENT)),
