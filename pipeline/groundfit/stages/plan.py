@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from groundfit.errors import InputError, merged_refusals, quote, suggestion
 from groundfit.project.config import Config
@@ -13,10 +12,7 @@ from groundfit.results import ParameterSet
 from groundfit.stages.campaign import Tally, process_campaign
 from groundfit.stages.messages import Fitted
 from groundfit.stages.present import present
-from groundfit.stages.workers import Task, Workers
-
-if TYPE_CHECKING:
-    from groundfit.report.summaries import IndexEntry
+from groundfit.stages.workers import Started, Task, Workers
 
 
 @dataclass
@@ -30,7 +26,7 @@ class Build:
     fits: list[Fitted] = field(default_factory=list)
     tests: int = 0
     _parameters: dict[str, Stored] = field(default_factory=dict)
-    _index: list["IndexEntry"] = field(default_factory=list)
+    _reporting: list[Started] = field(default_factory=list)
 
     def run(self) -> None:
         survey = Survey(self.project)
@@ -48,9 +44,8 @@ class Build:
             sets = {"parameter_sets": list(self._parameters.values())}
             self.workers.run("compare", [Task("tabulate_results", "the table of results", sets)])
         if "report" in self.stages:
-            campaigns = sorted(
-                self._index, key=lambda entry: (is_example(entry["campaign"]), entry["campaign"])
-            )
+            campaigns = [entry for each in self._reporting for entry in self.workers.finish(each)]
+            campaigns.sort(key=lambda entry: (is_example(entry["campaign"]), entry["campaign"]))
             arguments = {"campaigns": campaigns, "refused": self.refused, "remarks": self.remarks}
             self.workers.run("report", [Task("report_project", "the report", arguments)])
 
@@ -85,4 +80,5 @@ class Build:
         if fitted:
             self._parameters[name] = fitted["parameters"]
             self.fits += fitted["fits"]
-            self._index += present(workers, project, name, config.about, fitted, stages)
+            if reporting := present(workers, project, name, config.about, fitted, stages):
+                self._reporting.append(reporting)
