@@ -151,3 +151,21 @@ def test_the_rule_in_the_docs_runs(monkeypatch):
     monkeypatch.setattr(screen, "RULES", rules.RULES)
     exec(page.split("```")[1].removeprefix("python"), {})
     assert doubts(fit("hyperbola", LOAD[:6], SETTLEMENT[:6])) == [("few-steps", (6,))]
+
+
+@pytest.mark.parametrize("size", ["30 mm", "3000 mm"])
+def test_a_plate_with_a_zero_too_few_or_too_many_is_doubted(size):
+    frame = pd.DataFrame({"load (kN)": LOAD / 16, "settlement (mm)": SETTLEMENT})
+    assert doubts(groundfit.fit("subgrade", frame, plate_diameter=size)[0]) == [
+        ("unlikely-size", ())
+    ]
+
+
+def test_a_wrong_year_is_blamed_although_it_falls_outside_the_stage():
+    days = 7 * np.arange(20)
+    dates = (np.datetime64("2025-10-06") + days - 365 * (days == 91)).astype(str)
+    settled = np.round(300 * -np.expm1(-days / 60))
+    frame = pd.DataFrame(
+        {"date": dates, "fill height (m)": np.minimum(days / 7, 4), "settlement (mm)": settled}
+    )
+    assert ("rows-out-of-order", (14,)) in doubts(groundfit.fit("settlement-time", frame)[0])

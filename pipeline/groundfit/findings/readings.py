@@ -7,6 +7,11 @@ from groundfit.findings.kinds import Kind
 
 _MEND = "Correct it, leave it out with the setting exclude, or if it is right set confirm."
 _MEND_ON_PAGE = 'Correct it in the file, or click it and choose "Leave out" or "Confirm".'
+_CORRECT = (
+    "Check every number on that line. Correct it, or leave it out with the setting exclude.",
+    'Check every number on that line. Correct it in the file, or click it and choose "Leave out".',
+)
+"""The remedies of a fault, which cannot be confirmed."""
 _RESET = "If so, declare a reset under [sensors] in the config."
 _RESET_ON_PAGE = 'If so, click that row and choose "Reset here".'
 _NAME_COLUMNS = "Click each column's header, and choose its role."
@@ -39,7 +44,7 @@ STRAY = Kind(
     f"Check both for a lost decimal point or exchanged digits. {_MEND}",
     f"Check it for a lost decimal point or exchanged digits. {_MEND_ON_PAGE}",
 )
-GROSS_STRAY = STRAY.at_level("faulty")
+GROSS_STRAY = STRAY.variant(STRAY.statement, *_CORRECT, level="faulty")
 OFF_PLAN = STRAY.variant(
     "The {cause} on {reading} breaks the even steps of the others, and its {effect} suits "
     "{expected}.",
@@ -135,9 +140,9 @@ LOAD_FALLS = Kind(
     FALLS.remedy,
     FALLS.on_page,
 )
-GROSSLY_FALLS, GROSSLY_JUMPS_BACK, LOAD_GROSSLY_FALLS = (
-    kind.at_level("faulty") for kind in (FALLS, JUMPS_BACK, LOAD_FALLS)
-)
+GROSSLY_FALLS = FALLS.variant(FALLS.statement, *_CORRECT, level="faulty")
+GROSSLY_JUMPS_BACK = JUMPS_BACK.at_level("faulty")
+LOAD_GROSSLY_FALLS = LOAD_FALLS.variant(LOAD_FALLS.statement, *_CORRECT, level="faulty")
 NEGATIVE = Kind(
     "negative-movement",
     "doubtful",
@@ -276,6 +281,9 @@ UNLIKELY_SIZE = Kind(
     "doubtful",
     "The {column} of {value} on line {line} is too {size} for a test on soil.",
     "Check the units in the column headings, and those of the loaded area's size.",
+)
+UNLIKELY_PLATE = UNLIKELY_SIZE.variant(
+    "The plate's size is given as {size}, which is unlikely.", "Check that size and its unit."
 )
 UNLIKELY_STIFFNESS = UNLIKELY_SIZE.variant(
     "The reading on {reading} gives a stiffness of {stiffness}, which is unlikely for any soil.",

@@ -87,6 +87,11 @@ class Evidence:
         return self.stage or self._fitted(self._readings(self.axes.causes[0], "series"))
 
     @cached_property
+    def sorted_rows(self) -> Readings | None:
+        """A series with all of its stages, whose rows the reducer has sorted."""
+        return self.time_record or self.series
+
+    @cached_property
     def table(self) -> list[Readings] | None:
         """The measured column against each of the others."""
         pairs = (self._fitted(self._readings(cause, "table")) for cause in self.axes.causes)

@@ -51,7 +51,7 @@ RULES = [
     Rule(stages.peaks_differ, ("peak-pressure-varies", "stress-differs"), ("peaks", "settings")),
     Rule(order.second_test, ("second-test",), ("load_test",), (*_SLIPS, "rows-out-of-order")),
     Rule(order.shuffled, ("rows-out-of-order",), ("load_test",), _SLIPS),
-    Rule(order.misplaced, ("rows-out-of-order",), ("series",), (*_SLIPS, "long-gap")),
+    Rule(order.misplaced, ("rows-out-of-order",), ("sorted_rows",), (*_SLIPS, "long-gap")),
     Rule(order.standstill, ("standstill",), ("load_test",), _STRAYS),
     Rule(order.sudden_stop, ("standstill",), ("series",), _STRAYS),
     Rule(

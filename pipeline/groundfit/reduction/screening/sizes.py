@@ -11,7 +11,7 @@ from groundfit.reduction.screening.readings import Label, Readings, label_of
 from groundfit.settings import Values
 from groundfit.theory import Array
 
-_STRESS = (0.5, 5e4)
+_STRESS = (0.5, 1e4)
 _LIMITS = {
     "pressure": _STRESS,
     "bearing_pressure": _STRESS,
@@ -25,8 +25,10 @@ _LIMITS = {
     "unit_weight": (3.0, 30.0),
 }
 """By role, the range of a column's greatest value, in kN, m and kPa."""
-_LIMITS_BESIDE = {"time": {"settlement": (2e-5, 20.0)}, "strain": {"pressure": (0.5, 1e4)}}
-"""Other ranges where a role is present: a fill on peat settles more, and a specimen bears less."""
+_LIMITS_BESIDE = {"time": {"settlement": (2e-5, 20.0)}}
+"""Other ranges where a role is present: a fill on peat settles more."""
+_PLATE = (0.04, 2.9)
+"""The range of a plate's size, in m. A zero too many or too few puts 300 mm outside it."""
 _PEAT, _ROCK = 500.0, 5e6
 """The range of a subgrade modulus, in kN/m³."""
 _STIFFEST_PILE = 1.5e7
@@ -40,6 +42,10 @@ def unlikely_columns(reduced: Reduced, settings: Values) -> Iterator[Finding]:
 
     The second greatest value is judged, since a single slip is no wrong unit.
     """
+    size = settings.get("plate_diameter") or settings.get("plate_width")
+    if size and not _PLATE[0] < size < _PLATE[1]:
+        yield say.UNLIKELY_PLATE(size=Label("", "m", settings["display_units"]).show(size))
+        return
     limits = dict(_LIMITS)
     for role in _LIMITS_BESIDE.keys() & reduced.units.keys():
         limits |= _LIMITS_BESIDE[role]

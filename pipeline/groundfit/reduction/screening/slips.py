@@ -24,7 +24,8 @@ _YIELD = 0.3
 """A sharp yield in a given step is this many times as common as a slip."""
 _UNEVEN_PLANS = 2.0
 """An uneven step of a driven test is this many times less likely to be a slip."""
-_FEWEST_SMOOTH, _MOST_TERMS, _ROUNDING = 5, 4, 0.001
+_FEWEST_SMOOTH, _FIRST_ERROR = 5, 0.12
+"""A plainly smooth curve has this many loads, and the first lies within this share of it."""
 
 
 class Slip(NamedTuple):
@@ -93,14 +94,15 @@ def _plainly_smooth(x: Array, y: Array) -> Mask:
     rows = is_first & (x > x[0])
     rises, moves = x[rows] - x[0] * (y[0] == 0), y[rows]
     if rises.size >= _FEWEST_SMOOTH and moves.min() > 0:
-        across = np.log(moves / rises)
+        across, allowed = np.log(moves / rises), np.full(rises.size, _LEAST_ERROR)
+        allowed[0] = _FIRST_ERROR
         # With the axes turned by 45°, a steep end is as smooth as a flat one.
-        # Against the movement alone, an error in it shows only in part, so less is allowed.
-        for along, share in ((moves * rises, 1.0), (rises, 1.0), (moves, 0.25)):
-            terms = min(rises.size // 2 + 1, _MOST_TERMS)
-            shapes = np.linalg.qr(np.vander(np.log(along / along.mean()), terms))[0]
-            misses = np.abs(across - shapes @ (shapes.T @ across))
-            if np.all(misses <= share * _LEAST_ERROR * (1 - np.sum(shapes**2, axis=1)) + _ROUNDING):
+        for along in (np.log(moves * rises), np.log(rises)):
+            terms = np.vander(along - along.mean(), min(rises.size // 2 + 1, 4), increasing=True)
+            shapes = np.linalg.qr(terms)[0]
+            misses = np.abs(across[:, None] - np.cumsum(shapes * (across @ shapes), axis=1))
+            is_near = misses <= allowed[:, None] * (1 - np.cumsum(shapes**2, axis=1))
+            if is_near.all(axis=0).any() and np.all(np.diff(along) > 0):
                 return is_first
     return np.zeros(x.size, bool)
 
