@@ -255,6 +255,11 @@ def measures(text: str, target: str) -> bool:
     return unit is not None and unit.dimension == require(target).dimension
 
 
+def are_same(text: str, other: str) -> bool:
+    """Whether two spellings, such as N/mm2 and MPa, are one unit."""
+    return measures(text, other) and math.isclose(factor(text, other), 1)
+
+
 def factor(text: str, target: str) -> float:
     """What a number in the unit `text` is multiplied by to be in `target`."""
     unit, wanted = require(respelt(text, target)), require(target)

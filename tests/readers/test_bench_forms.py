@@ -212,6 +212,8 @@ def test_a_cell_pressure_is_not_the_axial_stress(write, header, form):
     [
         "\nqu,140\ncu,70\n\n0,0\n70,70\n",
         "\nMohr circle\nCentre,70\n0,0\n20.5,49.5\n",
+        "\nMohr circle\n0,0\n70,70\n",
+        "\n0,140\n6,140\n",
         "\n\nPeak,6,140\n0,140\n6,140\n",
     ],
 )

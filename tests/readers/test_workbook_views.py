@@ -436,3 +436,19 @@ def test_a_far_cell_of_an_xls_is_named_and_not_read(write, save, far):
     reading = groundfit.read(write("a.xls", save(rows)))
     assert len(reading.frames()["a"]) == len(POINTS)
     assert "far from the table, not read: IV65009" in str(reading.warnings)
+
+
+def test_units_in_the_formats_of_rows_that_have_labels(book):
+    rows = [
+        ["remark", "pressure (kN/m2)", "settlement"],
+        *(["ok", (KPA, p), (MM, s)] for p, s in POINTS),
+    ]
+    assert fitted(book(rows))[0] == pytest.approx(80000)
+
+
+def test_an_xls_that_states_an_impossible_size(write):
+    content = as_xls([["pressure (kPa)", "settlement (mm)"], *POINTS])
+    size = struct.pack("<HHII", 0x200, 14, 0, len(POINTS) + 1)
+    assert size in content
+    content = content.replace(size, size[:-4] + struct.pack("<I", 4_000_000_000))
+    assert fitted(write("a.xls", content))[0] == pytest.approx(80000)

@@ -59,7 +59,7 @@ def without_unit_suffix(header: Header, column: pa.ChunkedArray) -> tuple[Header
         header = header._replace(unit="")  # "strain (-)" over percentages
     # A number without the unit may be in another one, unless it is zero or the header agrees.
     bare = [numeral for cell in cells if (numeral := parse_number(cell)) and numeral.value()]
-    agrees = header.unit and units.parse(header.unit) == units.parse(suffix)
+    agrees = header.unit and units.are_same(header.unit, suffix)
     if 2 * sum(map(bool, map(unit_after_number, cells))) < len(cells) and not agrees:
         return header, column
     if bare and (not agrees or suffix == "%"):

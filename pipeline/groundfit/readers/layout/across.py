@@ -66,14 +66,12 @@ def _with_whole_label(row: Row) -> Row:
     """The row without a colon after its label, and with a unit from its end in the label."""
     if not row.filled or not row.labelled:
         return row
-    cells, label, unit = (
-        list(row.cells),
-        row.lead.rstrip(":：= "),
-        unit_cell(row.cells[row.filled[-1]]),
-    )
-    ends_with_unit = row.values and row.filled[-1] > max(row.values) and is_unit(unit)
-    if ends_with_unit and unit not in ("-", '"') and split_header(label).unit in ("", unit):
-        label, cells[row.filled[-1]] = f"{split_header(label).name} ({unit})", ""
+    cells, label = list(row.cells), row.lead.rstrip(":：= ")
+    header, last = split_header(label), max(row.values, default=len(cells))
+    for column in [column for column in row.filled if column > last][:1]:
+        unit = unit_cell(cells[column])
+        if is_unit(unit) and unit not in ("-", '"') and header.unit in ("", unit):
+            label, cells[column] = f"{header.name} ({unit})", ""
     cells[row.filled[0]] = label
     return replace(row, cells=cells)
 

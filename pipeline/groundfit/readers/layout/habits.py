@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, pairwise
 
 from groundfit import units
 from groundfit.errors import quote
@@ -24,24 +24,26 @@ _DITTO = frozenset(plain(mark).replace(" ", "") for mark in merged("markers")["d
 
 def as_readings(rows: Sequence[Row]) -> list[Row]:
     """The rows with ditto marks filled in, and with cells such as "1.25 mm" taken as numbers."""
-    own_units = [_units_in(row).items() for row in rows]
-    counts = Counter(chain(*own_units))
+    own_units = {row: _units_in(row) for row in rows if row.filled}
+    counts = Counter(chain(*own_units.values()))
+    # A heading such as "40 kPa", "80 kPa" has no like row next to it.
+    with_amounts = {
+        row
+        for pair in pairwise(own_units)
+        if any(counts[each] >= _FEWEST_BEFORE for each in own_units[pair[0]] & own_units[pair[1]])
+        for row in pair
+    }
     return _without_dittos(
-        [
-            replace(row, has_amounts=True)
-            if own and min(counts[pair] for pair in own) >= _FEWEST_BEFORE
-            else row
-            for row, own in zip(rows, own_units, strict=True)
-        ]
+        [replace(row, has_amounts=True) if row in with_amounts else row for row in rows]
     )
 
 
-def _units_in(row: Row) -> dict[int, str]:
-    """The unit in each cell of a row that has no label."""
-    texts = row.where(Kind.TEXT)
-    if not texts or len(row.filled) < 2 or (row.labelled and not unit_after_number(row.lead)):
-        return {}
-    return {column: unit for column in texts if (unit := unit_after_number(row.cells[column]))}
+def _units_in(row: Row) -> set[tuple[int, str]]:
+    """Each column with its cell's unit. Facts give none, as labels stand between their values."""
+    found = {(column, unit_after_number(row.cells[column])) for column in row.where(Kind.TEXT)}
+    found = {(column, unit) for column, unit in found if unit}
+    amounts = row.values | {column for column, _ in found}
+    return found if any({*pair} <= amounts for pair in pairwise(row.filled)) else set()
 
 
 def _without_dittos(rows: Sequence[Row]) -> list[Row]:

@@ -25,10 +25,13 @@ def are_workings(
         return False
     first = run[:1] if run[0].filled[0] in table.columns else []
     labels = [row for row in (*between, *first) if row.filled and row.labelled]
-    if not labels or any(_names_part_of_test(row.lead) for row in labels):
+    if any(_names_part_of_test(row.lead) for row in labels):
         return False
+    if _strain_goes_back(table, run[0]):
+        return True
     # A title alone may be a remark, so the columns must differ too.
-    if not any(row.where(Kind.NUMBER) for row in labels) and len(columns) >= len(table.columns):
+    is_narrower = labels and len(columns) < len(table.columns)
+    if not is_narrower and not any(row.where(Kind.NUMBER) for row in labels):
         return False
     following = next((row for row in run if not row.labelled), None)
     return following is None or not _goes_on(table, following)
@@ -37,6 +40,18 @@ def are_workings(
 def _names_part_of_test(label: str) -> bool:
     is_word = any(vocabulary.is_word(group, label) for group in ("branches", "unloaded", "failure"))
     return is_word or bool(vocabulary.branch(label) or vocabulary.named_step(label))
+
+
+def _strain_goes_back(table: GrowingTable, row: Row) -> bool:
+    """A load may fall to zero between two readings, but a specimen does not regain its height."""
+    meanings = (vocabulary.meaning(header.name) for header in table.heading.headers)
+    roles = [meaning.role if meaning else "" for meaning in meanings]
+    if "strain" not in roles or not {"cycle", "time", "test"}.isdisjoint(roles):
+        return False
+    (before,), (after,) = (
+        np.abs(_numbers(each, [roles.index("strain")])) for each in (table.rows[-1], row)
+    )
+    return bool(after < _NEAR * before)
 
 
 def _goes_on(table: GrowingTable, row: Row) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from groundfit.readers.layout.given import column_letters
-from groundfit.readers.layout.headers import is_unit
+from groundfit.readers.layout.grid import unit_after_number
 
 Cell = tuple[int, int]
 """A row and a column."""
@@ -72,7 +72,7 @@ def style_of(number_format: str, is_struck: bool = False) -> Style:
 def shown_unit(text: str) -> str:
     """The unit in the text that follows a number, or nothing."""
     unit = text.strip().strip("[]").replace(" / ", "/")
-    return unit if is_unit(unit) and unit[0] not in '-"' and not unit[0].isdigit() else ""
+    return unit_after_number(f"1 {unit}")
 
 
 def address(cell: Cell) -> str:

@@ -53,7 +53,7 @@ def views(content: io.BytesIO) -> list[View]:
                 zip(rows[has_it].tolist(), columns[has_it].tolist(), strict=True)
             )
         view.stray = sparse.strays(rows, columns, len(starts))
-        if view.stray:
+        if view.stray or not sparse.fits(records.stated_area, rows.size, 1):
             far = [row << 16 | column for row, column in view.stray]
             records.blank(indices[np.isin(rows.astype(np.int64) << 16 | columns, far)], mended)
         found.append(view)
@@ -89,6 +89,13 @@ class _Records:
         for place in self.places[np.isin(self.kinds, kinds)].tolist():
             kind, size = _RECORD.unpack_from(self._stream, place)
             yield kind, self._stream[place + 4 : place + 4 + size]
+
+    @property
+    def stated_area(self) -> int:
+        ends = (
+            struct.unpack("<4xI2xH2x", data) for _, data in self.of(_DIMENSIONS) if len(data) == 14
+        )
+        return max((rows * columns for rows, columns in ends), default=0)
 
     def cells(self) -> tuple[_Numbers, _Numbers, _Numbers, _Numbers]:
         """For each filled cell: the index of its record, its row, its column and its style."""
