@@ -3,7 +3,6 @@
 import tomllib
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path
 from unittest.mock import patch
 
@@ -149,31 +148,27 @@ def _soundness(fits: list[Fit], against: str, target: str) -> Comparison:
     return Comparison("screening: tests with `sound` readings", against, result, target)
 
 
-def _case_is_good(name: str, case: dict) -> bool:
+def _fit_of_case(name: str, case: dict) -> Fit:
     (file,) = _CASES.glob(f"{name}.*")
-    with suppress(groundfit.InputError):
-        results = groundfit.fit(case["model"], file, **case.get("settings", {}))
-        return all(result.verdict == "good" for result in results)
-    return False
+    return groundfit.fit(case["model"], file, **case.get("settings", {}))[0].fit
 
 
-def _own_catches(rule: Rule, spoilt: list[Trial], cases: dict[str, dict]) -> tuple[int, int]:
+def _own_catches(
+    rule: Rule, spoilt: list[Trial], cases: list[tuple[str, dict, Fit]]
+) -> tuple[int, int]:
     """How many more slips, and how many of the mishaps, are `good` without this rule."""
-    suspects = [
-        trial
-        for trial in spoilt
-        if not trial.is_missed and {each.code for each in trial.slipped.findings} & {*rule.codes}
-    ]
+    suspects = [t for t in spoilt if _only_by(t.slipped, lambda each: each.code in rule.codes)]
+    own = [case[:2] for case in cases if _only_by(case[2], lambda each: each.code in rule.codes)]
     with patch.object(screen, "RULES", [other for other in RULES if other is not rule]):
         refitted = (fitted(trial.model, trial.frame, trial.settings) for trial in suspects)
         slips = sum(fit is not None and fit.verdict == "good" for fit in refitted)
-        return slips, sum(_case_is_good(name, case) for name, case in cases.items())
+        return slips, sum(_fit_of_case(*case).verdict == "good" for case in own)
 
 
 def each_rule_switched_off(done: list[Trial]) -> Comparison:
     groups = tomllib.loads((_CASES / "cases.toml").read_text(encoding="utf-8"))
-    cases = {f"{g}/{name}": case for g in ("mishaps", "slips") for name, case in groups[g].items()}
-    cases = {name: case for name, case in cases.items() if not _case_is_good(name, case)}
+    named = {f"{g}/{name}": case for g in ("mishaps", "slips") for name, case in groups[g].items()}
+    cases = [(name, case, _fit_of_case(name, case)) for name, case in named.items()]
     spoilt = [trial for trial in done if trial.is_spoilt]
     own = {rule.check.__name__: _own_catches(rule, spoilt, cases) for rule in RULES}
     result = "; ".join(f"`{name}` {a} + {b}" for name, (a, b) in own.items() if a + b)
