@@ -152,3 +152,14 @@ def test_a_column_takes_its_calibration_from_a_campaign_of_runs(lab):
     assert '<option value="cell">' in visit.html
     visit.must("sensor", column=0, calibration="cell").saved()
     assert lab.values("site", "k_plate")["a"] == pytest.approx(secant_modulus(), rel=0.005)
+
+
+def test_a_whole_step_is_left_out_and_used_again_from_its_point(lab):
+    visit = lab.drop("site", {"a.csv": example_files()["raw_data/example-plates/PLT 1.csv"]})
+
+    def third_point():
+        line, first = re.findall(r'data-line="(\d+)" data-first_line="(\d+)"', visit.html)[2]
+        return {"line": line, "first_line": first}
+
+    assert visit.must("exclude-step", reason="x", **third_point()).html.count('"excluded"') == 4
+    assert not visit.must("include", **third_point()).config.get("tests")

@@ -236,3 +236,16 @@ def test_a_campaigns_life(page, server, tmp_path):
     click(page, "#save")
     assert server.values("life", "k_plate") == pytest.approx({"L2": secant_modulus(9e4)}, rel=NEAR)
     assert "Changed since" in page.inner_text("#issues summary")
+
+
+def test_a_value_that_changes_unseen_tests_is_not_saved_by_the_click_that_sends_it(page, server):
+    visit = server.drop("unseen", {"a.csv": plate(), "b.csv": plate(8e4)})
+    visit.set("plate_diameter", "300 mm", owner="campaign").saved()
+    page.goto(f"{server.address}&campaign=unseen")
+    page.click("#for-all summary")
+    page.fill("#all-plate_diameter", "450 mm")
+    click(page, "#save")
+    assert page.locator("#changed b").all_inner_texts() == ["a", "b"]
+    assert "450" not in server.config("unseen")
+    click(page, "#save")
+    assert server.values("unseen", "plate_diameter") == {"a": 0.45, "b": 0.45}

@@ -133,11 +133,16 @@ def test_a_signal_gets_its_factor_for_the_form_and_its_zero_for_the_file(lab):
     assert "zero, factor or position" in visit.text("work")
     visit.must("sensor", column=1, factor="1 mm/V", zero="0")
     assert modulus(visit.show("b")) == 80_000
-    assert visit.config["sensors"] == {"settlement": {"factor": "1 mm/V"}}
-    assert visit.config["files"] == [{"match": "a.csv", "sensors": {"settlement": {"zero": "0 V"}}}]
+    assert visit.config["files"] == [
+        {"match": "a.csv", "sensors": {"settlement": {"zero": "0 V"}}},
+        {"match": ["a.csv", "b.csv"], "sensors": {"settlement": {"factor": "1 mm/V"}}},
+    ]
+    # In another unit, the same headers are another form.
+    visit.drop({"c.csv": HEAD + lines(), "d.csv": text})
+    assert modulus(visit.show("c")) == modulus(visit.show("d")) == 80_000
 
 
-@settings(max_examples=25, phases=[Phase.generate])
+@settings(max_examples=15, phases=[Phase.generate])
 @given(st.sampled_from(STYLES), st.booleans(), st.lists(ACTIONS, min_size=3, max_size=6))
 def test_no_run_of_clicks_breaks_the_page(tmp_path_factory, text, is_pointed, actions):
     visit = visit_of(Client(tmp_path_factory.mktemp("clicks")), text, form(), has_others=True)

@@ -40,7 +40,7 @@ POINTING = {
         {"do": "column", "column": 1, "name": "settlement", "value": "cm"},
     ],
 }
-STEPS = 30
+ROUNDS, STEPS = 3, 6
 
 
 def words(html):
@@ -145,9 +145,10 @@ class Session:
 @pytest.mark.parametrize(("seed", "style"), list(enumerate(CONFIGS)))
 def test_each_certificate_is_its_last_preview_and_no_unnamed_test_changes(tmp_path, seed, style):
     session = Session(Client(tmp_path), seed, CONFIGS[style])
-    moves = ["drop", "drop", "type", "type", "type", "limit", "exclude", "exclude", "undo", "save"]
-    for _ in range(STEPS):
-        getattr(session, session.random.choice(moves))()
-    session.save()
+    moves = ["drop", "drop", "type", "type", "type", "limit", "exclude", "exclude", "undo"]
+    for _ in range(ROUNDS):
+        for move in session.random.choices(moves, k=STEPS):
+            getattr(session, move)()
+        session.save()
     assert session.saves >= 2
     assert ("# kept" in session.lab.config("site")) == (style != "new")

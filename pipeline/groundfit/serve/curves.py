@@ -43,6 +43,9 @@ def _targets(curve: Curve, fit: Fit, panel: Panel, file: str) -> list[Target]:
     for row in np.flatnonzero(np.isin(x + 1j * y, np.concatenate([*drawn, []]))):
         line, reason = int(points["source_row"][row]), points["excluded"][row]
         first = int(points.get("first_row", points["source_row"])[row])
+        if reason and row and "first_row" in points:
+            # A step that is wholly left out is drawn at its last reading, and comes back whole.
+            first = min(first, int(points["source_row"][row - 1]) + 1)
         values = (units.show(v[row], a.unit, system) for v, a in ((x, panel.x), (y, panel.y)))
         label = f"Line {line}: {', '.join(values)}"
         marks = {"step": 0 < line - first < _MOST_IN_A_STEP, "doubted": line in doubted}

@@ -165,7 +165,7 @@ class Draft:
         """Set keys, or remove those whose value is None. A faulty config is refused."""
         others = {each: None for key in changes for each in _spellings(key)[1:]}
         draft = replace(self, text=edited(self.text, others | dict(changes)))
-        draft.config  # noqa: B018
+        self.stored.config(self.campaign, draft.text)
         return self if draft.text == self.text else draft
 
     def with_entry(self, **keys: object) -> "Draft":

@@ -130,9 +130,12 @@ class Runs:
         return run
 
     def _run(self, campaign: str, text: str, files: Sequence[RawFile]) -> None:
-        self.config(campaign, text)
-        self._runs[campaign] = None
-        self._runs[campaign] = DryRun(self, campaign, text, files)
+        self._runs[campaign] = None  # while it runs, so that a circle of links is seen
+        try:
+            run = DryRun(self, campaign, text, files)
+        finally:
+            del self._runs[campaign]
+        self._runs[campaign] = run
 
     def config(self, campaign: str, text: str) -> Config:
         label = config_label(campaign)

@@ -1,7 +1,8 @@
 """Which files are on one form, and where in the config that form's choices stand.
 
-A campaign's first form is described at the top of its config, and any other in a [[files]] entry
-with a list of names. An entry with one name, and no list, holds what belongs to that file alone.
+The first form's layout and columns stand at the top of the config. All else that belongs to a form
+stands in a [[files]] entry with a list of names. An entry with one name, and no list, holds what
+belongs to that file alone.
 """
 
 import glob
@@ -32,14 +33,16 @@ _MOST_EXAMPLES = 4
 def put(draft: Draft, file: RawFile, reach: Reach, keys: Key, value: object) -> Draft:
     """Set a key for a file and for those within reach. A value of None removes it."""
     scopes = draft.scopes(file.name)
-    scopes = scopes[scopes.index(_start(draft, file)) :] if keys[0] in _OF_THE_SHEET else scopes
+    is_of_sheet = keys[0] in _OF_THE_SHEET
+    scopes = scopes[scopes.index(_start(draft, file)) :] if is_of_sheet else scopes
     holders = [scope for scope in scopes if draft.at((*scope, *keys)) is not None]
     if value is None:
         return draft.changed({(*scope, *keys): None for scope in holders[-1:]})
     names = {file.name} if reach == "file" else _on_form(draft, file, reach)
+    # Any other key at the top would also reach the forms that come later.
     fitting = [
         scope
-        for scope in scopes
+        for scope in (scopes if is_of_sheet else scopes[1:])
         if _is_own(draft, scope) == (reach == "file") and _covered(draft, scope, keys) == names
     ]
     # A later entry that sets the key would override the choice, unless it is this file's alone.
@@ -193,14 +196,15 @@ def _likeness(draft: Draft, file: RawFile, example: RawFile) -> str:
 def _headers(
     draft: Draft, file: RawFile, like: RawFile, is_fixed: bool
 ) -> Iterator[tuple[object, str]]:
-    """Each header with its role. Where a layout names cells, the header's lines count too."""
+    """Each header and unit, with its role. Where a layout names cells, the header's lines count too."""
     contents = draft.parsed(file, like).contents
     for raw, typed in zip(contents.raw, contents.typed, strict=False):
         roles = {c.position: c.role for c in typed.channels} if isinstance(typed, Table) else {}
         lines = tuple(raw.extent.header) if is_fixed else ()
         for position, header in enumerate(raw.headers):
             if header.name or not raw.extent.header:
-                yield (vocabulary.fold(header.name) or position, lines), roles.get(position, "")
+                name = vocabulary.fold(header.text or header.name) or position
+                yield (name, header.unit, lines), roles.get(position, "")
 
 
 def _is_readable(draft: Draft, file: RawFile) -> bool:

@@ -50,6 +50,10 @@ class DrawnSheet(NamedTuple):
     gauges: list[ColumnView]
     """The columns that may have been reset."""
 
+    @property
+    def has_wrong_reading(self) -> bool:
+        return any(c.is_wrong and c.mark == "reading" for _, cells in self.rows for c in cells)
+
 
 def grid_of(sheet: SheetView, marks: Marks) -> DrawnSheet:
     is_across = any(table.across for table in sheet.tables)

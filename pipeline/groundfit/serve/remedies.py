@@ -49,7 +49,7 @@ class Problem(NamedTuple):
         return f"{self.text}\n{self.remedy}".strip()
 
 
-def speaks_of_the_program(text: str) -> bool:
+def _speaks_of_the_program(text: str) -> bool:
     return bool(_OF_THE_PROGRAM.search(_USERS_TEXT.sub('""', text)))
 
 
@@ -78,13 +78,10 @@ def of_refusal(error: InputError, declared: Mapping[str, Setting] = {}) -> Probl
 
 
 def of_finding(finding: Finding, declared: Mapping[str, Setting]) -> Problem:
-    statement, given = finding.statement, remedy_on_page(finding)
-    if statement == finding.text and speaks_of_the_program(statement):
-        statement, given = (*re.split(r"(?<=\.) ", statement, maxsplit=1), "")[:2]
-    remedy = on_page(given, declared)
+    remedy = on_page(remedy_on_page(finding), declared)
     labelled = (name for name, setting in declared.items() if f'"{setting.title}"' in remedy)
     settings = (*_named(finding.remedy, declared), *labelled)
-    return Problem(statement, remedy, settings, finding.lines)
+    return Problem(finding.statement, remedy, settings, finding.lines)
 
 
 def _named(text: str, declared: Mapping[str, Setting]) -> list[str]:
@@ -95,7 +92,9 @@ def on_page(remedy: str, declared: Mapping[str, Setting] = {}) -> str:
     sentences = (
         said
         for sentence in map(str.strip, _SENTENCE.findall(remedy))
-        for said in (_clicks(sentence, declared) if speaks_of_the_program(sentence) else [sentence])
+        for said in (
+            _clicks(sentence, declared) if _speaks_of_the_program(sentence) else [sentence]
+        )
     )
     return " ".join(dict.fromkeys(sentences))
 

@@ -382,7 +382,10 @@ document.addEventListener("change", ({ target }) => {
 });
 
 document.addEventListener("focusout", ({ target }) => target.matches("input[data-do]") && commit(target));
-document.addEventListener("input", ({ target }) => target.closest("#search") && search());
+document.addEventListener("input", ({ target }) => {
+  if (target.closest("#search")) search();
+  else if (target.dataset.do) byId("save").disabled = false; // a click on it sends the value first
+});
 
 const STEPS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
 document.addEventListener("keydown", (event) => {
