@@ -161,5 +161,7 @@ def test_a_whole_step_is_left_out_and_used_again_from_its_point(lab):
         line, first = re.findall(r'data-line="(\d+)" data-first_line="(\d+)"', visit.html)[2]
         return {"line": line, "first_line": first}
 
-    assert visit.must("exclude-step", reason="x", **third_point()).html.count('"excluded"') == 4
+    assert (
+        visit.must("exclude-step", reason="x", **third_point()).html.count('class="excluded"') == 4
+    )
     assert not visit.must("include", **third_point()).config.get("tests")

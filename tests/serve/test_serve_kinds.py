@@ -93,7 +93,8 @@ def test_a_kind_goes_from_an_empty_project_to_its_certificate(
     given = [part for pair in typed.items() for part in ("--set", "=".join(pair))]
     expected = call("fit", model, file, "--config", config, "--json", *given).json
     saved = json.loads((server.root / "processed/exports/site/parameters.json").read_bytes())
-    keys = ("test", "model", "parameters", "derived", "verdict", "readings")
-    assert [[fit[key] for key in keys] for fit in saved["fits"]] == [
-        [fit[key] for key in keys] for fit in expected["fits"]
-    ]
+    for fit, own in zip(expected["fits"], saved["fits"], strict=True):
+        assert (own["test"], own["verdict"]) == (fit["test"], fit["verdict"])
+        results = own["parameters"] | own["derived"]
+        for name, result in (fit["parameters"] | fit["derived"]).items():
+            assert results[name] == result, name

@@ -196,7 +196,7 @@ def _likeness(draft: Draft, file: RawFile, example: RawFile) -> str:
 def _headers(
     draft: Draft, file: RawFile, like: RawFile, is_fixed: bool
 ) -> Iterator[tuple[object, str]]:
-    """Each header and unit, with its role. Where a layout names cells, the header's lines count too."""
+    """Each header and unit, with its role. Where a layout names cells, its lines count too."""
     contents = draft.parsed(file, like).contents
     for raw, typed in zip(contents.raw, contents.typed, strict=False):
         roles = {c.position: c.role for c in typed.channels} if isinstance(typed, Table) else {}

@@ -80,7 +80,10 @@ async function follow(response) {
     const lines = (rest + piece.value).split("\n");
     rest = lines.pop();
     for (const { step, share, parts, state: left } of lines.map((line) => JSON.parse(line))) {
-      if (left) state = { ...state, ...left };
+      if (left) {
+        state = { ...state, ...left };
+        remember(); // at once, so that a reload during the run does not bring back what was saved
+      }
       if (parts) show(parts);
       if (step) byId("status").textContent = step;
       if (share) Object.assign(byId("progress"), { hidden: false, value: share[0] / (share[1] || 1) });
@@ -94,14 +97,14 @@ const run = async (fields = {}) => follow(await ask("/run", new URLSearchParams(
 
 const isKnown = (name) => all("#campaigns option").some(
   (option) => option.value.toLowerCase() === name.toLowerCase());
-const isUnsaved = () => state.tickets.length > 0 || Boolean(document.querySelector("[data-is-edited]"));
+const isUnsaved = () => state.tickets.length > 0 || Boolean(state.config && document.querySelector("[data-is-edited]"));
 
 // The browser keeps each campaign's unsaved draft for as long as this server runs.
 function remember() {
   const query = new URLSearchParams(state.campaign ? { campaign: state.campaign } : {});
   history.replaceState(null, "", `/${query.size ? "?" : ""}${query}`);
   try {
-    if (isUnsaved() || state.steps.length) localStorage[DRAFT + state.campaign] = JSON.stringify(state);
+    if (isUnsaved()) localStorage[DRAFT + state.campaign] = JSON.stringify(state);
     else localStorage.removeItem(DRAFT + state.campaign);
   } catch {
     say("The browser has no room for this draft, so a reload would lose it.");
