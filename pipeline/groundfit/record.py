@@ -16,7 +16,7 @@ FactKind = Literal[
 ]
 Tag = Literal[
     "ground", "elsewhere", "permanent", "level", "unloading", "test", "factor", "unknown unit",
-    "explained", "depth", "stroke",
+    "explained", "depth", "stroke", "clock",
 ]  # fmt: skip
 """What a header says beyond its role. `readers.columns.context` describes each."""
 TEST_FACTS = ("layer", "retest_of", "valid_until", "chainage", "easting", "northing")

@@ -122,6 +122,21 @@ def test_load_steps_one_under_another_are_separate_tests(write, header, form, st
     assert t90(write("a.csv", f"{header}\n{stacked(form, start)}")) == approx(T90, rel=0.06)
 
 
+@pytest.mark.parametrize("form", ["%H:%M:%S", "%H:%M"])
+def test_times_of_day_count_from_the_first_reading(write, form):
+    start = dt.datetime(2025, 3, 3, 9)
+    times = [t for t in MINUTES[:-1] if not t % 1]
+    rows = (f"{start + dt.timedelta(minutes=t):{form}},{settled(2, t)}\n" for t in times)
+    assert t90(write("a.csv", "Time,Dial (mm)\n" + "".join(rows))) == approx(T90[2:], rel=0.06)
+
+
+@pytest.mark.parametrize("row", [4, 6, 9])
+@pytest.mark.parametrize("factor", [0.01, 100])
+def test_one_mistyped_time_begins_no_step(write, row, factor):
+    rows = (f"{t * (factor if n == row else 1)},{settled(0, t)}\n" for n, t in enumerate(MINUTES))
+    assert len(t90(write("a.csv", "Time (min),Settlement (mm)\n" + "".join(rows)))) == 1
+
+
 def test_an_unloading_is_named_and_a_given_stage_stays_one_test(write):
     swelling = "".join(f"50,{4320 + t},{1.2 - 0.1 * t / (t + 5):.3f}\n" for t in MINUTES)
     body = stacked("{p},{total},{s}") + swelling

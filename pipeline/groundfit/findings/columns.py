@@ -136,6 +136,11 @@ ROD_EXTENDED_UNSURE = ROD_EXTENDED.variant(
     'Click "Reset here", and give the levels before and after the extension.',
     "doubtful",
 )
+FROM_FIRST_READING = Kind(
+    "from-first-reading",
+    "note",
+    "{column} holds times of day, so time is counted from its first reading.",
+)
 SHARED_TIME = Kind(
     "shared-time",
     "doubtful",

@@ -209,6 +209,11 @@ MOSTLY_OVER_RANGE = OVER_RANGE.variant(
 CLOCK_JUMPS_BACK = Kind(
     "clock-jumps-back", "note", "The clock in column {column} jumps back at line {where}."
 )
+TIME_OF_DAY = Kind(
+    "time-of-day",
+    "note",
+    "Column {column} begins at {cell}, so it is taken as the time of day, in hours and minutes.",
+)
 MINUTES_OR_HOURS = Kind(
     "minutes-or-hours",
     "doubtful",

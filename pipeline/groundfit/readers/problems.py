@@ -71,7 +71,8 @@ def _faults(table: Table, channel: Channel) -> list[InputError]:
             cause = f"{cell} is far too large or too small to be a reading."
         if index == unread[:_NAMED][-1] and unread.size > _NAMED:
             cause += f" Nor are {counted(unread.size - _NAMED, 'later cell')}."
-        remedy = "Correct the cell, or leave it empty to skip this reading."
+        remedy = "Correct the cell, or leave it empty to skip this reading. "
+        remedy += "It cannot be excluded as it stands."
         if channel.cell(index) == UNSAVED:
             cause = "the cell holds a formula whose value was not saved."
             remedy = "Open the workbook in a spreadsheet program, and save it again."

@@ -11,6 +11,7 @@ The reduction knows no language, so it gets these as a column's `tags`:
     factor        the header calls it a factor or a ratio
     unknown unit  the header has a unit that groundfit does not know
     depth         the column's condition is a depth
+    clock         times of day
     stroke        the travel of a press
     explained     a finding already says why the column is not used
 """
@@ -40,8 +41,8 @@ def in_context(column: Column, channel: Channel) -> Column:
     has_bad_cells = not channel.is_text and np.any(channel.states >= State.BAD)
     if channel.fault or has_bad_cells or channel.word == TIME_PART:
         fields["tags"] += ("explained",)
-    if channel.word == "level":
-        fields["tags"] += ("level",)
+    if channel.word in ("level", "clock"):
+        fields["tags"] += (channel.word,)
     if column.role == "settlement" and not fields["heading"]:
         fields["numbered"] = column.numbered or vocabulary.names_one_gauge(channel.header.group)
     if column.role:

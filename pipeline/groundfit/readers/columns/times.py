@@ -36,6 +36,8 @@ _SERIALS = (20000, 80000)
 _ISO_SPAN = (-70 * 365 * DAY, 230 * 365 * DAY)
 """The years 1900 to 2200. A date outside them is a slip."""
 _SAMPLE = 50
+_EARLIEST_HOUR = 6
+_TIMERS = ("elapsed", "duration")
 
 
 def read_times(
@@ -174,8 +176,12 @@ def _clocked(
         first = channel.cell(int(np.argmax(parts.matched)))
         is_marked = bool(re.search("[h時]", respelt(first)))
         in_hours = is_time_of_day or is_marked or hint.startswith("h") or parts.has("half").any()
-        fault = None
-        if is_short.any() and not (in_minutes or in_hours):
+        fault, hours = None, parts.number("hour")[parts.matched]
+        if not (in_minutes or is_time_of_day) and _is_working_day(channel, hours):
+            if is_short.any() and not in_hours:
+                findings.append(said.TIME_OF_DAY(column=quote(channel.label), cell=quote(first)))
+            channel, is_time_of_day = replace(channel, word="clock"), True
+        elif is_short.any() and not (in_minutes or in_hours):
             fault = InputError(
                 f"{quote(first)} may be hours and minutes, or minutes and seconds.",
                 'Say which in the header or under [columns], as "time (h:mm)" or "time (mm:ss)".',
@@ -186,6 +192,16 @@ def _clocked(
     if wraps and not in_minutes:
         seconds = _past_midnight(seconds, is_time_of_day)
     return timed(channel, seconds, fault)
+
+
+def _is_working_day(channel: Channel, hours: Array) -> bool:
+    """Whether times with no unit begin as a day's work does. A timer begins near zero."""
+    is_bare = (
+        not channel.unit
+        and len(channel.name.split()) == 1
+        and channel.name.casefold() not in _TIMERS
+    )
+    return bool(is_bare and hours.size and hours[0] >= _EARLIEST_HOUR and hours.max() < 24)
 
 
 def _as_typed(

@@ -170,6 +170,8 @@ def _parts(record: Record, model: Model, given: Given, settings: Values) -> list
     if model.roles[0].name != "time":
         return [record]
     stated = {*given.general, *given.specific, *(fact.key for fact in record.facts)}
-    is_split = model.one_step and not stated & {"stage_start", "stage_end"}
-    parts = stacked_tests.held_steps(record, settings) if is_split else [record]
+    parts = [record]
+    if not stated & {"stage_start", "stage_end"}:  # these are times on the file's own clock
+        record = time_records.from_first_reading(record)
+        parts = stacked_tests.held_steps(record, settings) if model.one_step else [record]
     return [time_records.with_doubts_on_shared_times(part, settings) for part in parts]

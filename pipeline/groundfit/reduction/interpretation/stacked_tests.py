@@ -81,8 +81,10 @@ def _restarts(values: Array) -> Lines:
         return starts[:0]
     runs = np.split(values[read], starts)
     is_long = min(map(len, runs)) >= _FEWEST_READINGS
-    # One mistyped count is followed by greater ones than all before it.
-    is_fresh = is_long and max(run[2] for run in runs) < min(run[-1] for run in runs)
+    # Each run begins among the first readings of all, and shares more than one with them, so a
+    # single mistyped number divides nothing.
+    is_fresh = is_long and max(run[0] for run in runs) <= min(run[2] for run in runs)
+    is_fresh = is_fresh and max(run[2] for run in runs) < min(run[-2] for run in runs)
     return read[starts] if is_fresh else starts[:0]
 
 

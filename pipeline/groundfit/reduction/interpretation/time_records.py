@@ -88,6 +88,15 @@ def _without_extension(record: Record, level: Column, clock: Column) -> Record:
     return record.changed({level: replace(level, values=level.values - np.cumsum(added))}, finding)
 
 
+def from_first_reading(record: Record) -> Record:
+    """Times of day count from the first reading, as dates do, and not from midnight."""
+    clocks = [c for c in record.with_role("time") if "clock" in c.tags and c.peak and not c.start]
+    return record.changed(
+        {clock: replace(clock, values=clock.values - np.nanmin(clock.values)) for clock in clocks},
+        *(said.FROM_FIRST_READING(column=quote(clock.header)) for clock in clocks),
+    )
+
+
 def with_doubts_on_shared_times(record: Record, settings: Values) -> Record:
     """A clock that shows only minutes gives one time to the first few readings of a step."""
     clocks, gauges = record.with_role("time"), record.with_role("settlement")
