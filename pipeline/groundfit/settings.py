@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from groundfit import units
@@ -55,13 +56,13 @@ class Setting:
         touched = self.touches(values) if callable(self.touches) else self.touches
         return touched is None or result in touched
 
-    @property
+    @cached_property
     def title(self) -> str:
         """The label, or else the name in words."""
         words = self.name.replace("_", " ")
         return self.label or words[0].upper() + words[1:]
 
-    @property
+    @cached_property
     def words(self) -> str:
         """The title as it stands inside a sentence. A person's name keeps its capital."""
         first = self.title.partition(" ")[0]

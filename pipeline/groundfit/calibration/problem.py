@@ -88,9 +88,17 @@ class Problem:
 
     def residuals(self, variables: Array) -> Array:
         """Measured less computed, weighted, as a share of the readings' size."""
-        constants = dict(zip(self.names, self.values(variables), strict=True))
+        residuals: Array = self._residuals_of(variables[None])[0]
+        return residuals
+
+    def _residuals_of(self, trials: Array) -> Array:
+        """One row for each row of variables. A law takes one set of constants at a time."""
+        computed = np.empty((len(trials), self.measured.size))
+        values = self.values(trials)
         with np.errstate(all="ignore"):
-            computed = self._function(self.points, self._known | constants)
+            for row in range(len(trials)):
+                constants = dict(zip(self.names, values[row], strict=True))
+                computed[row] = self._function(self.points, self._known | constants)
             misfit = (
                 np.log(self.measured / computed) if self.law.relative else self.measured - computed
             )
@@ -99,11 +107,9 @@ class Problem:
         return np.where(np.abs(scaled) < _FAR_OFF, scaled, _FAR_OFF)
 
     def jacobian(self, variables: Array) -> Array:
-        columns = [
-            (self.residuals(variables + step) - self.residuals(variables - step)) / (2 * _STEP)
-            for step in _STEP * np.eye(variables.size)
-        ]
-        return np.array(columns).reshape(variables.size, self.measured.size).T
+        count, steps = variables.size, _STEP * np.eye(variables.size)
+        both = self._residuals_of(np.concatenate([variables + steps, variables - steps]))
+        return ((both[:count] - both[count:]) / (2 * _STEP)).T
 
     def descend(
         self, variables: Array, bounds: tuple[Array, Array], tolerance: float, held: int = -1
@@ -118,8 +124,7 @@ class Problem:
         squares = float(residuals @ residuals)
         nudges = _STEP * np.eye(free.size)[free]
         for _ in range(_MOST_STEPS if free.any() else 0):
-            columns = [self.residuals(variables + nudge) for nudge in nudges]
-            jacobian = (np.array(columns) - residuals).T / _STEP
+            jacobian = (self._residuals_of(variables + nudges) - residuals).T / _STEP
             step = np.zeros(variables.size)
             step[free] = -np.linalg.lstsq(jacobian, residuals, rcond=1e-10)[0]
             step /= max(1.0, np.abs(step).max() / 2)

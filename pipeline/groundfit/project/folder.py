@@ -15,8 +15,12 @@ from groundfit.readers.options import ReadOptions, is_clutter
 
 
 def file_hash(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    # hashlib.file_digest clears a large buffer for each file, which takes longer than a small one.
+    hashed = hashlib.sha256()
+    with path.open("rb", buffering=0) as file:
+        while piece := file.read(1 << 16):
+            hashed.update(piece)
+    return hashed.hexdigest()
 
 
 def hash_or_blank(path: Path) -> str:

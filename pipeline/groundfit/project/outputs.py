@@ -68,16 +68,17 @@ class Workspace:
         return self.processed / stored[0]
 
     @contextmanager
-    def _partial(self, name: str) -> Iterator[Path]:
-        """A place beside the output to write it first. What is left there is removed."""
-        folder = (self.processed / name).parent
+    def _partial(self, target: Path) -> Iterator[Path]:
+        """A place beside the output to write it first. `_replace` takes it away."""
+        folder = target.parent
         if not folder.is_dir():
             folder.mkdir(parents=True, exist_ok=True)
         partial = folder / f".{os.getpid()}-{len(self.outputs)}.partial"
         try:
             yield partial
-        finally:
+        except BaseException:
             partial.unlink(missing_ok=True)
+            raise
 
     @contextmanager
     def scratch(self) -> Iterator[Path]:
@@ -91,15 +92,17 @@ class Workspace:
     @contextmanager
     def writing(self, name: str) -> Iterator[BinaryIO]:
         """For an output that is too large to hold in memory."""
-        with self._partial(name) as partial:
+        target = self.processed / name
+        with self._partial(target) as partial:
             with partial.open("wb") as file:
                 yield file
             self.outputs[name] = file_hash(partial)
-            if not has_hash(self.processed / name, self.outputs[name]):
-                self._replace(partial, name)
+            if has_hash(target, self.outputs[name]):
+                partial.unlink()
+            else:
+                self._replace(partial, target, name)
 
-    def _replace(self, partial: Path, name: str) -> None:
-        target = self.processed / name
+    def _replace(self, partial: Path, target: Path, name: str) -> None:
         if name not in (LEDGER, _LIST):
             # Noted first, so that the outputs of a run that is killed are known to the next.
             journal = self.processed / _JOURNALS.replace("*", str(os.getpid()))
@@ -110,6 +113,7 @@ class Workspace:
         except OSError as error:
             if not (_is_in_use(error) and name.startswith(_FOR_PEOPLE) and target.is_file()):
                 raise OSError(error.errno, error.strerror, str(target)) from None
+            partial.unlink()
             self.mark_out_of_date(name)
 
     def mark_out_of_date(self, name: str) -> None:
@@ -126,14 +130,14 @@ class Workspace:
 
     def write(self, name: str, content: bytes | str) -> Stored:
         content = content.encode("utf-8") if isinstance(content, str) else content
-        content_hash = hashlib.sha256(content).hexdigest()
-        if has_hash(self.processed / name, content_hash):
+        target, content_hash = self.processed / name, hashlib.sha256(content).hexdigest()
+        if has_hash(target, content_hash):
             self.outputs[name] = content_hash
             return self.stored(name)
-        with self._partial(name) as partial:
+        with self._partial(target) as partial:
             partial.write_bytes(content)
             self.outputs[name] = content_hash
-            self._replace(partial, name)
+            self._replace(partial, target, name)
         return self.stored(name)
 
     def stored(self, name: str) -> Stored:

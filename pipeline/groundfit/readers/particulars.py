@@ -83,6 +83,8 @@ def possible_dates(text: str, order: str | None = None) -> list[dt.date]:
 
 def _metres(text: str) -> float | None:
     """A chainage or a coordinate. A bare number is in metres, as surveyors write it."""
+    if not text:
+        return None
     if station := _STATION.fullmatch(plain(text)):
         return 1000 * int(station[1]) + float(station[2].replace(",", "."))
     try:

@@ -1,6 +1,7 @@
 """Typesets a law's equation, which is declared as plain text, for a browser."""
 
 import re
+from functools import lru_cache
 
 from markupsafe import Markup, escape
 
@@ -8,6 +9,7 @@ _TOKEN = re.compile(r"\d+(?:\.\d+)?|[^\W\d_]+(?:_\w+)?'?|\S")
 _SYMBOLS = {"-": "−", "*": "·"}
 
 
+@lru_cache(maxsize=256)
 def mathml(equation: str) -> Markup:
     """Understands `a / b`, `x^y`, `x_1`, `sqrt(x)` and brackets. `;` starts a new equation."""
     lines = (_row(_TOKEN.findall(line)[::-1]) for line in equation.split(";") if line.strip())

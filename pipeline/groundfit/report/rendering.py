@@ -1,7 +1,7 @@
 """Fills the pages' templates. Users' text is always escaped."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 from urllib.parse import quote
 
@@ -56,6 +56,7 @@ def render(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(**values)
 
 
+@lru_cache(maxsize=1024)
 def symbol_markup(symbol: str) -> Markup:
     """A symbol such as "E_v2/E_v1", with what follows each underscore as a subscript."""
     return Markup(re.sub(r"_([^\W_]+(?:,[^\W_]+)?)", r"<sub>\1</sub>", str(Markup.escape(symbol))))

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -39,9 +40,12 @@ class Look(NamedTuple):
 
 
 def look(trace: Trace) -> Look:
-    series = trace.series
+    return _looks(trace.series, 5.0 if np.size(trace.x) <= _CROWD else 2.0)[trace.style]
+
+
+@lru_cache(maxsize=256)
+def _looks(series: int, size: float) -> dict[str, Look]:
     colour, marker = _COLOURS[series % len(_COLOURS)], _MARKERS[series % len(_MARKERS)]
-    size = 5.0 if np.size(trace.x) <= _CROWD else 2.0
     return {
         "points": Look(colour, marker=marker, size=size),
         "hollow": Look(colour, marker=marker, size=size, hollow=True),
@@ -54,9 +58,10 @@ def look(trace: Trace) -> Look:
         "guide": Look("#6b7480", 0.8, (3, 2)),
         "band": Look(colour, fill=0.25),
         "wide band": Look(colour, fill=0.1),
-    }[trace.style]
+    }
 
 
+@lru_cache(maxsize=1024)
 def text_width(text: str) -> float:
     """In ems. Generous, because the reader's browser chooses the font."""
     return sum(_WIDTHS.get(letter, 0.64 if letter < "\u1100" else 1.0) for letter in text)

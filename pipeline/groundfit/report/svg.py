@@ -6,6 +6,7 @@ search it.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -159,12 +160,16 @@ def _legend(traces: list[Trace], top: float) -> tuple[str, float]:
         room = 38 + _FONT * text_width(trace.label)
         if x + room > _WIDTH + 10:
             x, y = 20.0, y + 17
-        style = look(trace)
-        if style.fill:
-            sample = _trace(x + np.array([0, 22, 22, 0]), y + np.array([-5, -5, 5, 5]), style)
-        else:
-            sample = _trace(x + np.array([0.0, 22]), np.array([y, y]), style._replace(marker=""))
-            sample += _trace(np.array([x + 11]), np.array([y]), style._replace(width=0))
+        sample = _sample(x, y, look(trace))
         parts.append(f'{sample}<text x="{x + 27:.0f}" y="{y + 4:.0f}">{escape(trace.label)}</text>')
         x += room
     return "".join(parts), y - top + 18 if parts else 0
+
+
+@lru_cache(maxsize=256)
+def _sample(x: float, y: float, style: Look) -> str:
+    """A legend's piece of a trace. The tests of one model mostly have the same legend."""
+    if style.fill:
+        return _trace(x + np.array([0, 22, 22, 0]), y + np.array([-5, -5, 5, 5]), style)
+    line = _trace(x + np.array([0.0, 22]), np.array([y, y]), style._replace(marker=""))
+    return line + _trace(np.array([x + 11]), np.array([y]), style._replace(width=0))

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, fields
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,8 +22,9 @@ from groundfit.stages.in_memory import Memory
 
 SCHEMA = 1
 _SMALL, _MOST_REMEMBERED = 200, 3000
-_TABLES: dict[str, pa.Table] = {}
-"""Small tables by their file's hash. Four stages read each curve, and Parquet opens slowly."""
+_RECENT: dict[str, pa.Table | Curve] = {}
+"""Small tables by their file's hash, since Parquet opens slowly. Four stages read each curve, so
+a curve takes the place of its table."""
 Store = Workspace | Memory
 """Where a task keeps its outputs: in files for a project, and in memory for loose files."""
 _ARRAYS = ("values", "written")
@@ -70,15 +72,15 @@ def write_table(workspace: Workspace, name: str, table: pa.Table) -> Stored:
 
 
 def _remember(stored: Stored, table: pa.Table) -> None:
-    if len(_TABLES) >= _MOST_REMEMBERED:
-        _TABLES.clear()
-    _TABLES[stored[1]] = table
+    if len(_RECENT) >= _MOST_REMEMBERED:
+        _RECENT.clear()
+    _RECENT[stored[1]] = table
 
 
 def _read(
     workspace: Workspace, stored: Stored, skipped: tuple[str, ...] = ()
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    if (table := _TABLES.get(stored[1])) is None:
+    if not isinstance(table := _RECENT.get(stored[1]), pa.Table):
         with pq.ParquetFile(workspace.path(stored), pre_buffer=False) as file:
             names = [name for name in file.schema_arrow.names if name not in skipped]
             table = file.read(names, use_threads=False)
@@ -174,6 +176,8 @@ def _save_curve(workspace: Workspace, name: str, curve: Curve) -> Stored:
 
 
 def _load_curve(workspace: Workspace, stored: Stored) -> Curve:
+    if isinstance(curve := _RECENT.get(stored[1]), Curve):
+        return curve
     points, about = _read(workspace, stored)
     if not about.get("members"):
         points.pop("test", None)
@@ -182,7 +186,10 @@ def _load_curve(workspace: Workspace, stored: Stored) -> Curve:
         about[key] = [kind(**each) for each in about.get(key, ())]
     about["findings"] = _loaded_findings(about.pop("notes"))
     about["links"] = {name: Linked(*link) for name, link in about["links"].items()}
-    return Curve(points=points, **about)
+    curve = Curve(points=points, **about)
+    if stored[1] in _RECENT:
+        _RECENT[stored[1]] = curve
+    return curve
 
 
 def _save_comparison(workspace: Workspace, name: str, comparison: Comparison) -> Stored:
@@ -205,18 +212,20 @@ def save(store: Store, name: str, output: Curve | Fit | ParameterSet | Compariso
     return store.write(name, f'{{\n "schema": {SCHEMA},{output.model_dump_json(indent=1)[1:]}')
 
 
+# Three tasks read each fit, and three the parameter set.
+_parsed_fit = lru_cache(_MOST_REMEMBERED // 3)(Fit.model_validate_json)
+_parsed_set = lru_cache(1)(ParameterSet.model_validate_json)
 _LOADERS: dict[type, Callable[[Workspace, Stored], Any]] = {
     Record: _load_record,
     Curve: _load_curve,
     Comparison: lambda workspace, stored: Comparison.from_columns(*_read(workspace, stored)),
-    Fit: lambda workspace, stored: Fit.model_validate_json(workspace.path(stored).read_bytes()),
-    ParameterSet: lambda workspace, stored: ParameterSet.model_validate_json(
-        workspace.path(stored).read_bytes()
-    ),
+    Fit: lambda workspace, stored: _parsed_fit(workspace.path(stored).read_bytes()),
+    ParameterSet: lambda workspace, stored: _parsed_set(workspace.path(stored).read_bytes()),
 }
 
 
 def load(store: Store, stored: Stored, kind: type[_Output]) -> _Output:
+    """Other tasks may get the same object, so it must not be changed."""
     found = store.outputs[stored[0]] if isinstance(store, Memory) else _LOADERS[kind](store, stored)
     assert isinstance(found, kind)
     return found

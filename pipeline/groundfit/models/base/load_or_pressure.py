@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import lru_cache
 
 from groundfit import units
 from groundfit.models.base.declaration import Model
@@ -17,6 +18,7 @@ def load_or_pressure(declare: Callable[[Quantity], Model], default: Quantity = P
             return on_load
         return on_pressure if SETTLEMENT.name in given or default is PRESSURE else on_load
 
+    @lru_cache(maxsize=1024)
     def is_of_load(name: str, unit: str) -> bool:
         own, other = on_load.unit(name), on_pressure.unit(name)
         return bool(own) and own != other and (not other or units.measures(unit, own))

@@ -158,7 +158,7 @@ def fit_form(
     law = _law(action, settings | recorded)
     added = points[action.name] - recorded.get(ORIGIN, 0.0)
     at_gauge = {**points, action.name: added * stress_ratio(settings)}
-    starts = hyperbola_starts(at_gauge[law.inputs[0]], at_gauge[law.response])
+    starts = solve.once(lambda: hyperbola_starts(at_gauge[law.inputs[0]], at_gauge[law.response]))
     solution = solve(law, points, dict(zip(_PAIRS[form], starts, strict=True)))
     return replace(solution, chosen={"form": form}, recorded=recorded)
 
