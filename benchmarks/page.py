@@ -1,5 +1,6 @@
 """Times the local page against `groundfit fit` on one file, both in CPU time."""
 
+import gc
 import json
 import resource
 import statistics
@@ -82,6 +83,7 @@ def _fit(file: Path) -> float:
 
 def rows() -> list[tuple[str, float, str]]:
     content = example_files()[_FILE]
+    gc.set_threshold(200_000)  # as in `groundfit serve`
     with tempfile.TemporaryDirectory() as scratch:
         (file := Path(scratch, "a.csv")).write_bytes(content)
         fit = min(_fit(file) for _ in range(3))
@@ -93,6 +95,6 @@ def rows() -> list[tuple[str, float, str]]:
             one / fit,
             "at most 0.1",
         ),
-        ("The same, for a value that is given to all 12", every / fit, "no target"),
+        ("The same, for a value that is given to all 12", every / fit, "at most 0.1"),
         ("Opening a campaign of 500 tests, over `groundfit fit`", opening / fit, "at most 0.5"),
     ]

@@ -224,3 +224,10 @@ def test_a_change_in_a_linked_campaign_is_named(lab):
     assert "From the results of plates" in visit.html
     changed = lab.open("plates", "a").set("plate_diameter", "320 mm")
     assert "t in base" in changed.text("changes")
+
+
+def test_a_value_for_all_that_is_repeated_does_not_reach_a_file_that_came_later(lab):
+    visit = lab.drop("nroth", {"a.csv": plate()}).set("plate_diameter", "300 mm", owner="dropped")
+    visit.drop({"b.csv": plate(8e4)})
+    visit.view({"do": "open"}, campaign="north", config=None)
+    assert visit.config["tests"] == {"a": {"settings": {"plate_diameter": "300 mm"}}}

@@ -217,7 +217,7 @@ def test_a_campaigns_life(page, server, tmp_path):
         page.click("text=Open the issued certificates")
     assert "Made-up Roads" in opened.value.inner_text("body")
 
-    click(page, "text=All campaigns")
+    page.click("text=All campaigns")
     page.wait_for_selector(".campaigns tr:has-text('life') >> text=Fail")
     page.click(".campaigns >> text=L2")
     page.wait_for_selector("#questions h2:has-text('L2')")
@@ -242,7 +242,7 @@ def test_a_value_that_changes_unseen_tests_is_not_saved_by_the_click_that_sends_
     visit = server.drop("unseen", {"a.csv": plate(), "b.csv": plate(8e4)})
     visit.set("plate_diameter", "300 mm", owner="campaign").saved()
     page.goto(f"{server.address}&campaign=unseen")
-    page.click("#for-all summary")
+    settled(page).click("#for-all summary")
     page.fill("#all-plate_diameter", "450 mm")
     click(page, "#save")
     assert page.locator("#changed b").all_inner_texts() == ["a", "b"]

@@ -50,6 +50,8 @@ class Action(_Sensor):
     value: str = ""
     reason: str = ""
     owner: Owner = ""
+    tests: list[str] = []
+    """The tests that were dropped when a value was given for all of them."""
     key: str = ""
     """Which of a sensor's keys `value` is for."""
     side: Literal["min", "max"] = "min"
@@ -78,6 +80,10 @@ class Click:
             if self.action.test in ("", test.name):
                 return test
         raise InputError(f"{self.file.name} has no test {quote(self.action.test)}.")
+
+    @property
+    def dropped_tests(self) -> list[Test]:
+        return [test for test in self.draft.dropped_tests if test.name in self.action.tests]
 
     @property
     def reason(self) -> str:

@@ -60,9 +60,8 @@ def draft_of(
         raise InputError("there is no file to show.", "Drop one.")
     text, base = stored_config(stored.project, campaign)
     has_moved = state.config is not None and base != state.base
-    if state.config is not None and not (
-        has_moved and may_rebase and "steps" in state.model_fields_set
-    ):
+    is_rebased = has_moved and may_rebase and "steps" in state.model_fields_set
+    if state.config is not None and not is_rebased:
         return Draft(stored, campaign, paths, state.config, state.replace), ""
 
     state.base = base
@@ -74,10 +73,12 @@ def draft_of(
         with suppress(InputError):
             draft = _applied(draft, step)
             state.steps.append(step)
-    said = "The campaign was changed elsewhere. Your choices were made again on it, so check them. "
-    lost = len(steps) - len(state.steps)
-    said = said * bool(has_moved and steps)
-    return draft, said + f"{counted(lost, 'earlier choice')} could not be made here." * bool(lost)
+    said = []
+    if has_moved and steps:
+        said.append("The campaign was changed elsewhere. Your choices were made again on it.")
+    if lost := len(steps) - len(state.steps):
+        said.append(f"{counted(lost, 'earlier choice')} could not be made here.")
+    return draft, " ".join(said)
 
 
 def after_action(draft: Draft, state: State, uploads: Uploads) -> Draft:
@@ -99,6 +100,7 @@ def after_action(draft: Draft, state: State, uploads: Uploads) -> Draft:
             "owner": action.owner or (state.reach if is_of_form else ""),
         }
         action = action.model_copy(update=shown)
+    action = values.spelt_out(draft, action)
     state.steps.append(action)
     return _applied(draft, action)
 

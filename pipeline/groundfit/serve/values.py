@@ -14,7 +14,7 @@ from groundfit.project.editing import Key
 from groundfit.project.folder import caseless
 from groundfit.reduction.grouping import lineage
 from groundfit.serve import forms
-from groundfit.serve.clicks import Click, Handlers, Owner
+from groundfit.serve.clicks import Action, Click, Handlers, Owner
 from groundfit.serve.draft import Draft
 from groundfit.serve.dry_run import Test
 from groundfit.serve.fields import FACTS, HEADING, Fields, setting_key, settings_of
@@ -29,6 +29,16 @@ def kind_owner(draft: Draft, file: str) -> Owner:
         return "file"
     is_inherited = not any(draft.at((*scope, "fit")) for scope in draft.scopes(file)[1:])
     return "campaign" if is_inherited and not draft.saved else "dropped"
+
+
+def spelt_out(draft: Draft, action: Action) -> Action:
+    """The action with what it leaves implicit, so that it means the same if it is repeated."""
+    if action.owner == "dropped":
+        return action.model_copy(update={"tests": [test.name for test in draft.dropped_tests]})
+    if action.do == "limit" and parse_number(action.value.strip()):
+        shown = (offer.unit for offer in limit_offers(draft) if offer.name == action.name)
+        return action.model_copy(update={"value": f"{action.value.strip()} {next(shown, '')}"})
+    return action
 
 
 def _kind(click: Click) -> Draft:
@@ -98,7 +108,7 @@ def _setting(click: Click) -> Draft:
         return click.put(("settings", name), value or None, own=name == TEST_NAME.name).draft
     if owner == "dropped":
         changes: dict[Key, object] = {}
-        for test in draft.dropped_tests:
+        for test in click.dropped_tests:
             fields = Fields(draft, test)
             if name in fields.declared and name not in fields.stated:
                 changes |= _given(("tests", test.name), fields.declared[name], value)
@@ -165,7 +175,7 @@ def _test_fact(click: Click) -> Draft:
     name, value = click.action.name, click.action.value.strip() or None
     is_for_all = click.action.owner == "dropped"
     changes: dict[Key, object] = {}
-    for test in click.draft.dropped_tests if is_for_all else [click.test]:
+    for test in click.dropped_tests if is_for_all else [click.test]:
         if not (is_for_all and name in Fields(click.draft, test).stated_facts):
             own = ("tests", test.name)
             changes |= {(*own, "overrule", name): None, (*own, "facts", name): value}
@@ -173,13 +183,9 @@ def _test_fact(click: Click) -> Draft:
 
 
 def _limit(click: Click) -> Draft:
-    """Set or remove one side of a limit. A bare number is in the unit that the page showed."""
+    """Set or remove one side of a limit."""
     draft, action, name = click.draft, click.action, f"accept.{click.action.name}"
-    parts, value = limit_parts(draft.at(setting_key((), name))), action.value.strip()
-    if parse_number(value):
-        offers = (offer for offer in limit_offers(draft) if offer.name == action.name)
-        value = f"{value} {next((offer.unit for offer in offers), '')}".strip()
-    parts[action.side] = value
+    parts = limit_parts(draft.at(setting_key((), name))) | {action.side: action.value.strip()}
     text = " and ".join(
         f"{LIMIT_WORDS[side]} {parts[side]}" for side in LIMIT_WORDS if parts.get(side)
     )

@@ -379,8 +379,10 @@ document.addEventListener("change", ({ target }) => {
     inTurn(() => receive(chosen));
   } else if (target.id === "campaign") inTurn(rename);
   else if (target.id === "reach") inTurn(() => redraw(null, { reach: target.value }));
-  else if (target.id === "kind") act(target, { name: target.value, owner: byId("kind-owner").value });
-  else if (target.matches("[type=file][data-do]")) act(target, { upload: target.files[0] });
+  else if (target.id === "kind") {
+    const [owner] = byId("kind-owner").selectedOptions;
+    act(target, { name: target.value, owner: owner.defaultSelected ? "" : owner.value });
+  } else if (target.matches("[type=file][data-do]")) act(target, { upload: target.files[0] });
   else if (target.matches("select[data-do]")) act(target, { value: target.value });
 });
 
