@@ -31,9 +31,9 @@ def make_project(project: Path, count: int, models: tuple[str, ...]) -> Path:
     return project
 
 
-def from_nothing(project: Path, repeats: int = 2) -> float:
+def from_nothing(project: Path, *options: str, repeats: int = 2) -> float:
     empty = partial(shutil.rmtree, project / "processed", ignore_errors=True)
-    return cost(*GROUNDFIT, "run", project, before=empty, repeats=repeats).seconds
+    return cost(*GROUNDFIT, "run", project, *options, before=empty, repeats=repeats).seconds
 
 
 def rows() -> list[tuple[str, float, str]]:
@@ -42,6 +42,7 @@ def rows() -> list[tuple[str, float, str]]:
         plain = cost(
             "-m", "benchmarks.plain", project / "raw_data/plates", Path(scratch, "out"), repeats=2
         ).seconds
+        one, two = (from_nothing(project, "--jobs", jobs) for jobs in "12")
         first = from_nothing(project)
         numbers = itertools.count(500)
         imports, unchanged, added, usage = in_turns(
@@ -57,6 +58,7 @@ def rows() -> list[tuple[str, float, str]]:
     return [
         ("500 tests from nothing: times faster than the plain script", plain / first, "at least 4"),
         ("The same, with two models for each test", plain / both, "at least 3"),
+        ("Two workers: times faster than one", one / two, "at least 1.7"),
         ("Nothing changed, over the import", unchanged / imports, "at most 0.5"),
         ("One file added, over the import", added / imports, "at most 2"),
         ("5,000 tests over 500", tenfold / first, "at most 11"),

@@ -205,9 +205,13 @@ def run(
     ] = None,
 ) -> None:
     """Bring a project's results up to date."""
-    from groundfit.stages import runner
+    from groundfit.stages import own_process, runner
 
-    summary = runner.run(directory, until=until, jobs=jobs, progress=_progress)
+    own_process.prepare()
+    try:
+        summary = runner.run(directory, until=until, jobs=jobs, progress=_progress)
+    finally:
+        own_process.reveal_pandas()
     work = ", ".join(f"{stage} {count}" for stage, count in summary.computed.items())
     _summarise(
         summary,

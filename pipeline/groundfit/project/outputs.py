@@ -5,6 +5,7 @@ The list of written files is kept apart from the ledger, so that losing one does
 
 import errno
 import hashlib
+import io
 import json
 import os
 import re
@@ -12,10 +13,10 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from groundfit.errors import InputError, listing
-from groundfit.project.folder import caseless, file_hash, readable
+from groundfit.project.folder import caseless, readable
 from groundfit.project.unfinished import MARKER, is_unfinished, output_hash
 from groundfit.readers.options import is_clutter
 
@@ -51,6 +52,18 @@ def has_hash(path: Path, expected: str) -> bool:
         return output_hash(path) == expected
     except OSError:
         return False
+
+
+class _HashingFile(io.BufferedWriter):
+    """A new file that is hashed as it is written from start to end, so it is not read again."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path.open("wb", buffering=0))
+        self.hashed = hashlib.sha256()
+
+    def write(self, content: Any) -> int:
+        self.hashed.update(content)
+        return super().write(content)
 
 
 @dataclass
@@ -94,9 +107,9 @@ class Workspace:
         """For an output that is too large to hold in memory."""
         target = self.processed / name
         with self._partial(target) as partial:
-            with partial.open("wb") as file:
+            with _HashingFile(partial) as file:
                 yield file
-            self.outputs[name] = file_hash(partial)
+            self.outputs[name] = file.hashed.hexdigest()
             if has_hash(target, self.outputs[name]):
                 partial.unlink()
             else:

@@ -16,10 +16,11 @@ from itertools import islice
 from queue import SimpleQueue
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
+from groundfit.stages import own_process
+
 if TYPE_CHECKING:
     from concurrent.futures import Future
 
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _LARGEST_BATCH = 12
 _Result = TypeVar("_Result")
 
@@ -49,7 +50,7 @@ class Crew(Generic[_Result]):
                 self._helpers,
                 initializer=_begin,
                 initargs=(self._lifeline[0], modules),
-                env=_ONE_THREAD,
+                env=own_process.ONE_THREAD,
             )
             self._pool.submit(_do_all, [])  # loky starts its processes at the first job
 
@@ -101,6 +102,7 @@ def _begin(lifeline: Any, modules: Sequence[str]) -> None:
             lifeline.recv()
         os._exit(1)
 
+    own_process.prepare()
     gc.set_threshold(200_000)  # the libraries' objects make each search for cycles slow
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=wait, daemon=True).start()

@@ -36,7 +36,10 @@ _CURVE_LISTS = {"sources": SourceFile, "overruled": Overruled, "calibrations": U
 def _array(values: Any) -> pa.Array:
     if isinstance(values, pa.Array):
         return values
-    return pa.array(values, pa.string() if values.dtype == object else None, from_pandas=True)
+    # `from_pandas` turns NaN into null. NumPy is much quicker to see that there is none.
+    may_have_gaps = values.dtype.kind != "f" or bool(np.isnan(values).any())
+    kind = pa.string() if values.dtype == object else None
+    return pa.array(values, kind, from_pandas=may_have_gaps)
 
 
 def arrow_table(
