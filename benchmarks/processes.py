@@ -8,6 +8,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 GROUNDFIT = ("-m", "groundfit")
+_ENVIRONMENT = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+"""groundfit is compiled only once, as an installed package is, and as the libraries were."""
 
 
 class Cost(NamedTuple):
@@ -22,7 +24,7 @@ def cost(*arguments: object, before: Callable[[], object] = lambda: None, repeat
         before()
         start = time.perf_counter()
         process = subprocess.Popen(
-            [sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL
+            [sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, env=_ENVIRONMENT
         )
         _, status, usage = os.wait4(process.pid, 0)
         if status:
