@@ -111,10 +111,11 @@ class Trial(NamedTuple):
         """A test that is refused gives no result, so it is not counted."""
         if self.slipped is None:
             return False
-        # Of a calibration, only the constant c1 matters: the others are near zero.
         for name in ("c1",) if self.model == "sensor" else main_results(self.sound):
-            before, after = self.sound[name].value, self.slipped[name].value
-            if before and after is not None and abs(after / before - 1) > SPOILT:
+            sound, after = self.sound[name], self.slipped[name].value
+            # Any change is a large share of a constant that cannot be told from zero.
+            is_zero = not sound.value or (sound.low or 0) < 0 < (sound.high or 0)
+            if not is_zero and after is not None and abs(after / sound.value - 1) > SPOILT:
                 return True
         return False
 

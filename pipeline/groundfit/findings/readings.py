@@ -104,6 +104,10 @@ REPEATED_LOAD = REPEATED.variant(
     "load step.",
     "Check both loads. If the load was held, leave out line {before}.",
 )
+REPEATED_CAUSE = REPEATED.variant(
+    "Line {line} repeats the {cause} of line {before}, but the {effect} grows by {moved}.",
+    "Check both against the field sheet.",
+)
 
 FALLS = Kind(
     "settlement-falls",

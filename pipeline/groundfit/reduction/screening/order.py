@@ -16,7 +16,8 @@ _FALL, _FALL_IN_FEW = 0.025, 0.1
 known, and among readings too few to show it."""
 _STANDSTILL = 0.15
 """The share of the greatest load over which a gauge may stand still."""
-_FEWEST_STILL = 3
+_FEWEST_STILL, _MOST_TYPED = 3, 200
+"""A stop lasts for the first number of intervals. A record with more than the second is a log."""
 _UNLOADED, _KEPT = 0.9, 0.002
 """Below the first share of its load, ground keeps at least the second share of its settlement."""
 _BELOW_CHORD = 0.25
@@ -59,6 +60,19 @@ def standstill(load_test: Readings) -> Iterator[Finding]:
     if steps.size > 1 and missed.max() > _STANDSTILL * load.max() and due > 2 * rising.resolution:
         lines = rising.lines[steps + 1]
         yield say.STANDSTILL(lines=lines[:50], first=rising.lines[steps[0]], **rising.names)
+
+
+def repeated_cause(series: Readings) -> Iterator[Finding]:
+    """The one time or count with two rows, and as much movement between them as in an interval."""
+    (same,), moves = np.nonzero(np.diff(series.cause) == 0), np.diff(series.effect)
+    # A stage may begin with a reading before its load and one after.
+    if same.size != 1 or same[0] == 0 or len(series) > _MOST_TYPED:
+        return
+    first = int(same[0])
+    beside = np.delete(moves, first)[first - 1 : first + 1]
+    if moves[first] > max(beside.min() / 2, series.resolution, 2 * scatter_of(series.effect)):
+        pair, moved = series.lines[first : first + 2], series.effect_label.show(moves[first])
+        yield say.REPEATED_CAUSE(lines=pair, before=pair[0], moved=moved, **series.names)
 
 
 def sudden_stop(series: Readings) -> Iterator[Finding]:

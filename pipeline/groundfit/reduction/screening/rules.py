@@ -53,6 +53,7 @@ RULES = [
     Rule(order.shuffled, ("rows-out-of-order",), ("load_test",), _SLIPS),
     Rule(order.misplaced, ("rows-out-of-order",), ("sorted_rows",), (*_SLIPS, "long-gap")),
     Rule(order.standstill, ("standstill",), ("load_test",), _STRAYS),
+    Rule(order.repeated_cause, ("repeated-reading",), ("series",), _STRAYS),
     Rule(order.sudden_stop, ("standstill",), ("series",), _STRAYS),
     Rule(
         holds.moves_in_hold, ("settlement-falls", "step-in-record"), ("holds", "load_test"), _SLIPS
