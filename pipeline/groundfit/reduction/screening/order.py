@@ -16,7 +16,7 @@ _FALL, _FALL_IN_FEW = 0.025, 0.1
 known, and among readings too few to show it."""
 _STANDSTILL = 0.15
 """The share of the greatest load over which a gauge may stand still."""
-_FEWEST_STILL, _MOST_TYPED = 3, 200
+_FEWEST_STILL, _MOST_TYPED = 2, 200
 """A stop lasts for the first number of intervals. A record with more than the second is a log."""
 _UNLOADED, _KEPT = 0.9, 0.002
 """Below the first share of its load, ground keeps at least the second share of its settlement."""
@@ -40,7 +40,8 @@ def falls_back(series: Readings) -> Iterator[Finding]:
     settlement = series.effect
     falls = np.maximum.accumulate(settlement) - settlement
     lowest, size = int(np.argmax(falls)), max(np.ptp(settlement), np.abs(settlement).max() / 2)
-    scatter = scatter_of(settlement)
+    # The readings before the fall show the scatter better, if they are enough.
+    scatter = min(scatter_of(settlement[: max(lowest - 1, 0)], 9) or np.inf, scatter_of(settlement))
     least = max(_FALL * size, NOISE * scatter) if scatter else _FALL_IN_FEW * size
     if falls[lowest] > max(least, series.resolution):
         highest = int(np.argmax(settlement[:lowest]))

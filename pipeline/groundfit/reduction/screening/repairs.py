@@ -21,6 +21,8 @@ _COPIED, _PLAIN = 40.0, 0.15
 due to change by the second share."""
 _PLANNED = 0.03
 """A planned value is kept to this share of a step."""
+_LONE_STEP = 8.0
+"""A plan that doubles a step keeps to the new size. A lone one is this many times as rare."""
 
 
 class Repairs(NamedTuple):
@@ -124,11 +126,14 @@ def of_causes(cause: Array, effect: Array, is_gauge: bool) -> Iterator[Repairs]:
         new = np.where(curve.at, planned[:, None], cause)
         yield curve.in_cause("reading", chance, read - planned, fits, new)
 
-    earlier = np.where(curve.onward, np.roll(cause, 1), cause) + curve.at * rises[:, None] / 2
-    chance = np.log(_SKIP * 2 * _PLANNED * np.abs(rises) + 1e-9)
-    halves = np.abs([np.roll(rises, 1) - rises / 2, np.roll(rises, -1) - rises / 2])
-    is_double = (halves.max(axis=0) < np.abs(rises) / 8) & (place > 0) & curve.goes_on
-    yield curve.in_cause("skip", chance, rises / 2, is_double, earlier)
+    # A skipped value leaves one step twice as long. A first step is often planned so.
+    usual = np.append(rises[1], rises[:-1])
+    later = np.where(curve.goes_on, np.roll(rises, -1), usual)
+    too_long = np.abs([rises - usual * np.where(place, 2, 3), later - usual])
+    applies = (too_long.max(axis=0) < np.abs(usual) / 4) & (curve.goes_on | (place == place[-1]))
+    earlier = np.where(curve.at, cause - usual[:, None], np.roll(cause, 1))
+    chance = np.log(_SKIP * _LONE_STEP * _PLANNED * np.abs(rises) + 1e-9)
+    yield curve.in_cause("skip", chance, usual, applies, np.where(curve.onward, earlier, cause))
     if is_gauge:
         usual = (np.append(rises[1], rises[:-1]) + np.append(rises[1:], rises[-2])) / 2
         jump = rises - usual

@@ -22,6 +22,8 @@ _FAILURE = (8.0, 0.3)
 """How much a failure that the readings seem to show is believed: alone, and beside a slip."""
 _YIELD = 0.3
 """A sharp yield in a given step is this many times as common as a slip."""
+_LEEWAY = 2.0
+"""Few plans have a lone double step, so the movement may suit a skip this much less, as a log."""
 _UNEVEN_PLANS = 2.0
 """An uneven step of a driven test is this many times less likely to be a slip."""
 _FEWEST_SMOOTH, _FIRST_ERROR = 5, 0.12
@@ -123,7 +125,8 @@ def _odds(kinds: list[Repairs], test: Scaled) -> Array:
     # The more readings a test has, the more of them are odd by chance.
     as_read = [np.log(max(test.readings, _USUAL_COUNT)), *[np.log(_YIELD)] * (count - 1)]
     chance = np.concatenate([as_read, *(each.log_chance[each.applies] for each in kinds)])
-    in_cause = np.any(plan != x, axis=1)
+    shifted = np.count_nonzero(plan != x, axis=1)
+    in_cause, is_skip = shifted > 0, shifted > 1
     if ground is DRIVEN:
         # Near its peak the load cannot check the movement, which is often read at uneven steps.
         chance, in_cause = chance - in_cause * np.log(_UNEVEN_PLANS), np.zeros_like(in_cause)
@@ -134,8 +137,8 @@ def _odds(kinds: list[Repairs], test: Scaled) -> Array:
         curves = Curves(cause, effect, is_unread, is_free | runs_on, is_bent)
         sizes = likelihood.student(np.diff(y), np.maximum(0.3 * np.abs(y[:-1]), 0.05), 1.0)
         movement = runs_on[:, 1:] @ sizes + likelihood.of_movement(curves, ground, test.rounding)
-        # An uneven plan is no slip by itself: the movement must suit the planned value better.
-        movement[in_cause & (movement < movement[0])] = -1e9
+        # An uneven plan is no slip by itself: the movement must suit the planned value too.
+        movement[in_cause & (movement < movement[0] - _LEEWAY * is_skip)] = -1e9
         planned = likelihood.of_plan(plan, marked[None]) if has_plan else 0.0
         return np.asarray(chance + movement + planned)
 
