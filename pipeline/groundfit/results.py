@@ -148,7 +148,7 @@ class Fit(_Stored):
     retest_of: str | None = None
     """The test that this one repeats."""
     superseded_by: str | None = None
-    """The test that repeats this one. A superseded test is in no pool and no joint fit."""
+    """The repeat that stands in for this test, which is then in no pool and no joint fit."""
     confirmations: list[Confirmation] = []
     overruled: list[Overruled] = []
     calibrations: list[UsedCalibration] = []
@@ -218,6 +218,11 @@ def worst_readings(fits: Iterable[Fit]) -> Soundness:
 def doubtful_tests(fits: Iterable[Fit]) -> list[str]:
     """The tests that are used although their readings are in doubt."""
     return [fit.test for fit in fits if fit.readings == "doubtful" and fit.verdict != "unusable"]
+
+
+def is_aside(fit: Fit) -> bool:
+    """Whether it is a joint fit with no limit of its own. Nobody asked for that, or waits on it."""
+    return bool(fit.members) and not fit.acceptance
 
 
 class About(TypedDict):
@@ -305,6 +310,19 @@ class Withdrawn(_Stored):
     sources: list[SourceFile] = []
 
 
+class HeldBack(_Stored):
+    """A test, or one model of it, whose results the set lacks: refused, or not issued."""
+
+    test: str
+    reason: str
+    """In words for a client."""
+    model: str | None = None
+    limits: dict[str, str] = {}
+    """The model's limits, which are therefore not assessed, by result."""
+    facts: dict[str, str] = {}
+    superseded_by: str | None = None
+
+
 class ParameterSet(_Stored):
     """What `parameters.json` and `groundfit fit --json` hold."""
 
@@ -323,6 +341,7 @@ class ParameterSet(_Stored):
     campaign_values: list[CampaignValue] = []
     not_pooled: list[NotPooled] = []
     withdrawn: list[Withdrawn] = []
+    held_back: list[HeldBack] = []
     refused: list[str] = []
 
     def to_json(self) -> str:

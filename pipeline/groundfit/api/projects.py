@@ -10,7 +10,7 @@ from types import MappingProxyType
 
 from groundfit.api.fitting import fit_with
 from groundfit.api.reading import Reading, read_loose
-from groundfit.api.replacing import carried_over
+from groundfit.api.replacing import carried_over, counted_twice
 from groundfit.api.sources import Loose
 from groundfit.archive import replaced
 from groundfit.errors import InputError, UsageError, listing, quote, refusal
@@ -105,6 +105,8 @@ def add_files(
     if draft:
         added.done[-1] = f"Drafted {config_label(campaign)}. Open it, and check what it says."
         config = checked(parse_config(draft, config_label(campaign)))
+    if config and readings:
+        added.warnings += counted_twice(Project(root), campaign, config, readings.keys())
     if config and not config.links:
         for name in readings:
             for model in config.plan(name).models:

@@ -5,9 +5,10 @@ them. A gauge's reset has only a line, so that line is corrected here.
 """
 
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from contextlib import suppress
 from dataclasses import replace
+from difflib import SequenceMatcher
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
@@ -16,7 +17,7 @@ import numpy as np
 from groundfit.api.sources import Loose
 from groundfit.curve import Curve
 from groundfit.errors import InputError, quote
-from groundfit.findings.history import MARK_LAPSED, MARK_MOVED
+from groundfit.findings.history import COUNTED_TWICE, MARK_LAPSED, MARK_MOVED
 from groundfit.models import MODELS
 from groundfit.models.base.controls import MARKS
 from groundfit.project.config import Config, Files, checked, load_config, matches, parse_config
@@ -33,6 +34,8 @@ from groundfit.stages.campaign import reduce_all
 from groundfit.stages.in_memory import Memory
 from groundfit.stages.links import with_links_resolved
 from groundfit.stages.storage import load
+
+_MOST_COMPARED, _SMALL = 40, 500_000
 
 
 def carried_over(
@@ -119,6 +122,35 @@ def _curves(project: Project, config: Config, saved: RawFile, content: Path) -> 
     items = reduce_all(memory, saved.campaign, entries, config_label(saved.campaign)).curves
     curves = (load(memory, item["curve"], Curve) for item in items)
     return [curve for curve in curves if any(each.file == saved.label for each in curve.sources)]
+
+
+def counted_twice(project: Project, campaign: str, config: Config, new: Set[str]) -> list[str]:
+    """The warnings on tests of the files `new` that the campaign seems to have already.
+
+    Only small files with the nearest names are read. A run compares all tests.
+    """
+
+    def nearness(file: RawFile) -> float:
+        return max(SequenceMatcher(None, file.name, name).ratio() for name in sample)
+
+    sample, memory, entries = sorted(new)[:_MOST_COMPARED], Memory(), []
+    files = [
+        file
+        for file in project.files
+        if file.campaign == campaign
+        and file.size < _SMALL
+        and is_data(file.path, file.name, config)
+    ]
+    for file in sorted(files, key=nearness, reverse=True)[:_MOST_COMPARED]:
+        with suppress(InputError):  # a link may have no results yet
+            own = _entries(project, config, memory, file, file.path)
+            entries += [entry._replace(tests=config.plan(file.name).tests) for entry in own]
+    register = reduce_all(memory, campaign, entries, config_label(campaign))
+    labels = {file.label for file in files if file.name in new}
+    tests = [test for each in register.reductions for test in each["identities"]]
+    doubted = (test for test in tests if COUNTED_TWICE.code not in test["confirmed"])
+    added = {test["test"] for test in doubted if test["file"] in labels}
+    return [note.text for names, note in register.counted_twice() if added.intersection(names)]
 
 
 def _entries(

@@ -15,13 +15,23 @@ from pydantic import BaseModel
 
 from groundfit.curve import Curve
 from groundfit.errors import shorten
+from groundfit.findings.history import BETWEEN_TESTS, EXCLUSION_UNUSED
 from groundfit.models.base.fit_settings import fit_settings
 from groundfit.report.analysis import Analysis
-from groundfit.report.answers import answer_names, answers_of
+from groundfit.report.answers import answer_names, answers_of, unanswered
 from groundfit.report.outcomes import outcome_of
 from groundfit.report.remarks import for_a_client
 from groundfit.report.text import setting_text, system_of
-from groundfit.results import BY_DEFAULT, FROM_READINGS, About, Fit, facts_of, worst_readings
+from groundfit.results import (
+    BY_DEFAULT,
+    FROM_READINGS,
+    About,
+    Fit,
+    HeldBack,
+    facts_of,
+    is_aside,
+    worst_readings,
+)
 
 _HEADING = {
     "laboratory": "Laboratory",
@@ -33,7 +43,7 @@ _HEADING = {
     "specification": "Specification",
     "made_up": "Made-up data",
 }
-_MARKS = {"exclude": "Readings left out", "confirm": "Doubts that were checked"}
+_MARKS = {"exclude": "the exclusion of a reading", "confirm": "the confirmation of a doubt"}
 _COMPUTED_FIGURES, _GIVEN_FIGURES = 4, 9
 """The solver's last digits differ between computers. A certificate shows three figures."""
 _SAME = 1e-5
@@ -63,6 +73,12 @@ class Basis(BaseModel):
     """Whether the test has a usable result, and an outcome if it has limits."""
     members: list[str] = []
     """The tests of a joint fit."""
+    is_aside: bool = False
+
+    @property
+    def came_to_nothing(self) -> bool:
+        """Whether it is a joint fit that nobody asked for, and that has no usable result."""
+        return self.is_aside and not self.is_assessed
 
     @property
     def soundness(self) -> str:
@@ -74,9 +90,13 @@ class Basis(BaseModel):
         return "-".join(digits[start : start + 4] for start in (0, 4, 8))
 
 
-def basis_of(analyses: Sequence[Analysis], about: About) -> Basis:
+def basis_of(analyses: Sequence[Analysis], about: About, held: Sequence[HeldBack] = ()) -> Basis:
+    """`held` has the test's models that were refused."""
     fits = [analysis.fit for analysis in analyses]
     items = dict(item for fit in fits for item in _results(fit))
+    for row in unanswered(held):
+        label = f"Outcome of {row.label[:1].lower()}{row.label[1:]}"
+        items[f"outcome refused {row.name}"] = Item(row.limit, label, row.outcome_words.lower())
     items[_READINGS] = Item(_digest(sorted(map(_readings, analyses))), "The readings", "")
     items["soundness"] = _plain("State of the readings", worst_readings(fits))
     items |= dict(item for analysis in analyses for item in _given(analysis))
@@ -88,9 +108,10 @@ def basis_of(analyses: Sequence[Analysis], about: About) -> Basis:
     return Basis(
         items=items,
         origin=_digest(sorted(set(map(_origin, fits)))),
-        is_assessed=outcome_of(fits) != "not assessed"
+        is_assessed=outcome_of(fits, held) != "not assessed"
         and any(f.verdict != "unusable" for f in fits),
         members=fits[0].members,
+        is_aside=is_aside(fits[0]),
     )
 
 
@@ -121,15 +142,27 @@ def is_same(old: Item | None, new: Item | None) -> bool:
 def _sentence(old: Item | None, new: Item | None) -> str:
     label = next(item.label for item in (new, old) if item)
     was, now = (shorten(item.text, 70) if item else "none" for item in (old, new))
+    if label in _MARKS.values():
+        if old and new:
+            return f'The reason for {label} changed from "{was}" to "{now}".'
+        said = f'("{now}") is new' if new else f'("{was}") no longer applies'
+        return f"{label.capitalize()} {said}."
     return f"{label} changed." if was == now else f"{label} changed from {was} to {now}."
 
 
 def _origin(fit: Fit) -> str:
     rows = [(source.sha256, source.first_row, source.last_row) for source in fit.sources]
-    marked = [
-        entry for name in _MARKS if name in fit.settings for entry in fit.settings[name].value
-    ]
+    marked = [entry for name in _MARKS for entry in _effective(fit, name)]
     return _digest([rows, fit.columns, [(each.get("line"), each.get("code")) for each in marked]])
+
+
+def _effective(fit: Fit, mark: str) -> list[dict[str, Any]]:
+    """The exclusions or the confirmations that did something. Others are on no certificate."""
+    entries = fit.settings[mark].value if mark in fit.settings else ()
+    if mark == "confirm":
+        return [e for e in entries if any(e["reason"] in each.reason for each in fit.confirmations)]
+    idle = {line for f in fit.findings if f.code == EXCLUSION_UNUSED.code for line in f.lines}
+    return [entry for entry in entries if entry["line"] not in idle]
 
 
 def _plain(label: str, value: object) -> Item:
@@ -153,7 +186,7 @@ def _given(analysis: Analysis) -> Iterator[tuple[str, Item]]:
     for name, used in fit.settings.items():
         if name in _MARKS:
             # Where the reading stands is part of the readings, and may move with another test.
-            if reasons := sorted({entry["reason"] for entry in used.value}):
+            if reasons := sorted({entry["reason"] for entry in _effective(fit, name)}):
                 yield f"setting {name}", Item(reasons, _MARKS[name], "; ".join(reasons))
         elif used.origin not in (BY_DEFAULT, FROM_READINGS) and name in declared:
             label, limited = declared[name].title, results.get(name.removeprefix("accept."))
@@ -175,8 +208,8 @@ def _given(analysis: Analysis) -> Iterator[tuple[str, Item]]:
 def _readings(analysis: Analysis) -> str:
     """The hash of the points, and of the kinds of remark that the certificate makes on them."""
     fit = analysis.fit
-    codes = sorted({finding.code for finding in for_a_client(fit, answer_names(fit))})
-    return _digest([_points(analysis.curve), codes])
+    codes = {finding.code for finding in for_a_client(fit, answer_names(fit))}
+    return _digest([_points(analysis.curve), sorted(codes - BETWEEN_TESTS)])
 
 
 def _points(curve: Curve) -> str:

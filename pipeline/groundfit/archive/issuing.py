@@ -1,13 +1,16 @@
 """Decides which certificates a new issue holds, their numbers, and what they replace."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from groundfit.archive.basis import Basis
 from groundfit.archive.register import Certificate, Issue, Register, Retraction, design_values
 from groundfit.errors import InputError, UsageError, listing, quote, suggestion
+from groundfit.report.answers import why_held_back
+from groundfit.report.remarks import between_tests
 from groundfit.report.standing import Standing
-from groundfit.results import ParameterSet
+from groundfit.results import HeldBack, ParameterSet, facts_of
 
 _JOINT_REASON = "The tests of this joint fit changed."
 
@@ -54,7 +57,8 @@ def planned(
         if test not in unchanged and (bases[test].is_assessed or request.tests)
     }
     fitted = {fit.test for fit in (*parameters.fits, *parameters.joint_fits)}
-    gone = [test for test in chosen if test not in fitted]
+    fitted -= {test for test, basis in bases.items() if basis.came_to_nothing and test not in due}
+    gone = [test for test in chosen if test not in fitted and test in register.in_force]
     issue = Issue(
         campaign=parameters.campaign,
         number=register.next_number,
@@ -74,6 +78,7 @@ def planned(
             "which needs a reason. Nothing was issued.",
             'Say why, with --reason "TEXT". The campaign\'s page lists what changed.',
         )
+    issue.outdated = list(_outdated(register, bases, parameters, issue))
     issue.design_values = design_values(part_issued(parameters, issue))
     return issue
 
@@ -115,14 +120,54 @@ def _retractions(
     for test in gone:
         # Beside a refusal, a test without results may only be waiting for a correction.
         if test in withdrawn or request.tests or not parameters.refused:
-            reason = withdrawn.get(test, request.reason or _JOINT_REASON)
+            is_joint = register.in_force[test].basis.members
+            reason = withdrawn.get(test, _JOINT_REASON if is_joint else request.reason)
             yield Retraction(test=test, number=register.in_force[test].number, reason=reason)
+
+
+def _outdated(
+    register: Register, bases: Mapping[str, Basis], parameters: ParameterSet, issue: Issue
+) -> Iterator[Retraction]:
+    dealt_with = {*issue.numbers, *(each.test for each in issue.retracted)}
+    reasons = {each.test: each.reason for each in parameters.held_back}
+    reasons |= {each.test: f"The test is withdrawn: {each.reason}" for each in parameters.withdrawn}
+    for test, certificate in register.in_force.items():
+        if test in dealt_with:
+            continue
+        reason = reasons.get(test, "The test has no results now.")
+        if test in bases:
+            reason = " ".join(register.standing_of(test, bases[test]).changes)
+        if reason:
+            yield Retraction(test=test, number=certificate.number, reason=reason)
+
+
+def _held_back(parameters: ParameterSet, issued: Collection[str]) -> Iterator[HeldBack]:
+    """The tests outside an issue that its reader would miss, without any of their values."""
+    others = defaultdict(list)
+    for fit in parameters.fits:
+        if fit.test not in issued:
+            others[fit.test].append(fit)
+    named = {fit.superseded_by for fit in parameters.fits if fit.test in issued}
+    for test, fits in others.items():
+        held = [each for each in parameters.held_back if each.test == test]
+        if why := why_held_back(fits, held):
+            reason = " ".join(dict.fromkeys([*why, *between_tests(fits[0])]))
+        elif test in named:
+            reason = "Its certificate is not part of this issue."
+        else:
+            continue
+        yield HeldBack(
+            test=test, reason=reason, facts=facts_of(fits), superseded_by=fits[0].superseded_by
+        )
 
 
 def part_issued(parameters: ParameterSet, issue: Issue) -> ParameterSet:
     """The parameter set without any value of a test that has no certificate in this issue."""
     tests = set(issue.numbers)
+    left_out = {fit.test for fit in parameters.fits} - tests
+    refused = [each for each in parameters.held_back if each.test not in left_out]
     kept = {
+        "held_back": [*refused, *_held_back(parameters, tests)],
         "fits": [fit for fit in parameters.fits if fit.test in tests],
         "joint_fits": [fit for fit in parameters.joint_fits if fit.test in tests],
         "campaign_values": [v for v in parameters.campaign_values if tests.issuperset(v.members)],
@@ -143,13 +188,13 @@ def cautions(
     dealt_with = {*issue.numbers, *(each.test for each in issue.retracted)}
     others = [] if request.tests else [*{**bases, **register.in_force}]
     others = [test for test in others if test not in dealt_with]
-    if held := [test for test in others if test in bases]:
+    if held := [test for test in others if test in bases and not bases[test].came_to_nothing]:
         yield (
             f"Not issued, because not assessed: {listing(held, 50)}. Each certificate says why. "
             "To issue such a test as it is, name it."
         )
-    if standing := [test for test in others if test in register.in_force]:
-        yield f"The earlier certificate still stands, but is out of date: {listing(standing, 50)}."
+    if outdated := [each.test for each in issue.outdated]:
+        yield f"The issue lists the earlier certificate as out of date: {listing(outdated, 50)}."
     if named := [test for test in new if not bases[test].is_assessed]:
         yield f"Issued, although not assessed: {listing(named, 50)}."
     if named := [test for test in new if bases[test].soundness == "doubtful"]:

@@ -33,7 +33,7 @@ class Certificate(BaseModel):
 
 
 class Retraction(BaseModel):
-    """An issued certificate that no longer holds, and that no other replaces."""
+    """An issued certificate that no longer holds, and that no other replaces yet."""
 
     test: str
     number: str
@@ -57,9 +57,20 @@ class Issue(BaseModel):
     unchanged: dict[str, str] = {}
     """The numbers of the others that the issue holds, by test."""
     retracted: list[Retraction] = []
+    outdated: list[Retraction] = []
+    """Earlier certificates whose tests have changed, and get no new one in this issue."""
     design_values: dict[str, Item] = {}
     files: dict[str, str] = {}
     """The SHA-256 of each other file in the issue's folder."""
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """What a client must know of the certificates that they were sent before."""
+        return tuple(
+            f"Certificate {each.number}, of {each.test}, is {state}: {each.reason}"
+            for state, own in (("withdrawn", self.retracted), ("out of date", self.outdated))
+            for each in own
+        )
 
     @property
     def numbers(self) -> dict[str, str]:
@@ -87,7 +98,8 @@ class Register:
                 self.in_force.pop(retraction.test, None)
 
     def standing_of(self, test: str, basis: Basis) -> Standing:
-        if (issued := self.latest.get(test)) is None:
+        issued = (self.in_force if basis.came_to_nothing else self.latest).get(test)
+        if issued is None:
             return Standing(basis.fingerprint)
         found = changes(issued.basis, basis)
         if test not in self.in_force:
@@ -102,7 +114,8 @@ class Register:
             PastIssue(issue.number, issue.date, issue.by, issue.reason, folder)
             for folder, issue in self.issues.items()
         )
-        lines = tuple(self._changes(tests, parameters)) if issues else ()
+        due = {t: s for t, s in tests.items() if s.number or not bases[t].came_to_nothing}
+        lines = tuple(self._changes(due, parameters)) if issues else ()
         return CampaignStanding(issues, lines, tests)
 
     def _changes(self, tests: Mapping[str, Standing], parameters: ParameterSet) -> Iterator[str]:
@@ -130,9 +143,10 @@ class Register:
             yield f"The design values changed, of {listing(groups)}."
 
     def has_issued(self, issue: Issue) -> bool:
-        """Whether an earlier issue holds just these certificates and design values."""
+        """Whether an earlier issue holds just these certificates, notices and design values."""
         return not issue.retracted and any(
             past.numbers == issue.numbers
+            and all(each in past.outdated for each in issue.outdated)
             and past.design_values.keys() == issue.design_values.keys()
             and all(is_same(past.design_values[k], v) for k, v in issue.design_values.items())
             for past in self.issues.values()

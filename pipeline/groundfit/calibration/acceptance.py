@@ -60,7 +60,7 @@ def _is_ruled_out(
     return any(load is not None and load >= failure.value for load in demands)
 
 
-def _between(ends: Mapping[str, float | None], unit: str, settings: Values) -> str:
+def limit_words(ends: Mapping[str, float | None], unit: str, settings: Values) -> str:
     return " and ".join(
         f"{words} {with_unit(end, unit, settings)}"
         for side, words in LIMIT_WORDS.items()
@@ -83,10 +83,10 @@ def judged(
         if name not in limits:
             continue
         output, limit = model.results[name], limits[name]
-        fields = {"limit": _between(limit, result.unit, settings)}
+        fields = {"limit": limit_words(limit, result.unit, settings)}
         if is_bound(result):
             ends = {"min": result.low, "max": result.high}
-            fields["value"] = _between(ends, result.unit, settings)
+            fields["value"] = limit_words(ends, result.unit, settings)
         elif result.value is not None:
             fields["value"] = with_unit(result.value, result.unit, settings)
         kind = kinds.FIT_UNUSABLE if verdict == "unusable" else _decision(result, limit)

@@ -58,7 +58,10 @@ def _gathered(
 
 def _curve(joint: Joint, gathered: Gathered, fits: list[Fit], unusable: list[str]) -> Curve:
     model, declared = joint.model, fit_settings(joint.model)
-    controls = [*(name for name in declared if "." in name), *joint.inherits, "display_units"]
+    # A limit on which the tests themselves are judged is theirs, and would count a failure twice.
+    theirs = {f"accept.{check.result}" for fit in fits for check in fit.acceptance}
+    controls = [name for name in declared if "." in name and name not in theirs]
+    controls += [*joint.inherits, "display_units"]
     with_controls = [
         member._replace(values=fit.values)
         for member, fit in zip(gathered.members, fits, strict=True)

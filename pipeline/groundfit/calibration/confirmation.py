@@ -5,16 +5,25 @@ from dataclasses import replace
 from typing import Any
 
 from groundfit.findings import Finding
-from groundfit.findings.history import CANNOT_BE_CONFIRMED, CONFIRMATION_UNUSED, CONFIRMED
+from groundfit.findings.history import (
+    CANNOT_BE_CONFIRMED,
+    CONFIRMATION_UNUSED,
+    CONFIRMED,
+    COUNTED_TWICE,
+    REPEAT_DIFFERS,
+)
 from groundfit.results import Confirmation
 from groundfit.settings import Values
 
 Entry = Mapping[str, Any]
+_OF_THE_RECORD = (COUNTED_TWICE.code, REPEAT_DIFFERS.code)
+"""Doubts about which test this is. They are notes, since its readings may be sound."""
 
 
 def can_be_confirmed(finding: Finding) -> bool:
     """A doubt can, and so can a fit's caution about a reading. A fault must be corrected."""
-    return finding.level == "doubtful" or (finding.level == "caution" and bool(finding.lines))
+    is_of_a_reading = finding.level == "caution" and bool(finding.lines)
+    return finding.level == "doubtful" or is_of_a_reading or finding.code in _OF_THE_RECORD
 
 
 def confirmed(
@@ -34,9 +43,10 @@ def confirmed(
             finding = replace(note, code=finding.code, lines=finding.lines, results=finding.results)
         answered.append(finding)
     for entry in entries:
-        named = [each for each in findings if each.level != "note" and _names(entry, each)]
+        named = [each for each in findings if _names(entry, each)]
         if not any(map(can_be_confirmed, named)):
-            kind = CANNOT_BE_CONFIRMED if named else CONFIRMATION_UNUSED
+            is_grave = any(each.level != "note" for each in named)
+            kind = CANNOT_BE_CONFIRMED if is_grave else CONFIRMATION_UNUSED
             answered.append(kind(subject=entry.get("code") or f"line {entry['line']}"))
     return answered, confirmations
 

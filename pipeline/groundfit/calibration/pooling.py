@@ -10,6 +10,8 @@ from groundfit.calibration.budget import shared_parts
 from groundfit.calibration.groups import Facts, grouped, shown
 from groundfit.errors import listing, quote
 from groundfit.findings import Finding
+from groundfit.findings.history import BETWEEN_TESTS
+from groundfit.models.base.declaration import Output
 from groundfit.models.base.instruments import GAUGE_ACCURACY, LOAD_ACCURACY
 from groundfit.models.base.roles import (
     LOAD_STEP_RIG,
@@ -29,7 +31,7 @@ from groundfit.results import (
     main_results,
     model_of,
 )
-from groundfit.settings import Setting
+from groundfit.settings import Setting, with_unit
 from groundfit.theory import Array
 
 _PLATE_SIZE = {PLATE_DIAMETER.name, PLATE_WIDTH.name, PLATE_LENGTH.name}
@@ -41,6 +43,8 @@ _GREATEST_LOG = 700.0
 _ONE_SIDED = 1.645 / 1.96
 """A one-sided 95 % limit over the two-sided one, for an instrument's error."""
 _FEWEST_FOR_OUTLIERS = 4
+_FAR = 2.0
+"""A design value that is this many times more or less than every test says nothing of them."""
 _WEAKEST_FIRST: tuple[Basis, ...] = ("correlated", "extrapolated", "fitted", "measured")
 
 Obstacle = tuple[str | None, list[str], str]
@@ -124,10 +128,12 @@ def _differences(name: str, fits: list[Fit]) -> Iterator[Obstacle]:
     for setting in {
         s.name: s for model in models for s in model.settings if s.name not in free
     }.values():
-        odd = _odd_ones({fit.test: _condition(fit, setting) for fit in fits})
-        if odd and any(setting.can_change(name, fit.values) for fit in fits):
+        if not _odd_ones({fit.test: _condition(fit, setting) for fit in fits}):
+            continue
+        touched = [fit for fit in fits if setting.can_change(name, fit.values)]
+        if touched and (odd := _odd_ones({f.test: _condition(f, setting) for f in touched})):
             other, usual = (
-                next(f for f in fits if (f.test in odd) == side) for side in (True, False)
+                next(f for f in touched if (f.test in odd) == side) for side in (True, False)
             )
             theirs, ours = (shown(fit, setting.name) or "not given" for fit in (other, usual))
             more = f" It also differs in {listing(map(quote, odd[1:]), 4)}." if odd[1:] else ""
@@ -157,12 +163,18 @@ def _pool(
     values = np.array([result.value for result in entries.values()], float)
     errors = np.array([result.stderr or 0.0 for result in entries.values()])
     bases = {result.basis for result in entries.values()}
+    tested = values.tolist()
     is_log = declared.sign == "positive" and bool(np.all(values > 0))
     if is_log:
         values, errors = np.log(values), errors / values
 
+    least = min(-math.inf if declared.sign == "any" else 0.0, *tested)
+    most = max(declared.at_most, *tested)
+
     def from_scale(value: float) -> float:
-        return math.exp(min(max(value, -_GREATEST_LOG), _GREATEST_LOG)) if is_log else value
+        """The value in the result's unit, and within what is possible."""
+        value = math.exp(min(max(value, -_GREATEST_LOG), _GREATEST_LOG)) if is_log else value
+        return min(max(value, least), most)
 
     count, mean, deviation = values.size, float(values.mean()), float(values.std(ddof=1))
     within = float(np.sqrt(np.mean(errors**2)))
@@ -181,6 +193,8 @@ def _pool(
     has_lower_bound = any(r.high is None and r.low == r.value for r in entries.values())
     apart = [kept[index].test for index in _outliers(values, within)]
     left_out = [fit.test for fit in fits if fit.test not in entries]
+    design = cautious(stderr)
+    doubts = _against_the_tests(declared, design, tested, kept)
     return CampaignValue(
         model=kept[0].model,
         result=name,
@@ -198,14 +212,40 @@ def _pool(
         scatter_between=math.sqrt(max(deviation**2 - within**2, 0.0)),
         scatter_within=within,
         cautious_side="high" if is_high else "low",
-        design_mean=cautious(stderr),
+        design_mean=design,
         design_fractile=cautious(deviation * math.sqrt(1 + 1 / count)),
         apart=apart,
         left_out=left_out,
         group=group,
         members=list(entries),
-        warnings=list(_warnings(name, kept, left_out, apart, unstated)),
+        warnings=[*doubts, *_warnings(name, kept, left_out, apart, unstated)],
     )
+
+
+def _against_the_tests(
+    declared: Output, design: float, tested: list[float], fits: list[Fit]
+) -> Iterator[str]:
+    """The bound of a mean is a matter of statistics, and may contradict what the tests showed."""
+    unit = fits[0][declared.name].unit
+
+    def amount(value: float) -> str:
+        return with_unit(value, unit, fits[0].values)
+
+    low, high = min(tested), max(tested)
+    if low > 0 and not low / _FAR <= design <= high * _FAR:
+        yield (
+            "The tests are too few, or differ too much, for a useful design value: it lies far "
+            f"outside their values, of {amount(low)} to {amount(high)}."
+        )
+    if not declared.is_capacity:
+        return
+    failures = {f.test: f.failure.value for f in fits if f.failure and f.failure.unit == unit}
+    if below := [test for test, load in failures.items() if load * (1 + 1e-9) < design]:
+        yield f"The design value is more than the ground carried in {listing(below)}."
+    ranges = [fit.valid_range[model_of(fit).roles[0].name] for fit in fits]
+    carried = min(each.high if each.unit == unit else 0.0 for each in ranges)
+    if declared.is_ultimate and design < carried:
+        yield f"The design value is less than {amount(carried)}, which all these tests reached."
 
 
 def _warnings(
@@ -219,6 +259,9 @@ def _warnings(
         yield f"The readings of {listing(doubted)} are doubtful."
     if unstated:
         yield f"These tests state no {listing(key.replace('_', ' ') for key in unstated)}."
+    # A doubt that someone has confirmed has lost its remedy.
+    findings = (finding for fit in kept for finding in fit.findings if finding.remedy)
+    yield from dict.fromkeys(each.statement for each in findings if each.code in BETWEEN_TESTS)
     cautions: dict[str, dict[str, Finding]] = defaultdict(dict)
     for fit in kept:
         for finding in fit.cautions(name):

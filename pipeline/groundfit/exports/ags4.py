@@ -201,6 +201,8 @@ def ags4_text(
     if others := [test for test in fits if test not in keys]:
         remarks.append(f"Left out, as they are not plate tests of known size: {listing(others)}.")
     remarks += [f"{each.test} is withdrawn: {each.reason}" for each in parameters.withdrawn]
+    held = (each for each in parameters.held_back if each.test not in fits)
+    remarks += dict.fromkeys(f"{each.test} is held back. {each.reason}" for each in held)
     transfer = transfer.model_copy(update={"date": day or last or _NO_DATE})
     headings = dict(_GROUPS)
     if transfer.date == _NO_DATE:
@@ -289,6 +291,12 @@ def _cycles(
             for name in names & values.keys()
             for field in FIELDS[name]
         }
+        remarks += [
+            f"{heading} is empty: the test shows only that it is at least {scale * least:.1f}."
+            for name in sorted(names - values.keys())
+            if (least := fit[name].low) is not None
+            for heading, _, scale in FIELDS[name][:1]
+        ]
         remarks += [*explanations(values), *doubts(fit, for_client=True)]
     day = _date(facts.get("date", ""))
     place = particulars({name: facts[name] for name in _OF_PLACE if name in facts})

@@ -93,7 +93,7 @@ def _lead(row: SummaryRow) -> list[Cell]:
 
 def _outcome(row: SummaryRow, words: str) -> str:
     """A superseded test does not count, so a filter on "Fail" must not find it."""
-    return words if row.status == "current" else row.status.capitalize()
+    return words if row.status in ("current", "joint fit") else row.status.capitalize()
 
 
 def _sizes(rows: Sequence[SummaryRow]) -> dict[str, float]:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from groundfit.errors import listing
 from groundfit.findings import Finding
 from groundfit.report.outcomes import state_of, why_not_assessed
-from groundfit.report.remarks import confirmed_doubts, history_of
+from groundfit.report.remarks import between_tests, confirmed_doubts, history_of
 from groundfit.results import CampaignValue, Fit
 
 MADE_UP = "MADE-UP DATA: no real ground was tested. Not for design."
@@ -33,6 +33,7 @@ def doubts(fit: Fit, names: Collection[str] | None = None, for_client: bool = Fa
     ]
     return [
         *history_of(fit),
+        *between_tests(fit),
         *(f"Caution: {reason}" for reason in _reasons(fit, for_client)),
         *(f"Caution on {listing(each.results)}: {_said(each, for_client)}" for each in beside),
         *_limits(fit, for_client),

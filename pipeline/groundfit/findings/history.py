@@ -8,6 +8,8 @@ CONFIRMATION_UNUSED = Kind(
     "confirmation-unused",
     "note",
     "The confirmation of {subject} has no effect: this fit has no such doubt.",
+    "Give the line or the code of a doubt that the test's page shows, or remove the entry.",
+    "Remove it.",
 )
 CANNOT_BE_CONFIRMED = CONFIRMATION_UNUSED.variant(
     "The confirmation of {subject} has no effect: only a doubt about the readings can be confirmed."
@@ -53,3 +55,27 @@ REPEATS_NO_TEST = Kind(
     'Give the name of the earlier test as retest_of under [tests."NAME"].',
     'Choose the earlier test under "Repeat of".',
 )
+REPEAT_PENDING = Kind(
+    "retest-pending",
+    "note",
+    "{repeat} repeats {original}, but {why}. So {original} is not superseded, and still counts.",
+    "Correct the repeat, or make another.",
+)
+REPEAT_DIFFERS = Kind(
+    "retest-differs",
+    "note",
+    "{repeat} is given as a repeat of {original}, but {differences}.",
+    'Check retest_of. If it is right, write confirm = "retest-differs: REASON" for the repeat.',
+    'Check the earlier test under "Repeat of".',
+)
+COUNTED_TWICE = Kind(
+    "counted-twice",
+    "note",
+    "{tests} may be one test that is counted more than once: {why}.",
+    "Put a correction in the earlier file's place with groundfit add --replace, or set withdrawn "
+    'or retest_of under [tests."NAME"]. If they are different tests, write confirm = '
+    '"counted-twice: REASON" for one.',
+    'Use "Replace file" for a correction, or else "Withdraw" or "Repeat of".',
+)
+BETWEEN_TESTS = frozenset(kind.code for kind in (REPEAT_PENDING, REPEAT_DIFFERS, COUNTED_TWICE))
+"""These come and go with other tests, so they are no part of a certificate's fingerprint."""

@@ -62,8 +62,14 @@ SHORT_OF_WORKING_LOAD = _no_value(
     "No value for {result}: the test stopped at {greatest}, short of {working}.", "Load further."
 )
 NOT_UNLOADED = _no_value(
-    "No value for {result}: the test was not unloaded after its greatest settlement.",
+    "No value for {result}: no reading that is used shows an unloading after the greatest "
+    "settlement.",
     "Record the unloading.",
+)
+PARTLY_UNLOADED = _no_value(
+    "No value for {result}: in the readings that are used, the unloading goes down only to "
+    "{least}.",
+    "Record a reading without load.",
 )
 
 _LINE_FROM = (

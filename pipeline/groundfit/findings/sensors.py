@@ -30,6 +30,8 @@ TEST_NOT_DATED = CALIBRATION_NOT_VALID.variant(
 )
 VALIDITY_NOT_UNDERSTOOD = CALIBRATION_NOT_VALID.variant(
     "The calibration of {column} has {text}, which is not one certain date.",
+    "Set date_order in the config of the sensor's campaign, or write that date in the run's file "
+    "with its year first, as in 2026-03-31.",
     "Write that date in the run's file with its year first, as in 2026-03-31.",
 )
 CALIBRATION_ERROR = Kind(

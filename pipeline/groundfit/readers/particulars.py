@@ -16,7 +16,12 @@ from groundfit.settings import split_quantity
 
 _STATION = re.compile(r"(?i)(?:ch\.?|km|pk|[a-z]?k)? ?(\d+) ?\+ ?(\d{3}(?:[.,]\d+)?)(?: ?m)?")
 """Kilometres and metres, as in 1+250. With two digits after the sign it may count feet."""
-_DATES = {"date", "calibration_date", "valid_until"}
+_BESIDE_THE_LINE = re.compile(
+    r"(?i)[ ,;/(]+(?:o/?s |offset )?(?:[-+]?[\d.]+ ?m? ?)?"
+    r"(?:[lr]hs|[lr]t?|c/?l|[nsew]b|left|right|cent(?:re|er)|lane)\b.*"
+)
+"""What follows a chainage to say where across the road, as in 1+350 LHS."""
+DATES = {"date", "calibration_date", "valid_until"}
 _ORDERS = {"dmy": (2, 1, 0), "mdy": (2, 0, 1), "ymd": (0, 1, 2)}
 """Where the year, the month and the day stand."""
 
@@ -50,7 +55,7 @@ def date_of(text: str, order: str | None = None) -> dt.date | None:
 def with_dates_settled(facts: Mapping[str, str], order: str | None) -> dict[str, str]:
     """A date that only `order` makes certain is respelt, since the results do not carry that."""
     settled = dict(facts)
-    for key in facts.keys() & _DATES if order else ():
+    for key in facts.keys() & DATES if order else ():
         if (day := date_of(facts[key], order)) and day != date_of(facts[key]):
             settled[key] = day.isoformat()
     return settled
@@ -85,6 +90,7 @@ def _metres(text: str) -> float | None:
     """A chainage or a coordinate. A bare number is in metres, as surveyors write it."""
     if not text:
         return None
+    text = _BESIDE_THE_LINE.sub("", text[:100])
     if station := _STATION.fullmatch(plain(text)):
         return 1000 * int(station[1]) + float(station[2].replace(",", "."))
     try:

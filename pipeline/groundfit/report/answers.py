@@ -1,16 +1,24 @@
 """What a test answers: its main results and those with a limit, as a client reads them."""
 
 import datetime as dt
+from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
 from groundfit import units
+from groundfit.findings.fits import CAPPED_AT_FAILURE, RAISED_TO_CARRIED
+from groundfit.models import find_model
 from groundfit.models.base.controls import LIMIT_WORDS
 from groundfit.models.base.solution import Estimate, has_value_or_bound
-from groundfit.report.outcomes import WORDS, State, state_of
+from groundfit.report.outcomes import WORDS, State, outcome_of, state_of, why_not_assessed
 from groundfit.report.text import Shown, setting_text, shown, system_of
-from groundfit.results import Check, Fit, main_results, model_of
+from groundfit.results import Check, Fit, HeldBack, main_results, model_of
 
 _FIGURES, _MOST_FIGURES = 3, 6
+_REPLACED = {
+    CAPPED_AT_FAILURE.code: "capped at the failure",
+    RAISED_TO_CARRIED.code: "raised to what was carried",
+}
+"""The basis of a fitted value whose place a measured load has taken."""
 
 
 class Answer(NamedTuple):
@@ -66,6 +74,9 @@ def answer(fit: Fit, name: str) -> Answer:
     output, estimate, system = model_of(fit).results[name], fit[name], system_of(fit)
     check = next((check for check in fit.acceptance if check.result == name), None)
     read_at = (_where(fit, each) for each in output.read_at if each in fit.settings)
+    replaced = (
+        _REPLACED[f.code] for f in fit.findings if f.code in _REPLACED and name in f.results
+    )
     return Answer(
         name,
         output.title,
@@ -73,12 +84,58 @@ def answer(fit: Fit, name: str) -> Answer:
         output.symbol,
         estimate,
         _rounded(estimate, check, system),
-        estimate.basis or "",
+        next(replaced, estimate.basis or ""),
         check,
         limit_text(check, system) if check else "",
         state_of(check) if check else "",
         fit.verdict == "unusable" and has_value_or_bound(estimate),
     )
+
+
+def unanswered(held: Iterable[HeldBack]) -> list[Answer]:
+    """A row for each limit of a model that was refused."""
+    outputs = (
+        (find_model(each.model).results[name], limit)
+        for each in held
+        for name, limit in each.limits.items()
+        if each.model
+    )
+    return [
+        Answer(
+            name=output.name,
+            title=output.title,
+            read_at="",
+            symbol=output.symbol,
+            estimate=Estimate(None, output.unit),
+            text=shown(Estimate(None, output.unit)),
+            basis="",
+            check=None,
+            limit=limit,
+            outcome="not assessed",
+            is_void=False,
+        )
+        for output, limit in outputs
+    ]
+
+
+def why_unanswered(held: Iterable[HeldBack]) -> list[str]:
+    return [
+        f"{row.title} is not assessed against its limit of {row.limit}. {each.reason}"
+        for each in held
+        for row in unanswered([each])
+    ]
+
+
+def why_held_back(fits: Sequence[Fit], held: Sequence[HeldBack]) -> list[str]:
+    """Why a test is not assessed, or has no usable result. Empty if neither is so."""
+    if outcome_of(fits, held) == "not assessed":
+        open_limits = ((fit, c.result) for fit in fits for c in fit.acceptance if not c.assessed)
+        findings = (finding for each in open_limits for finding in why_not_assessed(*each))
+        return [*why_unanswered(held), *(finding.statement for finding in findings)]
+    if any(fit.verdict != "unusable" for fit in fits):
+        return []
+    causes = (f.statement for fit in fits for f in fit.findings if f.verdict == "unusable")
+    return ["It has no usable result.", *causes]
 
 
 def _where(fit: Fit, setting: str) -> str:

@@ -17,14 +17,22 @@ from groundfit.models.base.declaration import Model
 from groundfit.models.base.fit_settings import fit_settings
 from groundfit.models.base.roles import TIME
 from groundfit.report.analysis import Analysis
-from groundfit.report.answers import Answer, answer_names, answers_of, last_time, moment_of
-from groundfit.report.details import details_of
+from groundfit.report.answers import (
+    Answer,
+    answer_names,
+    answers_of,
+    last_time,
+    moment_of,
+    unanswered,
+    why_unanswered,
+)
+from groundfit.report.details import details_of, fact_text
 from groundfit.report.outcomes import outcome_of
 from groundfit.report.remarks import for_a_client, history_of
 from groundfit.report.rendering import render
 from groundfit.report.standing import CampaignStanding, Standing
 from groundfit.report.steps import cycles_table, steps_table
-from groundfit.results import About, Fit, Withdrawn, facts_of, sources_of, worst_readings
+from groundfit.results import About, Fit, HeldBack, Withdrawn, facts_of, sources_of, worst_readings
 
 _ON_EVERY_SHEET = {"location": "Location", "date": "Date of test", "depth": "Depth"}
 _HEADING = ("laboratory", "address", "logo", "customer", "title", "job", "issued", "made_up")
@@ -33,30 +41,37 @@ _NEVER_ISSUED = CampaignStanding()
 
 
 def certificate(
-    campaign: str, about: About, analyses: Sequence[Analysis], anchor: str, figure: Markup
+    campaign: str,
+    about: About,
+    analyses: Sequence[Analysis],
+    anchor: str,
+    figure: Markup,
+    held: Sequence[HeldBack] = (),
 ) -> str:
     """One test's part for `certificates_page`. `figure` is the curve of its leading analysis.
 
+    `held` has the test's models that were refused.
     The part does not depend on what was issued, so an issue draws no test again.
     """
     lead, fits = analyses[leading(analyses)], [analysis.fit for analysis in analyses]
-    answers = _answers(fits)
+    answers = [*unanswered(held), *_answers(fits)]
     findings = [finding for fit in fits for finding in for_a_client(fit, answer_names(fit))]
     facts = {"date": _period(lead)} | facts_of(fits)
+    remarks = [*why_unanswered(held), *(finding.statement for finding in findings)]
     body = render(
         "certificate.html",
         answers=answers,
-        outcome=outcome_of(fits),
+        outcome=outcome_of(fits, held),
         rule=list(_decision_rule(answers, {finding.code for finding in findings})),
         specification=about["specification"],
         readings=worst_readings(fits),
         figure=figure,
-        steps=steps_table(lead.curve, lead.fit),
+        steps=steps_table(lead.curve, lead.fit, any(each.lines for each in findings)),
         cycles=cycles_table(lead.curve, lead.fit),
         details=details_of(fits, about["equipment"], _ON_EVERY_SHEET),
         methods={each.fit.method: _equation(each) for each in analyses},
         members=[_in_words(test, lead.curve.model) for test in lead.fit.members],
-        remarks=list(dict.fromkeys(finding.statement for finding in findings)),
+        remarks=list(dict.fromkeys(remarks)),
     )
     part = {
         "test": lead.fit.test,
@@ -66,7 +81,9 @@ def certificate(
         "item": _in_words(lead.fit.test, lead.curve.model),
         "reference": about["job"] or campaign,
         "history": history_of(lead.fit),
-        "sheet": {label: facts.get(name, "") for name, label in _ON_EVERY_SHEET.items()},
+        "sheet": {
+            label: fact_text(name, facts.get(name, "")) for name, label in _ON_EVERY_SHEET.items()
+        },
         "sources": [source.model_dump() for source in sources_of(fits)],
         "body": body,
     }
@@ -89,6 +106,7 @@ def certificates_page(
         campaign=campaign,
         sheets=[(sheet, standing.tests.get(sheet["test"], Standing())) for sheet in sheets],
         withdrawn=withdrawn,
+        notices=standing.notices,
         frozen=frozen,
         logo=embedded_logo(name, logo),
     )

@@ -7,19 +7,37 @@ from collections.abc import Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
 from groundfit.calibration.acceptance import is_bound
+from groundfit.calibration.groups import group_key
 from groundfit.errors import counted
+from groundfit.findings.settlement import STILL_TO_COME
 from groundfit.models.base.figures import Axis, Panel, Style, Trace
-from groundfit.models.base.solution import has_value_or_bound
+from groundfit.models.base.solution import Estimate, has_value_or_bound
 from groundfit.readers.particulars import Particulars, particulars
-from groundfit.report.answers import Answer, answer, last_time, moment_of
+from groundfit.report.answers import (
+    Answer,
+    answer,
+    last_time,
+    moment_of,
+    unanswered,
+    why_unanswered,
+)
 from groundfit.report.certificate import embedded_logo
 from groundfit.report.outcomes import State, outcome_of, why_not_assessed
-from groundfit.report.remarks import confirmed_doubts, history_of
+from groundfit.report.remarks import between_tests, confirmed_doubts, history_of
 from groundfit.report.rendering import render
 from groundfit.report.standing import CampaignStanding
 from groundfit.report.svg import svg
+from groundfit.report.text import shown as shown_as
 from groundfit.report.text import system_of
-from groundfit.results import About, Fit, ParameterSet, facts_of, main_results, worst_readings
+from groundfit.results import (
+    About,
+    Fit,
+    HeldBack,
+    ParameterSet,
+    facts_of,
+    main_results,
+    worst_readings,
+)
 
 _SURVEY_RESULTS = 3
 """A survey's first main results: the settlement so far, its rate, and what is to come."""
@@ -31,6 +49,7 @@ _COUNTED = {
     "fail": "failed",
     "not assessed": "not assessed",
 }
+_COUNTING = ("current", "held back")
 _NEVER_ISSUED = CampaignStanding()
 
 
@@ -38,7 +57,7 @@ class SummaryRow(NamedTuple):
     """One test. `facts` has what `particulars` could not read, such as an ambiguous date."""
 
     test: str
-    status: Literal["current", "superseded", "withdrawn"]
+    status: Literal["current", "superseded", "withdrawn", "held back", "joint fit"]
     facts: dict[str, str]
     particulars: Particulars
     remarks: list[str]
@@ -60,11 +79,14 @@ def natural_order(test: str) -> str:
 
 
 def summary_rows(parameters: ParameterSet) -> list[SummaryRow]:
-    """Every test in the order of its name, the withdrawn ones too."""
-    by_test = defaultdict(list)
+    """Every test in the order of its name, also those that are withdrawn or held back."""
+    by_test, held = defaultdict(list), defaultdict(list)
     for fit in parameters.fits:
         by_test[fit.test].append(fit)
-    rows = [summary_row(fits) for fits in by_test.values()]
+    for test in parameters.held_back:
+        held[test.test].append(test)
+    rows = [summary_row(fits, held.pop(test, ())) for test, fits in by_test.items()]
+    rows += map(_held_row, held.values())
     for each in parameters.withdrawn:
         remark = f"Withdrawn: {each.reason}"
         rows.append(
@@ -74,8 +96,16 @@ def summary_rows(parameters: ParameterSet) -> list[SummaryRow]:
     return rows + [summary_row([fit]) for fit in parameters.joint_fits if fit.acceptance]
 
 
-def summary_row(fits: Sequence[Fit]) -> SummaryRow:
-    """The row of one test, from its fits."""
+def _held_row(held: Sequence[HeldBack]) -> SummaryRow:
+    test, facts, repeat = held[0].test, held[0].facts, held[0].superseded_by
+    remarks = [f"Superseded by {repeat}."] if repeat else []
+    remarks += dict.fromkeys(f"Held back. {each.reason}" for each in held)
+    status: Literal["superseded", "held back"] = "superseded" if repeat else "held back"
+    return SummaryRow(test, status, facts, particulars(facts), remarks)
+
+
+def summary_row(fits: Sequence[Fit], held: Sequence[HeldBack] = ()) -> SummaryRow:
+    """The row of one test, from its fits and its models that were refused."""
     lead = next((fit for fit in fits if fit.verdict != "unusable"), fits[0])
     main, latest = main_results(lead), last_time(lead)
     shown = [(fit, check.result) for fit in fits for check in fit.acceptance]
@@ -85,18 +115,29 @@ def summary_row(fits: Sequence[Fit]) -> SummaryRow:
         given = [name for name in main if has_value_or_bound(lead[name])]
         shown = [(lead, name) for name in (given or main)[:1]]
     shown = list({(fit.model, name): (fit, name) for fit, name in shown}.values())
+    answers = [answer(fit, name) for fit, name in shown]
+    answers += [each for each in _still_to_come(lead) if (lead, each.name) not in shown]
+    remarks = [*history_of(lead), *between_tests(lead), *why_unanswered(held)]
     facts, last_read = facts_of(fits), None if latest is None else moment_of(lead, latest)
     return SummaryRow(
         lead.test,
-        "superseded" if lead.superseded_by else "current",
+        "joint fit" if lead.members else "superseded" if lead.superseded_by else "current",
         facts,
         particulars(facts),
-        list(dict.fromkeys([*history_of(lead), *_remarks(fits, shown)])),
-        [answer(fit, name) for fit, name in shown],
-        outcome_of(fits),
+        list(dict.fromkeys([*remarks, *_remarks(fits, shown)])),
+        [*answers, *unanswered(held)],
+        outcome_of(fits, held),
         latest is not None,
         last_read.date() if last_read else None,
     )
+
+
+def _still_to_come(fit: Fit) -> Iterator[Answer]:
+    """While a survey has not levelled off, the certificate gives only a bound of what is left."""
+    for name in (each.results[-1] for each in fit.findings if each.code == STILL_TO_COME.code):
+        bound = Estimate(None, fit[name].unit, low=fit[name].low or 0.0)
+        text = shown_as(bound, system_of(fit), most_figures=2)
+        yield answer(fit, name)._replace(estimate=bound, text=text)
 
 
 def _remarks(fits: Sequence[Fit], shown: Sequence[tuple[Fit, str]]) -> Iterator[str]:
@@ -113,13 +154,17 @@ def _remarks(fits: Sequence[Fit], shown: Sequence[tuple[Fit, str]]) -> Iterator[
 
 def tally(rows: Sequence[SummaryRow], refused: int) -> str:
     """The outcomes of the tests that count, and then how many do not count."""
-    current = [row for row in rows if row.status == "current"]
-    outcomes = Counter[str](row.outcome for row in current)
+    current = [row for row in rows if row.status in _COUNTING]
+    outcomes = Counter[str](
+        row.outcome if row.status == "current" else row.status for row in current
+    )
     parts = [f"{outcomes[state]} {words}" for state, words in _COUNTED.items() if outcomes[state]]
     if parts and outcomes[""]:
         parts.append(f"{outcomes['']} without a limit")
+    if outcomes["held back"]:
+        parts.append(f"{outcomes['held back']} held back")
     sentences = [counted(len(current), "test") + (f": {', '.join(parts)}." if parts else ".")]
-    if apart := Counter(row.status for row in rows if row.status != "current"):
+    if apart := Counter(row.status for row in rows if row.status not in _COUNTING):
         listed = ", ".join(f"{count} {status}" for status, count in sorted(apart.items()))
         sentences.append(f"Not counted: {listed}.")
     if refused:
@@ -128,8 +173,8 @@ def tally(rows: Sequence[SummaryRow], refused: int) -> str:
 
 
 def tests_and_surveys(rows: Sequence[SummaryRow]) -> tuple[list[SummaryRow], list[SummaryRow]]:
-    """The two tables. A withdrawn test has no fit to tell its kind, so it goes with the others."""
-    if {row.is_survey for row in rows if row.status != "withdrawn"} == {True}:
+    """The two tables. A test without a fit to tell its kind goes with the others."""
+    if {row.is_survey for row in rows if row.answers} == {True}:
         return [], list(rows)
     return [row for row in rows if not row.is_survey], [row for row in rows if row.is_survey]
 
@@ -147,7 +192,7 @@ def summary(parameters: ParameterSet, about: About, standing: CampaignStanding) 
     """The values of the macro in `summary_parts.html`."""
     rows = summary_rows(parameters)
     system = system_of(parameters.fits[0]) if parameters.fits else "si"
-    tests, surveys = tests_and_surveys(rows)
+    (tests, surveys), panels = tests_and_surveys(rows), chainage_panels(rows)
     return {
         "tally": tally(rows, len(parameters.refused)),
         "tests": tests,
@@ -163,7 +208,10 @@ def summary(parameters: ParameterSet, about: About, standing: CampaignStanding) 
         },
         "standings": standing.tests,
         "specification": about["specification"],
-        "figures": [svg(panel, system) for panel in chainage_panels(rows)],
+        "figures": [svg(panel, system) for panel in panels],
+        "unplaced": [
+            row.test for row in rows if panels and row.answers and row.particulars.chainage is None
+        ],
     }
 
 
@@ -197,11 +245,14 @@ def chainage_panels(rows: Sequence[SummaryRow]) -> list[Panel]:
 
 
 def _along_chainage(label: str, unit: str, placed: Sequence[tuple[SummaryRow, Answer]]) -> Panel:
-    layers = list(dict.fromkeys(row.particulars.layer for row, _ in placed))
+    # Each layer is named as its first test spells it, as in the design values.
+    keys = {row.test: group_key({"layer": row.particulars.layer}) for row, _ in placed}
+    spelt = {keys[row.test]: row.particulars.layer for row, _ in reversed(placed)}
+    layers = list(dict.fromkeys(spelt[key] for key in keys.values()))
     marks: dict[tuple[Style, str, int], list[tuple[float, float]]] = defaultdict(list)
     limits: dict[float, list[float]] = defaultdict(list)
     for row, each in placed:
-        estimate, layer, chainage = each.estimate, row.particulars.layer, row.particulars.chainage
+        estimate, layer, chainage = each.estimate, spelt[keys[row.test]], row.particulars.chainage
         number = next(n for n in (estimate.value, estimate.low, estimate.high) if n is not None)
         assert chainage is not None
         key: tuple[Style, str, int] = ("points", layer or "tests", layers.index(layer))

@@ -8,6 +8,7 @@ from groundfit import units
 from groundfit.models.base.declaration import Model
 from groundfit.models.base.fit_settings import DISPLAY_UNITS, fit_settings
 from groundfit.models.base.roles import TRIBUTARY_AREA
+from groundfit.readers.particulars import DATES, date_of
 from groundfit.report.text import is_long_list, setting_text, system_of
 from groundfit.results import (
     BY_DEFAULT,
@@ -35,13 +36,19 @@ def details_of(fits: Sequence[Fit], equipment: str, in_heading: Collection[str])
             if name in results:
                 details.append((f"{results[name].title}, as the sheet gives it", text))
             elif name not in in_heading and not (name == "retest_of" and fit.retest_of):
-                details.append((fact_label(name), text))
+                details.append((fact_label(name), fact_text(name, text)))
     return list(dict.fromkeys(details))
 
 
 def fact_label(name: str) -> str:
     words = name.replace("_", " ")
     return words[:1].upper() + words[1:]
+
+
+def fact_text(name: str, text: str) -> str:
+    """Sheets spell dates in many ways. One that is certain is shown with its year first."""
+    day = date_of(text) if name in DATES else None
+    return day.isoformat() if day else text
 
 
 def _settings(fit: Fit) -> Iterator[Detail]:

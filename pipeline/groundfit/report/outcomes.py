@@ -6,7 +6,7 @@ from typing import Literal
 from groundfit.findings import Finding
 from groundfit.findings.limits import NOT_ASSESSED
 from groundfit.findings.shared import NO_VALUE
-from groundfit.results import Check, Fit
+from groundfit.results import Check, Fit, HeldBack
 
 State = Literal["fail", "not assessed", "marginal", "pass"]
 WORDS: dict[State, str] = {
@@ -22,9 +22,11 @@ def state_of(check: Check) -> State:
     return check.outcome if check.assessed else "not assessed"
 
 
-def outcome_of(fits: Iterable[Fit]) -> State | Literal[""]:
-    """The worst state of a test's limits. Empty if it has none."""
+def outcome_of(fits: Iterable[Fit], held: Iterable[HeldBack] = ()) -> State | Literal[""]:
+    """The worst state of a test's limits, with those of its refused models. Empty without any."""
     states = {state_of(check) for fit in fits for check in fit.acceptance}
+    if any(each.limits for each in held):
+        states.add("not assessed")
     return next((state for state in WORDS if state in states), "")
 
 

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from groundfit.findings import VERDICTS, Finding, limits
+from groundfit.findings.history import BETWEEN_TESTS
 from groundfit.findings.shared import SET_ASIDE
 from groundfit.report.outcomes import State, why_not_assessed
 from groundfit.results import Fit
@@ -62,6 +63,9 @@ def for_a_client(fit: Fit, shown: Collection[str]) -> list[Finding]:
     remarks = remarks_of(fit, shown)
     confirmed = confirmed_doubts(fit)
     beside = [finding for findings in remarks.beside.values() for finding in findings]
+    if fit.verdict == "unusable":
+        # No number is shown, so a note on how it was found would describe what is not there.
+        beside = [each for each in beside if each.level != "note" or each.lines]
     general = [
         finding
         for finding in remarks.general
@@ -93,6 +97,11 @@ def history_of(fit: Fit) -> list[str]:
     """Which test this one repeats, and which takes its place."""
     links = {"Superseded by": fit.superseded_by, "Repeat of": fit.retest_of}
     return [f"{words} {test}." for words, test in links.items() if test]
+
+
+def between_tests(fit: Fit) -> list[str]:
+    """The doubts on how this test stands to others: as a repeat, or as a second copy."""
+    return [finding.statement for finding in fit.findings if finding.code in BETWEEN_TESTS]
 
 
 def with_remedy(finding: Finding) -> str:

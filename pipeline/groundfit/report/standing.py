@@ -34,3 +34,5 @@ class CampaignStanding(NamedTuple):
     changes: tuple[str, ...] = ()
     """What changed since the last issue, in a few sentences."""
     tests: Mapping[str, Standing] = MappingProxyType({})
+    notices: tuple[str, ...] = ()
+    """In an issue: the earlier certificates that are withdrawn or out of date."""

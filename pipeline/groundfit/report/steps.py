@@ -29,16 +29,24 @@ class Column(NamedTuple):
     cells: list[str]
 
 
-def steps_table(curve: Curve, fit: Fit) -> dict[str, Any]:
-    """The readings in blocks side by side. A long record is thinned, but keeps its exclusions."""
+def steps_table(curve: Curve, fit: Fit, with_lines: bool = False) -> dict[str, Any]:
+    """The readings in blocks side by side. A long record is thinned, but keeps its exclusions.
+
+    `with_lines` adds each reading's line in its file, for remarks that cite one.
+    """
+    with_lines = with_lines and not curve.members and "source_row" in curve.points
     excluded, count = _excluded(curve), curve.points["used"].size
-    width = len(list(_columns(curve, fit, np.arange(1))))
+    width = len(list(_columns(curve, fit, np.arange(1)))) + with_lines
     most = _ROWS_IN_A_BLOCK * min(_MOST_COLUMNS_ACROSS // width, _MOST_BLOCKS)
     rows = np.arange(count)
     if count > most:
         kept = np.flatnonzero(excluded)[: most // 2]
         rows = np.union1d(sample_rows(count, most - kept.size), kept)
     columns = list(_columns(curve, fit, rows))
+    if with_lines:
+        columns.insert(
+            0, Column("Line", "", [f"{n:.0f}" for n in curve.points["source_row"][rows]])
+        )
     cells = zip(*(column.cells for column in columns), strict=True)
     table = list(zip(excluded[rows].tolist(), cells, strict=True))
     size = math.ceil(len(table) / math.ceil(len(table) / _ROWS_IN_A_BLOCK))

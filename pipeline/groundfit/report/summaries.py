@@ -16,7 +16,7 @@ from groundfit.report.rendering import render
 from groundfit.report.standing import CampaignStanding
 from groundfit.report.svg import svg
 from groundfit.report.text import by_sentence, group_text, shown, system_of
-from groundfit.results import About, CampaignValue, Fit, Overview, ParameterSet, model_of
+from groundfit.results import About, CampaignValue, Fit, Overview, ParameterSet, is_aside, model_of
 
 _MOST_RESULTS = 6
 """Of a model with more results than this, the table of tests shows only the main ones."""
@@ -83,8 +83,15 @@ def _reasons(fit: Fit) -> list[str]:
 
 
 def index_entry(parameters: ParameterSet, listed: Listed) -> IndexEntry:
-    """A superseded test keeps its page, but needs no attention and is not counted."""
-    current = [each for each in listed if not each.fit.superseded_by]
+    """A superseded test keeps its page, but needs no attention and is not counted.
+
+    Nor does a joint fit that nobody asked for raise an alarm.
+    """
+    current = [
+        each
+        for each in listed
+        if not (each.fit.superseded_by or (is_aside(each.fit) and each.fit.verdict == "unusable"))
+    ]
     attention: list[Attention] = [
         {
             "campaign": parameters.campaign,
@@ -95,7 +102,7 @@ def index_entry(parameters: ParameterSet, listed: Listed) -> IndexEntry:
             "reasons": _reasons(fit),
         }
         for fit, _, page in current
-        if (states := _states(fit))
+        if (states := _states(fit)) and not is_aside(fit)
     ]
     return {
         "campaign": parameters.campaign,

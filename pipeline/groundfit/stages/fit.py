@@ -6,28 +6,68 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any
 
+from groundfit.calibration.acceptance import limit_words
 from groundfit.calibration.campaign import joint_curves
 from groundfit.calibration.pooling import pooled
 from groundfit.curve import Curve
-from groundfit.errors import merged_refusals, refusal
+from groundfit.errors import InputError, merged_refusals, refusal
 from groundfit.findings import Finding
+from groundfit.findings.history import BETWEEN_TESTS, CONFIRMATION_UNUSED
+from groundfit.models.base.controls import Controls
 from groundfit.project.folder import safe_name
-from groundfit.results import About, CampaignValue, Fit, NotPooled, ParameterSet, Withdrawn
-from groundfit.stages.messages import Fitted, FittedCampaign, ReducedTest
+from groundfit.results import (
+    About,
+    CampaignValue,
+    Fit,
+    HeldBack,
+    NotPooled,
+    ParameterSet,
+    Withdrawn,
+    is_aside,
+)
+from groundfit.stages.held_back import held_back
+from groundfit.stages.messages import Fitted, FittedCampaign, ReducedTest, Tried
 from groundfit.stages.storage import Store, load, refuse, save
 
 
-def fit_test(
-    store: Store,
-    item: ReducedTest,
-    retest_of: str | None = None,
-    superseded_by: str | None = None,
-    notes: Sequence[Mapping[str, Any]] = (),
-) -> list[Fitted]:
-    # Imported here, so that a summary with nothing to fit does not wait for lmfit.
+def try_test(store: Store, item: ReducedTest) -> list[Tried]:
+    """A fit that is not kept. Its outcome decides the history with which tests are then fitted."""
     from groundfit.calibration.fitting import fit_curve
 
     curve = load(store, item["curve"], Curve)
+    try:
+        fit = fit_curve(curve)
+    except InputError:
+        return []  # `fit_test` reports it
+    assessed = {c.result: curve.model.results[c.result].words for c in fit.acceptance if c.assessed}
+    return [Tried(test=fit.test, is_usable=fit.verdict != "unusable", assessed=assessed)]
+
+
+def fit_test(store: Store, item: ReducedTest, **history: Any) -> list[Fitted | dict[str, Any]]:
+    """The fit, or else its refusal as `results.HeldBack`."""
+    curve = load(store, item["curve"], Curve)
+    try:
+        return [_fitted(store, item, curve, **history)]
+    except InputError as error:
+        refuse(store, error.at(item["place"]))
+        limits = {
+            name: limit_words(limit, curve.model.unit(name), curve.settings)
+            for name, limit in Controls.of(curve.settings).limits.items()
+        }
+        return [held_back(curve.test, error, curve.facts, curve.model, limits)]
+
+
+def _fitted(
+    store: Store,
+    item: ReducedTest,
+    curve: Curve,
+    retest_of: str | None = None,
+    superseded_by: str | None = None,
+    notes: Sequence[Mapping[str, Any]] = (),
+) -> Fitted:
+    # Imported here, so that a summary with nothing to fit does not wait for lmfit.
+    from groundfit.calibration.fitting import fit_curve
+
     findings = [*curve.findings, *(Finding(**note) for note in notes)]
     history = {
         "retest_of": retest_of,
@@ -37,17 +77,20 @@ def fit_test(
     }
     fit = fit_curve(replace(curve, findings=findings)).model_copy(update=history)
     checks = [] if fit.superseded_by else fit.acceptance
-    return [
-        {
-            **item,
-            "fit": save(store, f"fits/{item['stem']}.json", fit),
-            "verdict": fit.verdict,
-            "readings": fit.readings,
-            "fails_limit": any(check.assessed and check.outcome == "fail" for check in checks),
-            "unassessed": not all(check.assessed for check in checks),
-            "superseded_by": fit.superseded_by,
-        }
-    ]
+    return {
+        **item,
+        "fit": save(store, f"fits/{item['stem']}.json", fit),
+        "verdict": fit.verdict,
+        "readings": fit.readings,
+        "fails_limit": any(check.assessed and check.outcome == "fail" for check in checks),
+        "unassessed": not all(check.assessed for check in checks),
+        "superseded_by": fit.superseded_by,
+        "is_aside": is_aside(fit),
+        "held_back": [],
+        # A doubt that someone has confirmed has lost its remedy.
+        "warnings": [f.text for f in fit.findings if f.code in BETWEEN_TESTS and f.remedy],
+        "idle": [f.text for f in fit.findings if f.code == CONFIRMATION_UNUSED.code],
+    }
 
 
 @cache
@@ -61,6 +104,7 @@ def fit_campaign(
     about: About,
     items: list[Fitted],
     withdrawn: list[dict[str, Any]],
+    held: list[dict[str, Any]],
     refused: list[str],
 ) -> list[FittedCampaign]:
     """The parameter set with its pooled values, and the joint fits that it adds to `items`."""
@@ -76,10 +120,8 @@ def fit_campaign(
                 raise curve
             stem = f"{campaign}/{safe_name(name, 'joint')}.{curve.model_name}"
             stored = save(store, f"fits/{stem}.parquet", curve)
-            joints += fit_test(
-                store,
-                ReducedTest(test=name, place=curve.place, stem=stem, is_joint=True, curve=stored),
-            )
+            item = ReducedTest(test=name, place=curve.place, stem=stem, is_joint=True, curve=stored)
+            joints.append(_fitted(store, item, load(store, stored, Curve)))
         except OSError:
             raise
         except Exception as error:
@@ -95,6 +137,7 @@ def fit_campaign(
         campaign_values=[pool for pool in pools if isinstance(pool, CampaignValue)],
         not_pooled=[pool for pool in pools if isinstance(pool, NotPooled)],
         withdrawn=[Withdrawn(**test) for test in withdrawn],
+        held_back=[HeldBack(**test) for test in held],
         refused=merged_refusals(refused + store.refusals),
     )
     return [

@@ -24,8 +24,8 @@ def ingest_all(
     config: Config,
     files: Sequence[RawFile],
     lookup: Lookup,
-) -> tuple[list[Entry], dict[str, OwnTable]]:
-    """The tests that were read, and the own table of each that was not."""
+) -> tuple[list[Entry], dict[str, OwnTable], dict[str, str]]:
+    """The tests that were read, and the own table and the refusal of each that was not."""
     first_refusal, lookup, plans = len(runner.refusals), cache(lookup), {}
     unread: list[Unread] = []
     for file in files:
@@ -55,7 +55,7 @@ def ingest_all(
     ):
         with suppress(ValueError):
             del runner.refusals[runner.refusals.index(text, first_refusal)]
-    return entries, tables
+    return entries, tables, {test["test"]: "".join(test["refusals"][:1]) for test in unread}
 
 
 def _lone_test(file: RawFile, config: Config) -> str:

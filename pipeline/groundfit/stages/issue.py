@@ -76,8 +76,11 @@ def _files(
     standing = CampaignStanding(
         (PastIssue(issue.number, issue.date, issue.by, issue.reason, ""),),
         tests={test: as_issued(known[test]) for test in sheets},
+        notices=issue.notices,
     )
-    about = cast(About, contents.about | {"issued": issue.date})
+    stated = {key: text for key, text in contents.about["ags4"].items() if text}
+    transfer = {"status": "Final", **stated, "issue": str(issue.number), "date": issue.date}
+    about = cast(About, contents.about | {"issued": issue.date, "ags4": transfer})
     logo = read_logo(workspace, issue.campaign, about)
     plates = [plate for each in sheets.values() for plate in export_plate(workspace, each.curves)]
     exports = export_files(parameters, about, plates)
@@ -92,6 +95,7 @@ def _files(
             issue=issue,
             about=about,
             certificates=[(known[test], sheet.anchor) for test, sheet in sheets.items()],
+            held_back=[each for each in parameters.held_back if each.test not in sheets],
             exports=list(exports),
         ),
     }

@@ -5,14 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 from groundfit.calibration.budget import half_width
-from groundfit.calibration.groups import facts_for, group_key
+from groundfit.calibration.groups import facts_for, group_key, grouped
 from groundfit.errors import InputError, listing, quote, suggestion
 from groundfit.models import CALIBRATION
 from groundfit.models.base.solution import Estimate, has_interval, t_quantile
 from groundfit.project.config import FilePlan, is_link
 from groundfit.project.own_tables import fact_name
+from groundfit.project.survey import config_label
 from groundfit.readers.options import ReadOptions
-from groundfit.readers.particulars import date_of
+from groundfit.readers.particulars import date_of, possible_dates
 from groundfit.reduction.grouping import OwnTable
 from groundfit.results import Fit, ParameterSet, doubtful_tests
 from groundfit.settings import Linked
@@ -93,11 +94,33 @@ def _no_test(test: str, campaign: str, parameters: ParameterSet) -> InputError:
     )
 
 
-def _choose_one(name: str, link: Link, fits: Sequence[Fit], other_way: str = "") -> InputError:
+def _choose_one(
+    name: str, link: Link, fits: Sequence[Fit], why: str = "", other_way: str = ""
+) -> InputError:
     return InputError(
         f"the campaign {quote(link['campaign'])} gives several values of {name}, from "
-        f"{listing(quote(fit.test) for fit in fits)}.",
+        f"{listing(quote(fit.test) for fit in fits)}. {why}".strip(),
         f'Choose one: {{ campaign = {quote(link["campaign"])}, test = "NAME" }}. {other_way}',
+    )
+
+
+def _why_no_pool(
+    name: str, link: Link, fits: Sequence[Fit], parameters: ParameterSet
+) -> tuple[str, str]:
+    """What keeps these tests from giving one pooled value, and the way round it."""
+    tests = {fit.test for fit in fits}
+    pools = [each for each in parameters.campaign_values if each.result == name]
+    obstacles = [each for each in parameters.not_pooled if each.result == name]
+    known = [*(each.group for each in pools), *(each.group for each in obstacles)]
+    keys = sorted({key for group in known for key in group})
+    groups = [facts for facts, _ in grouped(fits, keys)]
+    if len(groups) < 2:
+        return next((each.reason for each in obstacles if tests & {*each.tests}), ""), ""
+    names = listing(", ".join(group.values()) or "none stated" for group in groups)
+    return (
+        f"Its tests are pooled by {listing(keys)}, and have several: {names}.",
+        f"For one pool, write group = {{ {_spelt(next(filter(None, groups)))} }} in place of the "
+        f"test. To pool them all, set group_by = [] in {config_label(str(link['campaign']))}.",
     )
 
 
@@ -119,9 +142,7 @@ def _linked(setting: str, link: Link, lookup: Lookup) -> Linked:
             pool.mean, pool.tests - 1, f"{origin}, pooled over {pool.tests} tests", warnings
         )
     if len(singles) != 1 and not (len(joints) == 1 and tests <= {*joints[0].members}):
-        groups = (f"group = {{ {_spelt(value.group)} }}" for value in pools if value.group)
-        pooled = next((f"For a pool, write {text} in place of the test." for text in groups), "")
-        raise _choose_one(name, link, fits, pooled)
+        raise _choose_one(name, link, fits, *_why_no_pool(name, link, singles, parameters))
     (fit,) = singles if len(singles) == 1 else joints
     warnings += [f"a fit that calls for caution: {each.statement}" for each in fit.cautions(name)]
     if fit.superseded_by:
@@ -171,17 +192,23 @@ def _calibrated(sensor: Mapping[str, Any], lookup: Lookup) -> dict[str, Any]:
     dates = {run["used"]["date"] for run in runs} - {None}
     are_of_one_sensor = len({fit[CALIBRATION.constants[1].name].unit for fit in fits}) == 1
     if len(runs) > 1 and (len(dates) < len(runs) or not are_of_one_sensor):
-        way = (
-            "Or, if they are runs of one sensor, give each a date of its own, with the year first."
-        )
-        raise _choose_one("the calibration", link, fits, way)
+        why, way = "", "give each a date of its own, with the year first"
+        if unclear := [text for text in map(_date_text, fits) if len(possible_dates(text)) > 1]:
+            why = f"Their dates do not tell them apart, as {quote(unclear[0])} can mean two days."
+            way = f'set date_order, such as "dmy", in {config_label(link["campaign"])}'
+        way = f"Or, if they are runs of one sensor, {way}."
+        raise _choose_one("the calibration", link, fits, why, way)
     return {**sensor, "polynomial": runs[-1]["polynomial"], "runs": runs}
+
+
+def _date_text(fit: Fit) -> str:
+    return fit.facts.get("calibration_date", fit.facts.get("date", ""))
 
 
 def _run(campaign: str, fit: Fit) -> dict[str, Any]:
     """One run, as `readers.columns.sensor_entries` takes it."""
     texts = {
-        "date": fit.facts.get("calibration_date", fit.facts.get("date", "")),
+        "date": _date_text(fit),
         "valid_until": fit.facts.get("valid_until", ""),
     }
     dates = {

@@ -8,6 +8,7 @@ from groundfit.findings import Soundness, Verdict
 from groundfit.project.outputs import Stored
 from groundfit.record import Record
 from groundfit.results import Overview
+from groundfit.stages.identity import Identity
 from groundfit.stages.workers import Task
 
 
@@ -59,15 +60,26 @@ class Reduction(TypedDict):
     curves: list[ReducedTest]
     withdrawn: list[dict[str, Any]]
     """Each as `results.Withdrawn`."""
+    records: int
     withdrawn_records: int
     """How many of the records count nowhere."""
-    is_refused: bool
-    """Whether any part was, so that the names of its parts may be unknown."""
+    held_back: list[dict[str, Any]]
+    """Each refusal as `results.HeldBack`. Beside one, the names of the parts may be unknown."""
+    identities: list[Identity]
     retest_of: dict[str, str]
     stated_name: str
     """The name that its file gives it."""
     lines: list[tuple[str, int, str, bool]]
     """Each shared exclusion or confirmation of a line, and whether these records have that line."""
+
+
+class Tried(TypedDict):
+    """What one fit would come to, which tells whether a repeat can stand in for another test."""
+
+    test: str
+    is_usable: bool
+    assessed: dict[str, str]
+    """The results that are judged against a limit, each with its words."""
 
 
 class Fitted(ReducedTest):
@@ -78,6 +90,13 @@ class Fitted(ReducedTest):
     unassessed: bool
     """Whether a limit could not be assessed. Like `fails_limit`, false for a superseded test."""
     superseded_by: str | None
+    is_aside: bool
+    warnings: list[str]
+    """What the terminal says of the test's record, such as that it may be counted twice."""
+    idle: list[str]
+    """The warnings on its confirmations that this fit has no use for."""
+    held_back: list[dict[str, Any]]
+    """The test's other models that have limits and were refused, each as `results.HeldBack`."""
 
 
 class FittedCampaign(TypedDict):

@@ -1,5 +1,6 @@
 """Records to curves."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -16,11 +17,13 @@ from groundfit.readers.particulars import with_dates_settled
 from groundfit.record import Record
 from groundfit.reduction.curves import Shared, reduce_records
 from groundfit.reduction.facts import all_facts, source_files
-from groundfit.reduction.grouping import Tables
+from groundfit.reduction.grouping import OwnTable, Tables, is_within
 from groundfit.reduction.marks import has_line
 from groundfit.reduction.resolution import Given, Withdrawal
 from groundfit.results import Withdrawn
 from groundfit.settings import Linked, Values
+from groundfit.stages.held_back import held_back
+from groundfit.stages.identity import identity_of
 from groundfit.stages.messages import ReducedTest, Reduction
 from groundfit.stages.storage import Store, load, refuse, save
 
@@ -45,11 +48,11 @@ def reduce_test(
     given = Given(_with_links(general), _with_links(specific), origin, tables)
     order = ReadOptions({**general, **specific})["date_order"]
     shared: Shared = {}
-    outcomes = [
-        outcome
+    by_model = {
+        model: list(reduce_records(loaded, test, find_model(model), given, shared))
         for model in models
-        for outcome in reduce_records(loaded, test, find_model(model), given, shared)
-    ]
+    }
+    outcomes = [outcome for own in by_model.values() for outcome in own]
     curves = [outcome for outcome in outcomes if isinstance(outcome, Curve)]
     for curve in curves:
         curve.facts = with_dates_settled(curve.facts, order)
@@ -63,8 +66,15 @@ def reduce_test(
         withdrawn=[
             _withdrawn(each, test, loaded, order).model_dump() for each in withdrawals.values()
         ],
+        records=len(records),
         withdrawn_records=0 if curves or errors else len(records),
-        is_refused=bool(errors),
+        held_back=[
+            _held_back(error, test, model, loaded[0], given, order)
+            for model, own in by_model.items()
+            for error in own
+            if isinstance(error, InputError) and not isinstance(error, Withdrawal)
+        ],
+        identities=[identity_of(curve, test) for curve in {c.test: c for c in curves}.values()],
         retest_of={c.test: c.facts["retest_of"] for c in curves if "retest_of" in c.facts},
         stated_name=loaded[0].part_of,
         lines=list(_shared_lines({**general, **specific}, loaded)),
@@ -76,6 +86,21 @@ def _stored(store: Store, campaign: str, curve: Curve) -> ReducedTest:
     stem = f"{campaign}/{safe_name(curve.test)}.{curve.model_name}"
     stored = save(store, f"curves/{stem}.parquet", curve)
     return ReducedTest(test=curve.test, place=curve.place, stem=stem, is_joint=False, curve=stored)
+
+
+def _held_back(
+    error: InputError, whole: str, name: str, record: Record, given: Given, date_order: str | None
+) -> dict[str, Any]:
+    """A refusal's place names the part of a test that it concerns."""
+    part = re.search(r', test "(.*)"$', error.file)
+    test, model = part[1] if part and is_within(part[1], whole) else whole, find_model(name)
+    own: OwnTable = {"settings": {}}
+    with suppress(InputError):  # the table may be what is refused
+        own = given.own(test)
+    said = {**given.general, **given.specific, **own["settings"]}
+    limits = {r: str(said[key]) for r in model.results if (key := f"accept.{r}") in said}
+    facts = with_dates_settled(all_facts(record, own), date_order)
+    return held_back(test, error, facts, model, limits)
 
 
 def _withdrawn(

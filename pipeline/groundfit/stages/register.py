@@ -1,6 +1,5 @@
 """The tests of a campaign by name: which are withdrawn, which repeated, and which do not exist."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,18 +8,25 @@ from typing import Any
 
 from groundfit.errors import listing, quote, suggestion
 from groundfit.findings import Finding
-from groundfit.findings.history import CONFIRMATION_UNUSED, EXCLUSION_UNUSED, REPEATS_NO_TEST
+from groundfit.findings.history import (
+    CONFIRMATION_UNUSED,
+    EXCLUSION_UNUSED,
+    REPEAT_DIFFERS,
+    REPEAT_PENDING,
+    REPEATS_NO_TEST,
+)
 from groundfit.models.base.controls import MARKS
-from groundfit.numerals import plain
 from groundfit.project.config import Config
 from groundfit.reduction.grouping import OwnTable, is_within, lineage
 from groundfit.reduction.marks import is_named
 from groundfit.results import Withdrawn
-from groundfit.stages.messages import ReducedTest, Reduction
+from groundfit.stages.held_back import held_back
+from groundfit.stages.identity import Identity, counted_twice, loosely, unlike_a_repeat
+from groundfit.stages.messages import ReducedTest, Reduction, Tried
 
 _MOST_REMARKS = 20
 _NO_REPEAT = ("", "no", "none", "n a", "na", "nil")
-"""What a form's field "Retest of" says of a first test, as `_loosely` gives it."""
+"""What a form's field "Retest of" says of a first test, as `loosely` gives it."""
 
 
 @dataclass
@@ -28,6 +34,8 @@ class Register:
     reductions: Sequence[Reduction]
     unread: Mapping[str, OwnTable] = field(default_factory=dict)
     """The tests that their reader refused, each with its own table."""
+    causes: Mapping[str, str] = field(default_factory=dict)
+    """The refusal of each of those."""
 
     @property
     def curves(self) -> list[ReducedTest]:
@@ -43,25 +51,91 @@ class Register:
         read = [test for each in self.reductions for test in each["withdrawn"]]
         return list({test["test"]: test for test in read + unread}.values())
 
-    def history(self) -> dict[str, dict[str, Any]]:
-        """For each test that has any, what only the whole campaign can tell its fits."""
+    @property
+    def held_back(self) -> list[dict[str, Any]]:
+        """The tests that were refused before their fit."""
+        unread = [
+            held_back(test, self.causes.get(test, ""), own.get("facts", {}))
+            for test, own in self.unread.items()
+            if "withdrawn" not in own
+        ]
+        return unread + [test for each in self.reductions for test in each["held_back"]]
+
+    @property
+    def repeated(self) -> list[ReducedTest]:
+        """The curves of the repeats, and of the tests that they repeat."""
+        tests = {*self._repeats_of, *self._repeats[0]}
+        return [curve for curve in self.curves if curve["test"] in tests]
+
+    def history(self, tried: Sequence[Tried]) -> dict[str, dict[str, Any]]:
+        """For each test that has any, what only the whole campaign can tell its fits.
+
+        `tried` holds the outcomes of the `repeated` curves.
+        """
         found: dict[str, dict[str, Any]] = defaultdict(dict)
-        originals, notes = self._repeats
+        originals, notes = self._repeats[0], list(self._repeats[1])
+        outcomes: dict[str, list[Tried]] = defaultdict(list)
+        for each in tried:
+            outcomes[each["test"]].append(each)
         for repeat, original in originals.items():
             found[repeat]["retest_of"] = original
-            for test in self._members[original]:
-                # Where both hold several tests, each is superseded by its namesake.
-                namesake = repeat.endswith(test.removeprefix(original))
-                if (namesake and test != original) or "superseded_by" not in found[test]:
-                    found[test]["superseded_by"] = repeat
+        for test, repeats in self._repeats_of.items():
+            lacks = {r: _lack(outcomes[r], outcomes[test]) for r in self._later_than(test)}
+            if successor := next((repeat for repeat, why in lacks.items() if not why), None):
+                found[test]["superseded_by"] = successor
+            for repeat in repeats:
+                names = {"repeat": quote(repeat), "original": quote(test)}
+                if not successor:
+                    note = REPEAT_PENDING(why=lacks[repeat], **names)
+                    notes += [(test, note), (repeat, note)]
+                if differences := self._differences(repeat, test):
+                    note = REPEAT_DIFFERS(differences=differences, **names)
+                    is_checked = note.code in self._identities[repeat]["confirmed"]
+                    notes += [(repeat, note)] if is_checked else [(repeat, note), (test, note)]
+        notes += [(test, note) for tests, note in self.counted_twice() for test in tests]
         for test, note in [*notes, *self._idle_lines()]:
             found[test].setdefault("notes", []).append(vars(note))
         return found
 
+    def counted_twice(self) -> Iterator[tuple[list[str], Finding]]:
+        """Each group of tests that may be one, with the finding. A repeat is known for one."""
+        repeats = {repeat for own in self._repeats_of.values() for repeat in own}
+        firsts = (test for test in self._repeats_of if test not in repeats)
+        series = {repeat: first for first in firsts for repeat in self._later_than(first)}
+        return counted_twice(list(self._identities.values()), series)
+
+    @cached_property
+    def _identities(self) -> dict[str, Identity]:
+        return {own["test"]: own for each in self.reductions for own in each["identities"]}
+
+    def _differences(self, repeat: str, original: str) -> str:
+        if original not in self._identities:
+            return ""
+        facts = (self._identities[test]["facts"] for test in (repeat, original))
+        return ", and ".join(unlike_a_repeat(*facts))
+
+    @cached_property
+    def _repeats_of(self) -> dict[str, list[str]]:
+        """Each test's own repeats. Where both hold several tests, each has only its namesake."""
+        found: dict[str, list[str]] = defaultdict(list)
+        namesakes: dict[str, list[str]] = defaultdict(list)
+        for repeat, original in self._repeats[0].items():
+            for test in self._members[original]:
+                is_namesake = test != original and repeat.endswith(test.removeprefix(original))
+                (namesakes if is_namesake else found)[test].append(repeat)
+        return {**found, **namesakes}
+
+    def _later_than(self, test: str) -> list[str]:
+        """A test's repeats, and then theirs."""
+        later = list(self._repeats_of[test])
+        for repeat in later:
+            later += [each for each in self._repeats_of.get(repeat, ()) if each not in later]
+        return later
+
     def remarks(self, config: Config) -> Iterator[str]:
         """Tables, exclusions, confirmations and repeats that name no test."""
         known = {lineage(name)[-1] for name in self._members}
-        refused = [each["test"] for each in self.reductions if each["is_refused"]]
+        refused = [each["test"] for each in self.reductions if each["held_back"]]
         # What a file that cannot be read holds, nobody knows.
         unknown = (*(f"{name}, " for name in refused), *(f"{name} - " for name in self.unread))
         subjects = {name: f"the table [tests.{quote(name)}]" for name in config.own_tables}
@@ -103,7 +177,7 @@ class Register:
         originals: dict[str, str] = {}
         notes = []
         for test, text in (pair for each in self.reductions for pair in each["retest_of"].items()):
-            if _loosely(text) in _NO_REPEAT:
+            if loosely(text) in _NO_REPEAT:
                 continue
             named = [name for name in self._named(text) if test not in self._members[name]]
             if len(named) == 1 and not self._leads_back(named[0], test, originals):
@@ -118,10 +192,8 @@ class Register:
         """A sheet says "PLT-1" of the file "PLT 1.csv", or uses the name on the earlier sheet."""
         if text in self._members:
             return [text]
-        spelt = [name for name in self._members if _loosely(name) == _loosely(text)]
-        stated = (
-            e["test"] for e in self.reductions if _loosely(e["stated_name"]) == _loosely(text)
-        )
+        spelt = [name for name in self._members if loosely(name) == loosely(text)]
+        stated = (e["test"] for e in self.reductions if loosely(e["stated_name"]) == loosely(text))
         return spelt or list(dict.fromkeys(stated))
 
     def _leads_back(self, original: str, test: str, originals: Mapping[str, str]) -> bool:
@@ -157,6 +229,11 @@ class Register:
                 yield from ((test, note) for test in {curve["test"] for curve in each["curves"]})
 
 
-def _loosely(name: str) -> str:
-    """Letters and numbers alone. The numbers stay apart, so that 1-12 is not 11-2."""
-    return " ".join(re.findall(r"\d+|[^\W\d_]+", plain(name).casefold()))
+def _lack(repeat: Sequence[Tried], original: Sequence[Tried]) -> str:
+    """Why a repeat cannot stand in for a test, if it cannot."""
+    if not any(fit["is_usable"] for fit in repeat):
+        return "it has no usable result"
+    judged = {name for fit in repeat for name in fit["assessed"]}
+    needed = {name: words for fit in original for name, words in fit["assessed"].items()}
+    lacking = [words for name, words in needed.items() if name not in judged]
+    return f"it is not assessed for the {listing(lacking)}" if lacking else ""

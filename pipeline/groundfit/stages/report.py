@@ -20,7 +20,7 @@ from groundfit.report.pages import test_page
 from groundfit.report.panels import panels_of
 from groundfit.report.svg import svg
 from groundfit.report.text import system_of
-from groundfit.results import About, Fit, Overview, ParameterSet
+from groundfit.results import About, Fit, HeldBack, Overview, ParameterSet
 from groundfit.stages.messages import Fitted
 from groundfit.stages.storage import load
 
@@ -78,11 +78,12 @@ def report_test(
                 workspace.write(f"report/campaigns/{stem}{ending}", content)
     anchor = PurePosixPath(page).stem
     workspace.write(f"report/{page}", test_page(campaign, about, analyses, figures, stems, anchor))
-    part = certificate(campaign, about, analyses, anchor, figures[leading(analyses)][0])
+    held = [HeldBack(**each) for each in items[0][0]["held_back"]]
+    part = certificate(campaign, about, analyses, anchor, figures[leading(analyses)][0], held)
     sheet = Sheet(
         anchor=anchor,
         part=workspace.write(f"report/campaigns/{campaign}/.parts/{anchor}.part", part),
-        basis=basis_of(analyses, about),
+        basis=basis_of(analyses, about, held),
         curves=[item["curve"] for item, _ in items if not item["is_joint"]],
     )
     return [(page, sheet.model_dump(mode="json"))]

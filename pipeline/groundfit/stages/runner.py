@@ -236,15 +236,22 @@ def _build(project: Project, workers: Workers, stages: list[str]) -> Summary:
     by_soundness = sorted(singles, key=lambda item: SOUNDNESS.index(item["readings"] or "sound"))
     readings = {item["place"]: item["readings"] or "sound" for item in by_soundness}
     failed = {item["place"] for item in build.fits if item["fails_limit"]}
+    unassessed = {
+        item["place"]
+        for item in build.fits
+        if item["unassessed"] or (item["held_back"] and not item["superseded_by"])
+    }
+    # A joint fit that nobody asked for, and that came to nothing, is no cause for alarm.
+    fits = (i for i in build.fits if not (i["is_aside"] and i["verdict"] == "unusable"))
     return Summary(
         build.tests,
         len(readings),
-        dict(Counter(item["verdict"] for item in build.fits)),
+        dict(Counter(item["verdict"] for item in fits)),
         sum(item["fails_limit"] for item in build.fits),
         build.refused,
         build.remarks,
         readings=dict(Counter(readings.values())),
-        not_assessed=len({item["place"] for item in build.fits if item["unassessed"]} - failed),
+        not_assessed=len(unassessed - failed),
     )
 
 

@@ -1,5 +1,6 @@
 """What a model declares. The command line, configs, stages and report read only this."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields
 from functools import cached_property
@@ -27,6 +28,8 @@ class Output(Quantity):
     basis: Basis = "fitted"
     cautious_side: Literal["low", "high"] = "low"
     """The side on which a campaign's design value lies."""
+    at_most: float = math.inf
+    """The greatest value that is possible, which bounds a campaign's values too."""
     size_free: bool = False
     """Whether it is pooled over plates of different sizes."""
     is_capacity: bool = False

@@ -16,6 +16,10 @@ _STRAIGHT = 1e-6
 def linear_spring(test: Tested) -> Built:
     values = test.values
     if "k_plate" not in test.results:
+        if "footing_width" not in values:
+            raise InputError(
+                "these tests share no modulus of one plate, and no footing is given for a spring."
+            )
         modulus = positive(values, "k_footing")
     elif "footing_width" in values:
         modulus = _footing_modulus(values, positive(values, "k_plate"))

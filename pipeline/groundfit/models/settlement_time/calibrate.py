@@ -82,7 +82,8 @@ def _with_main(solution: Solution, settings: Values, limits: Collection[str]) ->
         main += ["remaining_settlement", "expected_final_settlement", "degree_of_consolidation"]
     elif remaining := solution.estimates.get("remaining_settlement"):
         least = with_unit(remaining.low or 0.0, "m", settings, 2)
-        solution += Solution({}, findings=(say.STILL_TO_COME(least=least, results=SO_FAR[:1]),))
+        note = say.STILL_TO_COME(least=least, results=[SO_FAR[0], "remaining_settlement"])
+        solution += Solution({}, findings=(note,))
     main += _asked(solution, settings)
     shown = {*main, *limits}
     method = "; ".join(words for words, names in _METHODS.items() if shown.intersection(names))

@@ -56,6 +56,7 @@ DERIVED = (
     Output(
         "degree_of_consolidation", "last reading divided by the expected final settlement",
         sign="not negative", basis="extrapolated", label="Degree of consolidation", symbol="U",
+        at_most=1.0,
     ),
     _future_settlement(
         FORECAST, "settlement that is expected at target_time",

@@ -129,7 +129,9 @@ def _residual(
     after = np.arange(int(np.argmax(settlement)), load.size)
     row = int(after[::-1][np.argmin(load[after][::-1])])
     if load[row] > curve.origin + _UNLOADED * curve.greatest:
-        return _Lacking(say.NOT_UNLOADED)
+        if load[row] >= load[after[0]] - _UNLOADED * curve.greatest:
+            return _Lacking(say.NOT_UNLOADED)
+        return _Lacking(say.PARTLY_UNLOADED, {"least": with_unit(load[row], action.unit, settings)})
     return read_off.movement_reading(settlement, row, settings)
 
 
