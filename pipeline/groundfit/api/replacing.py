@@ -17,7 +17,7 @@ import numpy as np
 from groundfit.api.sources import Loose
 from groundfit.curve import Curve
 from groundfit.errors import InputError, quote
-from groundfit.findings.history import COUNTED_TWICE, MARK_LAPSED, MARK_MOVED
+from groundfit.findings.history import MARK_LAPSED, MARK_MOVED
 from groundfit.models import MODELS
 from groundfit.models.base.controls import MARKS
 from groundfit.project.config import Config, Files, checked, load_config, matches, parse_config
@@ -148,9 +148,8 @@ def counted_twice(project: Project, campaign: str, config: Config, new: Set[str]
     register = reduce_all(memory, campaign, entries, config_label(campaign))
     labels = {file.label for file in files if file.name in new}
     tests = [test for each in register.reductions for test in each["identities"]]
-    doubted = (test for test in tests if COUNTED_TWICE.code not in test["confirmed"])
-    added = {test["test"] for test in doubted if test["file"] in labels}
-    return [note.text for names, note in register.counted_twice() if added.intersection(names)]
+    added = {test["test"] for test in tests if test["file"] in labels}
+    return [each.finding.text for each in register.counted_twice if added.intersection(each.tests)]
 
 
 def _entries(

@@ -3,6 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from types import MappingProxyType
 
 import numpy as np
 
@@ -47,12 +48,14 @@ _FAR = 2.0
 """A design value that is this many times more or less than every test says nothing of them."""
 _WEAKEST_FIRST: tuple[Basis, ...] = ("correlated", "extrapolated", "fitted", "measured")
 
+Doubles = Mapping[str, Sequence[str]]
+"""Each warning that several tests may be one, with those tests."""
 Obstacle = tuple[str | None, list[str], str]
 """What prevents a pool: the setting if it is one, the tests, and the reason."""
 
 
 def pooled(
-    fits: Sequence[Fit], group_by: Sequence[str] = ()
+    fits: Sequence[Fit], group_by: Sequence[str] = (), doubles: Doubles = MappingProxyType({})
 ) -> Iterator[CampaignValue | NotPooled]:
     """Each headline result of each group, pooled over its usable tests, or why it is not."""
     by_model = defaultdict(list)
@@ -77,7 +80,9 @@ def pooled(
                         for key in group_by
                         if key not in group and any(key in g for g, _ in groups)
                     ]
-                    yield _pool(name, group, members, entries, unstated)
+                    pool = _pool(name, group, members, entries, unstated)
+                    twice = [text for text, own in doubles.items() if entries.keys() & own]
+                    yield pool.model_copy(update={"warnings": [*twice, *pool.warnings]})
                 for setting, tests, reason in obstacles if name in asked else ():
                     yield NotPooled(
                         model=model,

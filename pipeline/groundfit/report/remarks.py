@@ -100,7 +100,7 @@ def history_of(fit: Fit) -> list[str]:
 
 
 def between_tests(fit: Fit) -> list[str]:
-    """The doubts on how this test stands to others: as a repeat, or as a second copy."""
+    """The doubts on how this test stands to others, as a repeat or as a test that is repeated."""
     return [finding.statement for finding in fit.findings if finding.code in BETWEEN_TESTS]
 
 

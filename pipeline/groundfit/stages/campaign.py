@@ -117,6 +117,7 @@ def fit_all(
         "items": fits,
         "withdrawn": register.withdrawn,
         "held": held,
+        "doubles": {each.finding.statement: each.tests for each in register.counted_twice},
         "refused": runner.refusals[first_refusal:],
     }
     for whole in runner.each("fit", [Task("fit_campaign", campaign, arguments)]):

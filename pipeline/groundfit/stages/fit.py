@@ -105,6 +105,7 @@ def fit_campaign(
     items: list[Fitted],
     withdrawn: list[dict[str, Any]],
     held: list[dict[str, Any]],
+    doubles: Mapping[str, Sequence[str]],
     refused: list[str],
 ) -> list[FittedCampaign]:
     """The parameter set with its pooled values, and the joint fits that it adds to `items`."""
@@ -126,7 +127,7 @@ def fit_campaign(
             raise
         except Exception as error:
             refuse(store, refusal(error, f"campaign {campaign}, {name}" if campaign else name))
-    pools = list(pooled(current, about["group_by"]))
+    pools = list(pooled(current, about["group_by"], doubles))
     parameters = ParameterSet(
         libraries=_libraries(),
         campaign=campaign,

@@ -5,7 +5,7 @@ import zlib
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from itertools import combinations, pairwise
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
 from groundfit.calibration.groups import group_key
 from groundfit.curve import Curve
@@ -44,6 +44,14 @@ class Identity(TypedDict):
     """The codes of the doubts that someone has checked."""
 
 
+class Double(NamedTuple):
+    """A doubt that `tests` are one test, or the same doubt for those that are `checked`."""
+
+    finding: Finding
+    tests: Sequence[str] = ()
+    checked: Sequence[str] = ()
+
+
 def identity_of(curve: Curve, whole: str) -> Identity:
     """`whole` is the name of what the test may have been split out of."""
     columns = (curve.points[role.name][:_MOST_ROWS].tolist() for role in curve.model.roles)
@@ -74,10 +82,8 @@ def loosely(name: str) -> str:
     return " ".join(re.findall(r"\d+|[^\W\d_]+", plain(name).casefold()))
 
 
-def counted_twice(
-    tests: Sequence[Identity], series: Mapping[str, str]
-) -> Iterator[tuple[list[str], Finding]]:
-    """Each doubt, with the tests that get it. `series` gives each repeat's first test."""
+def doubles(tests: Sequence[Identity], series: Mapping[str, str]) -> Iterator[Double]:
+    """`series` gives each repeat's first test, which it may well resemble."""
     found: list[tuple[set[str], set[str]]] = []
     for why, groups in (
         ("they state the same name", _namesakes(tests)),
@@ -98,9 +104,9 @@ def counted_twice(
     for names, whys in found:
         why, doubted = "; ".join(sorted(whys, reverse=True)), sorted(names - distinct)
         if checked := sorted(names & distinct):
-            yield checked, COUNTED_TWICE(tests=_in_quotes(sorted(names)), why=why)
+            yield Double(COUNTED_TWICE(tests=_in_quotes(sorted(names)), why=why), checked=checked)
         if len(doubted) > 1:
-            yield doubted, COUNTED_TWICE(tests=_in_quotes(doubted), why=why)
+            yield Double(COUNTED_TWICE(tests=_in_quotes(doubted), why=why), doubted)
 
 
 def _in_quotes(names: Sequence[str]) -> list[str]:

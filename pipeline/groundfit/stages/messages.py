@@ -92,7 +92,7 @@ class Fitted(ReducedTest):
     superseded_by: str | None
     is_aside: bool
     warnings: list[str]
-    """What the terminal says of the test's record, such as that it may be counted twice."""
+    """What the terminal says of the test's record, such as that its repeat cannot stand in."""
     idle: list[str]
     """The warnings on its confirmations that this fit has no use for."""
     held_back: list[dict[str, Any]]

@@ -21,7 +21,7 @@ from groundfit.reduction.grouping import OwnTable, is_within, lineage
 from groundfit.reduction.marks import is_named
 from groundfit.results import Withdrawn
 from groundfit.stages.held_back import held_back
-from groundfit.stages.identity import Identity, counted_twice, loosely, unlike_a_repeat
+from groundfit.stages.identity import Double, Identity, doubles, loosely, unlike_a_repeat
 from groundfit.stages.messages import ReducedTest, Reduction, Tried
 
 _MOST_REMARKS = 20
@@ -92,17 +92,23 @@ class Register:
                     note = REPEAT_DIFFERS(differences=differences, **names)
                     is_checked = note.code in self._identities[repeat]["confirmed"]
                     notes += [(repeat, note)] if is_checked else [(repeat, note), (test, note)]
-        notes += [(test, note) for tests, note in self.counted_twice() for test in tests]
+        # A fit does not change with another test's file. Only a confirmation is part of it.
+        notes += [(test, each.finding) for each in self._doubles for test in each.checked]
         for test, note in [*notes, *self._idle_lines()]:
             found[test].setdefault("notes", []).append(vars(note))
         return found
 
-    def counted_twice(self) -> Iterator[tuple[list[str], Finding]]:
-        """Each group of tests that may be one, with the finding. A repeat is known for one."""
+    @property
+    def counted_twice(self) -> list[Double]:
+        """Each group of tests that may be one, as far as nobody has checked."""
+        return [each for each in self._doubles if each.tests]
+
+    @cached_property
+    def _doubles(self) -> list[Double]:
         repeats = {repeat for own in self._repeats_of.values() for repeat in own}
         firsts = (test for test in self._repeats_of if test not in repeats)
         series = {repeat: first for first in firsts for repeat in self._later_than(first)}
-        return counted_twice(list(self._identities.values()), series)
+        return list(doubles(list(self._identities.values()), series))
 
     @cached_property
     def _identities(self) -> dict[str, Identity]:
@@ -157,6 +163,7 @@ class Register:
                 )
         for test, note in self._repeats[1]:
             yield f"{quote(test)}: {note.text}"
+        yield from (each.finding.text for each in self.counted_twice)
 
     @cached_property
     def _members(self) -> dict[str, list[str]]:
