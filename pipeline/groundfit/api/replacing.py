@@ -142,7 +142,7 @@ def counted_twice(project: Project, campaign: str, config: Config, new: Set[str]
         and is_data(file.path, file.name, config)
     ]
     for file in sorted(files, key=nearness, reverse=True)[:_MOST_COMPARED]:
-        with suppress(InputError):  # a link may have no results yet
+        with suppress(Exception):  # a run reports what cannot be read
             own = _entries(project, config, memory, file, file.path)
             entries += [entry._replace(tests=config.plan(file.name).tests) for entry in own]
     register = reduce_all(memory, campaign, entries, config_label(campaign))

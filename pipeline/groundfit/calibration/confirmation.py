@@ -23,7 +23,8 @@ _OF_THE_RECORD = (COUNTED_TWICE.code, REPEAT_DIFFERS.code)
 def can_be_confirmed(finding: Finding) -> bool:
     """A doubt can, and so can a fit's caution about a reading. A fault must be corrected."""
     is_of_a_reading = finding.level == "caution" and bool(finding.lines)
-    return finding.level == "doubtful" or is_of_a_reading or finding.code in _OF_THE_RECORD
+    is_open = finding.code in _OF_THE_RECORD and bool(finding.remedy)
+    return finding.level == "doubtful" or is_of_a_reading or is_open
 
 
 def confirmed(
