@@ -248,3 +248,23 @@ def test_the_calibration_is_printed_once_its_dates_are_certain(tmp_path):
 @pytest.mark.parametrize("text", ["1+350 LHS", "CH 1+350, 3.5 m left", "1350 (CL)", "1.35 km RHS"])
 def test_a_chainage_may_name_its_side(text):
     assert particulars({"chainage": text}).chainage == 1350
+
+
+def test_a_criterion_that_is_capped_is_not_called_measured(tmp_path):
+    text = pile((0, 250, 500, 750, 1000, 1200, 1100), (0, 0.7, 1.7, 3, 5, 7.5, 30))
+    reported(tmp_path, 'fit = ["failure-load"]', {"A": text})
+    assert "Chin-Kondner 1200 kN capped at the failure" in page(tmp_path, "certificates.html")
+
+
+def test_an_unusable_test_is_not_said_to_give_a_bound(tmp_path):
+    rows = "0,0\n40,0.1\n80,0.21\n1200,0.33\n160,0.45\n200,0.58\n240,0.72\n"
+    reported(tmp_path, SUBGRADE, {"A": f"p (kPa),s (mm)\n{rows}"})
+    certificate = page(tmp_path, "certificates.html")
+    assert "Readings faulty" in certificate and "lower bound" not in certificate
+
+
+def test_the_tests_of_one_file_are_counted_as_read(tmp_path):
+    rows = "".join(f"{day},{day / (9 + day):.3f},{day / (5 + day):.3f}\n" for day in range(9))
+    survey = {"A": f"time (d),SP1 (m),SP2 (m)\n{rows}"}
+    summary = fitted(tmp_path, 'fit = ["settlement-time"]', survey).summary
+    assert (summary.tests, summary.processed) == (2, 2)

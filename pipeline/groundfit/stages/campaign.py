@@ -103,7 +103,7 @@ def fit_all(
         each | {"superseded_by": history.get(each["test"], {}).get("superseded_by")}
         for each in (*register.held_back, *(each for each in outcomes if "fit" not in each))
     ]
-    with_limits: dict[str, list[object]] = defaultdict(list)
+    with_limits: dict[object, list[object]] = defaultdict(list)
     for each in held:
         with_limits[each["test"]] += [each] if each["limits"] else []
     fits: list[Fitted] = [
