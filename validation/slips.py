@@ -4,6 +4,7 @@ import warnings
 import zlib
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -124,7 +125,7 @@ class Trial(NamedTuple):
         return self.is_spoilt and self.slipped is not None and self.slipped.verdict == "good"
 
 
-def fitted(model: str, frame: pd.DataFrame, settings: dict[str, Any]) -> Fit | None:
+def fitted(model: str, frame: pd.DataFrame | Path, settings: dict[str, Any]) -> Fit | None:
     """None if the test, or a part of it, is refused."""
     try:
         with warnings.catch_warnings(action="error", category=UserWarning):

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from validation.mishaps import MISHAPS
 
 import groundfit
 from conftest import ROOT
@@ -169,3 +170,9 @@ def test_a_wrong_year_is_blamed_although_it_falls_outside_the_stage():
         {"date": dates, "fill height (m)": np.minimum(days / 7, 4), "settlement (mm)": settled}
     )
     assert ("rows-out-of-order", (14,)) in doubts(groundfit.fit("settlement-time", frame)[0])
+
+
+@pytest.mark.parametrize("name", MISHAPS)
+def test_a_mishap_is_never_good(name):
+    model, frame, chosen = MISHAPS[name]
+    assert groundfit.fit(model, frame, **chosen)[0].verdict != "good"

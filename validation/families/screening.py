@@ -3,6 +3,7 @@
 import tomllib
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
@@ -16,6 +17,7 @@ from groundfit.reduction.screening import screen
 from groundfit.reduction.screening.rules import RULES, Rule
 from groundfit.results import Fit
 from validation.cases import Comparison, Simulation
+from validation.mishaps import MISHAPS
 from validation.slips import KINDS, Trial, fitted, trials, trials_of
 from validation.sound_tests import Sheet
 
@@ -148,33 +150,37 @@ def _soundness(fits: list[Fit], against: str, target: str) -> Comparison:
     return Comparison("screening: tests with `sound` readings", against, result, target)
 
 
-def _fit_of_case(name: str, case: dict) -> Fit:
-    (file,) = _CASES.glob(f"{name}.*")
-    return groundfit.fit(case["model"], file, **case.get("settings", {}))[0].fit
-
-
-def _own_catches(
-    rule: Rule, spoilt: list[Trial], cases: list[tuple[str, dict, Fit]]
-) -> tuple[int, int]:
-    """How many more slips, and how many of the mishaps, are `good` without this rule."""
-    suspects = [t for t in spoilt if _only_by(t.slipped, lambda each: each.code in rule.codes)]
-    own = [case[:2] for case in cases if _only_by(case[2], lambda each: each.code in rule.codes)]
-    with patch.object(screen, "RULES", [other for other in RULES if other is not rule]):
-        refitted = (fitted(trial.model, trial.frame, trial.settings) for trial in suspects)
-        slips = sum(fit is not None and fit.verdict == "good" for fit in refitted)
-        return slips, sum(_fit_of_case(*case).verdict == "good" for case in own)
-
-
-def each_rule_switched_off(done: list[Trial]) -> Comparison:
+def mishaps() -> list[Callable[[], Fit]]:
+    """For each made-up mishap, a function that fits it."""
     groups = tomllib.loads((_CASES / "cases.toml").read_text(encoding="utf-8"))
-    named = {f"{g}/{name}": case for g in ("mishaps", "slips") for name, case in groups[g].items()}
-    cases = [(name, case, _fit_of_case(name, case)) for name, case in named.items()]
-    spoilt = [trial for trial in done if trial.is_spoilt]
-    own = {rule.check.__name__: _own_catches(rule, spoilt, cases) for rule in RULES}
+    cases = [
+        (case["model"], file, case.get("settings", {}))
+        for group in ("mishaps", "slips")
+        for name, case in groups[group].items()
+        for file in (_CASES / group).glob(f"{name}.*")
+    ]
+    return [partial(fitted, *each) for each in (*cases, *MISHAPS.values())]
+
+
+def own_catches(rule: Rule, caught: Sequence[tuple[Callable[[], Fit], Fit]]) -> int:
+    """How many of these fits become `good` when they are made again without this rule."""
+    suspects = [again for again, fit in caught if _only_by(fit, lambda f: f.code in rule.codes)]
+    with patch.object(screen, "RULES", [other for other in RULES if other is not rule]):
+        return sum(
+            fit is not None and fit.verdict == "good" for fit in (each() for each in suspects)
+        )
+
+
+def _each_rule_switched_off(done: list[Trial]) -> Comparison:
+    slips = [
+        (partial(fitted, t.model, t.frame, t.settings), t.slipped) for t in done if t.is_spoilt
+    ]
+    others = [(again, again()) for again in mishaps()]
+    own = {r.check.__name__: (own_catches(r, slips), own_catches(r, others)) for r in RULES}
     result = "; ".join(f"`{name}` {a} + {b}" for name, (a, b) in own.items() if a + b)
     if idle := [f"`{name}`" for name, catches in own.items() if not any(catches)]:
-        result += f". None, as no such fault is made here: {', '.join(idle)}"
-    against = f"the slips above, and {len(cases)} made-up mishaps"
+        result += f". None: {', '.join(idle)}"
+    against = f"the slips above, and {len(others)} made-up mishaps, none with a footing's gauges"
     return Comparison("screening: slips + mishaps that only one rule catches", against, result)
 
 
@@ -188,4 +194,4 @@ def comparisons(public: Path | None) -> Iterator[Comparison]:
         for (against, files), target in zip(REAL.items(), TARGETS, strict=True):
             yield _soundness(real_fits(public, files), against, target)
         yield _soundness(repeated_load_fits(public), "16 real repeated-load tests", "at least 14")
-    yield each_rule_switched_off(done)
+    yield _each_rule_switched_off(done)

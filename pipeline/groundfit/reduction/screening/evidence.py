@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -28,6 +29,11 @@ class Evidence:
     reduced: Reduced
     axes: Axes
     settings: Values
+
+    @property
+    def everything(self) -> Self:
+        """For a rule that takes whatever a test has."""
+        return self
 
     @property
     def points(self) -> Points:

@@ -69,6 +69,5 @@ RULES = [
     Rule(tables.stray_row, ("stray-reading", "row-skipped"), ("table",)),
     Rule(origin.bedding_in, ("bedding",), ("bedding", "whole_load_test", "settings")),
     Rule(holds.unstable_steps, ("step-not-stable",), ("step_ends",)),
-    Rule(sizes.unlikely_columns, ("unlikely-size",), ("reduced", "settings")),
-    Rule(sizes.unlikely_stiffness, ("unlikely-size",), ("first_loading", "reduced", "settings")),
+    Rule(sizes.unlikely, ("unlikely-size",), ("everything",)),
 ]

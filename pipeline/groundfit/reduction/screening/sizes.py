@@ -1,12 +1,14 @@
 """Finds sizes that no soil has, which are the mark of a wrong unit."""
 
 from collections.abc import Iterator
+from itertools import chain, islice
 
 import numpy as np
 
 from groundfit.findings import Finding
 from groundfit.findings import readings as say
 from groundfit.reduction.reducers.reduced import Reduced
+from groundfit.reduction.screening.evidence import Evidence
 from groundfit.reduction.screening.readings import Label, Readings, label_of
 from groundfit.settings import Values
 from groundfit.theory import Array
@@ -37,7 +39,14 @@ _PILE_STRESS = (50.0, 4e5)
 """The range of the greatest load over a pile's cross-section, in kPa."""
 
 
-def unlikely_columns(reduced: Reduced, settings: Values) -> Iterator[Finding]:
+def unlikely(evidence: Evidence) -> Iterator[Finding]:
+    """One wrong unit makes several sizes unlikely, so only the first is named."""
+    reduced, rising = evidence.reduced, evidence.first_loading
+    stiffness = _unlikely_stiffness(rising, reduced) if rising else ()
+    return islice(chain(_unlikely_columns(reduced, evidence.settings), stiffness), 1)
+
+
+def _unlikely_columns(reduced: Reduced, settings: Values) -> Iterator[Finding]:
     """A finding on the first column whose size is out of the question.
 
     The second greatest value is judged, since a single slip is no wrong unit.
@@ -68,12 +77,8 @@ def unlikely_columns(reduced: Reduced, settings: Values) -> Iterator[Finding]:
             return
 
 
-def unlikely_stiffness(
-    first_loading: Readings, reduced: Reduced, settings: Values
-) -> Iterator[Finding]:
-    """A curve that is stiffer than rock or softer than peat, unless a column is named already."""
-    if any(unlikely_columns(reduced, settings)):
-        return
+def _unlikely_stiffness(first_loading: Readings, reduced: Reduced) -> Iterator[Finding]:
+    """A curve that is stiffer than rock or softer than peat."""
     modulus_per_secant = reduced.axes and reduced.axes.modulus_per_secant
     loaded = first_loading[(first_loading.cause > 0) & (first_loading.effect > 0)]
     if loaded.cause_label.unit == "kPa" and loaded.effect_label.unit == "m":
