@@ -176,3 +176,9 @@ def test_a_wrong_year_is_blamed_although_it_falls_outside_the_stage():
 def test_a_mishap_is_never_good(name):
     model, frame, chosen = MISHAPS[name]
     assert groundfit.fit(model, frame, **chosen)[0].verdict != "good"
+
+
+def test_bedding_is_seen_on_a_curve_that_softens():
+    pressure = 50.0 * np.arange(9)
+    bedded = np.round(pressure / 100 / (1 - pressure / 700) + 0.4 * (pressure > 0), 2)
+    assert "bedded in" in fit("subgrade", pressure, bedded).fit.reasons[0]

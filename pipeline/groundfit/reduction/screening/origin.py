@@ -83,8 +83,7 @@ def find_bedding(rising: Readings, is_asked_for: bool) -> Bedding | None:
     if len(loaded) < 3 or slopes.min() <= 0:
         return None
     # The first slope may be greater if the ground stiffens as a power of the load.
-    stiffening = slopes[1] / slopes[2]
-    expected = max(slopes[1], min(slopes[2], 1.2 * slopes[1]), slopes[1] * stiffening**2.5)
+    expected = slopes[1] * max(slopes[1] / slopes[2], 1.0) ** 2.5
     ratio, size = slopes[0] / expected, float(loaded.effect[0] - slopes[1] * loaded.cause[0])
     # How far the next steps scatter about a smooth curve, if they were as large as the first.
     later = np.diff(loaded.effect[:_JUDGED_STEPS]) / np.diff(loaded.cause[:_JUDGED_STEPS])
