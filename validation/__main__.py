@@ -12,7 +12,7 @@ from validation.page import CONDITIONS, Measured, misses, page, trials_for
 
 _ROOT = Path(__file__).parents[1]
 _PUBLIC = _ROOT.parent / "shared" / "data" / "public"
-_TRIALS = 1000
+_TRIALS = 2000
 
 
 def _comparisons(family: str, public: Path | None) -> list[Comparison]:
