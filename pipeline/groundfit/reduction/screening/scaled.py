@@ -96,9 +96,10 @@ def _sample(readings: Readings, ground: Ground) -> Lines:
         return np.arange(count)
     branch = branches(readings.cause)
     turns = np.flatnonzero(np.diff(branch.unloading)) * (ground is LOADED)
-    if np.count_nonzero(turns) > _MOST // 4:
-        first = np.flatnonzero(branch.virgin)
-        return first[_sample(readings[first], ground)]
+    if np.count_nonzero(turns) > _MOST // 4:  # of many cycles, only the first loading is searched
+        first, turns = np.flatnonzero(branch.virgin), turns[:0]
+        if first.size >= FEWEST:
+            return first[_sample(readings[first], ground)]
     both = (readings.cause, readings.effect)
     roughest = [1 + np.argmax(np.abs(np.diff(own, 2))) for own in both]
     near = np.add.outer(roughest, [-1, 0, 1]).ravel()
