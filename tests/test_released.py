@@ -93,8 +93,7 @@ def exports(tmp_path_factory):
 
 def test_a_released_project_keeps_every_export_column_and_field(exports):
     for campaign, names in EXAMPLES["exports"].items():
-        missing = set(names) - {path.name for path in (exports / campaign).iterdir()}
-        assert missing == ({"campaign_values.csv"} if campaign == "example-gravel" else set())
+        assert set(names) <= {path.name for path in (exports / campaign).iterdir()}
     for path in exports.glob("*/*.csv"):
         header = next(csv.reader(path.read_text(encoding="utf-8-sig").splitlines()))
         released = EXAMPLES["headers"].get(path.name, [])

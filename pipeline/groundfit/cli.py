@@ -98,7 +98,9 @@ def _conclude(warnings: Iterable[str], refused: list[str], closing: str = "") ->
         raise typer.Exit(1)
 
 
-def _others(count: int) -> str:
+def _others(count: int, read: int) -> str:
+    if count > read:  # some tests were split into several, so the two counts do not compare
+        return "The other tests were processed."
     return {0: "", 1: "The other test was processed."}.get(
         count, f"The other {count} tests were processed."
     )
@@ -156,7 +158,7 @@ def _progress(doing: str, done: int, total: int) -> None:
 
 def _summarise(summary: "Summary", *lines: str) -> None:
     try:
-        _conclude(summary.remarks, summary.refused, _others(summary.processed))
+        _conclude(summary.remarks, summary.refused, _others(summary.processed, summary.tests))
     finally:
         _say("\n".join([*filter(None, lines), str(summary)]))
 
@@ -372,7 +374,7 @@ def fit(
     _conclude(
         warnings if as_json or not sys.stderr.isatty() else [],
         results.refused,
-        _others(len(results)),
+        _others(len(results), len(results)),
     )
 
 

@@ -263,8 +263,8 @@ def test_an_unusable_test_is_not_said_to_give_a_bound(tmp_path):
     assert "Readings faulty" in certificate and "lower bound" not in certificate
 
 
-def test_the_tests_of_one_file_are_counted_as_read(tmp_path):
+def test_a_table_counts_as_read_once_and_each_of_its_tests_as_processed(tmp_path):
     rows = "".join(f"{day},{day / (9 + day):.3f},{day / (5 + day):.3f}\n" for day in range(9))
     survey = {"A": f"time (d),SP1 (m),SP2 (m)\n{rows}"}
     summary = fitted(tmp_path, 'fit = ["settlement-time"]', survey).summary
-    assert (summary.tests, summary.processed) == (2, 2)
+    assert (summary.tests, summary.processed) == (1, 2)

@@ -43,8 +43,7 @@ def process_campaign(
     if "reduce" not in stages:
         return None
     register = replace(reduce_all(runner, name, entries, label), unread=unread, causes=causes)
-    for each in register.reductions:
-        tally.tests += max(len(each["identities"]) - each["records"], 0) - each["withdrawn_records"]
+    tally.tests -= sum(each["withdrawn_records"] for each in register.reductions)
     remarks, fitted = list(register.remarks(config)), None
     if "fit" in stages:
         fitted = fit_all(runner, name, config.about, register, first_refusal)

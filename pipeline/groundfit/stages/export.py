@@ -53,7 +53,8 @@ def export_files(stored: ParameterSet, about: About, plates: list[Plate]) -> dic
         "parameters.xlsx": workbook(stored, about),
         "parameters.csv": tables.parameters_csv(stored),
     }
-    if stored.campaign_values:
+    # A campaign that has ceased to pool its tests keeps the file that programs open.
+    if stored.campaign_values or stored.not_pooled:
         files["campaign_values.csv"] = tables.campaign_csv(stored)
     if plates := without_piles(plates, stored):
         transfer = Transfer(**about["ags4"])

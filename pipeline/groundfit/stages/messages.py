@@ -60,7 +60,6 @@ class Reduction(TypedDict):
     curves: list[ReducedTest]
     withdrawn: list[dict[str, Any]]
     """Each as `results.Withdrawn`."""
-    records: int
     withdrawn_records: int
     """How many of the records count nowhere."""
     held_back: list[dict[str, Any]]

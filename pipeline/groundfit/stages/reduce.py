@@ -66,7 +66,6 @@ def reduce_test(
         withdrawn=[
             _withdrawn(each, test, loaded, order).model_dump() for each in withdrawals.values()
         ],
-        records=len(records),
         withdrawn_records=0 if curves or errors else len(records),
         held_back=[
             _held_back(error, test, model, loaded[0], given, order)

@@ -21,6 +21,7 @@ class Summary:
     """What a run found. `computed` counts, by stage, the tasks that were not up to date."""
 
     tests: int
+    """The tables that were read. One may then be split into several tests."""
     processed: int
     """The tests that got at least one fit."""
     verdicts: dict[str, int]

@@ -96,7 +96,9 @@ def of_effects(cause: Array, effect: Array, is_whole: bool, is_series: bool) -> 
 
     later = np.where(curve.onward, np.append(cause[1:], cause[-1] + rises[-1]), cause)
     applies = goes_on & (came_on | (np.arange(read.size) == 0)) & is_whole
-    applies &= is_series | (np.abs(np.roll(rises, -1) - rises) < np.abs(rises) / 4)
+    # Where the steps are uneven, only several later readings of a series can bear it out.
+    is_even = np.abs(np.roll(rises, -1) - rises) < np.abs(rises) / 4
+    applies &= is_even | (is_series & np.roll(goes_on, -1))
     yield curve.in_effect(
         "skip", np.full(read.size, np.log(_SKIP)), curve.moves / 2, applies, cause=later
     )
