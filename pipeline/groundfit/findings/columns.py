@@ -227,6 +227,12 @@ MEAN_IN_DOUBT = Kind(
     MEAN_OR_SEPARATE,
     _MEAN_OR_SEPARATE_ON_PAGE,
 )
+REMARK_ON_GAUGE = MEAN_IN_DOUBT.variant(
+    "Line {line} says {remark} under {column}, but that gauge is in the mean. Without it, the "
+    "settlement would be {change}.",
+    'Name the gauges that count with settlement = ["HEADER", ...] under [columns] in the config.',
+    'To leave that gauge out, change its role in the menu on its header. Else click "Confirm".',
+)
 
 # Quantities as they are recorded
 
@@ -263,4 +269,15 @@ CONFINED = Kind(
     "{column} gives a confining pressure of {pressure}, so this is a triaxial test. Its deviator "
     "stress is used, which gives an undrained strength only if the specimen could not drain.",
     "Check that the test was undrained.",
+)
+CONFINED_AND_SUBTRACTED = CONFINED.variant(
+    "{column} gives a confining pressure of {pressure}, so this is a triaxial test. {stress} "
+    "starts from that pressure, which is therefore subtracted. The deviator stress that is left "
+    "gives an undrained strength only if the specimen could not drain.",
+    CONFINED.remedy,
+)
+MAY_BE_CONFINED = CONFINED.variant(
+    "{column} starts from about {start} at no strain. If that is the cell pressure of a triaxial "
+    "test, the strength is too high by half of it.",
+    'If so, state it above the table, as in "Cell pressure: {start}", or give the deviator stress.',
 )

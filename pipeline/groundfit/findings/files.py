@@ -82,6 +82,11 @@ STRUCK_CELLS = Kind(
     "Cells that are struck through are not read: {cells}.",
     *_READ_OR_SKIP,
 )
+STRUCK_BY_RULE = STRUCK_CELLS.variant(
+    "Conditional formatting may strike through cells in {cells}, and all of them are read.",
+    'Look at the sheet, and leave out what is struck through. Else set hidden_cells = "read".',
+    'Look at the sheet, and leave out what is struck through. Else click "Confirm".',
+)
 STRUCK_CELLS_ASIDE = _ASIDE(STRUCK_CELLS.statement)
 SCALED_BY_FORMAT = Kind(
     "scaled-by-format",

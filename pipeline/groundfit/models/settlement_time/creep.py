@@ -24,6 +24,8 @@ _STRAIGHT, _CLEARLY_STRAIGHT = 0.05, 0.005
 """The scatter about a line in log t, as a share of the range, if it is noise and if it is not."""
 _BENT = 2.0
 """A curve bends if a cubic in log t leaves this many times less scatter than a line."""
+_NO_SLOPE = 1e-12
+"""A smaller slope [m] is the rounding error of the arithmetic, as on equal readings."""
 _LAST_DIGITS = (1e-3, 1e-4, 1e-5, 1e-6, 1e-7)
 """The last digits [m] of the usual levels and gauges."""
 
@@ -35,6 +37,8 @@ def fit_creep_line(since: Array, settlement: Array, solve: Solve) -> Solution | 
     if line is None:
         return None
     line = replace(line.without_statistics(), findings=())
+    if abs(line.values.get("creep_rate", 1.0)) < _NO_SLOPE:
+        line = replace(line, values={**line.values, "creep_rate": 0.0})
     if list(line.degrees_of_freedom) != list(terms):
         return line
     # Readings that lie exactly on a line are still no better than their last digit.

@@ -52,6 +52,8 @@ def without_unit_suffix(header: Header, column: pa.ChunkedArray) -> tuple[Header
     cells = [cell for cell in column[:20].to_pylist() if kind(cell) not in _STATES]
     suffixes = set(map(unit_after_number, cells)) - {""}
     meaning = vocabulary.meaning(header.name)
+    if len(suffixes) > 1 and all(units.measures(suffix, "s") for suffix in suffixes):
+        return _in_seconds(header, column)
     if len(suffixes) != 1 or (meaning and meaning.role in ("test", "step")):
         return header, column
     (suffix,) = suffixes
@@ -68,6 +70,23 @@ def without_unit_suffix(header: Header, column: pa.ChunkedArray) -> tuple[Header
         header = header._replace(unit=suffix, other_unit=header.unit)
     numbers = pc.replace_substring_regex(column, rf"(\d) ?{re.escape(suffix)}$", r"\1")
     return header._replace(unit=header.unit or suffix), numbers
+
+
+def _in_seconds(header: Header, column: pa.ChunkedArray) -> tuple[Header, pa.ChunkedArray]:
+    """Times such as "15 s", "1 min" and "2 h". Any other cell but a zero leaves them as text."""
+    seconds = []
+    for cell in column.to_pylist():
+        unit = unit_after_number(cell)
+        numeral = parse_number(cell.removesuffix(unit).strip())
+        if kind(cell) in _STATES:
+            seconds.append(np.nan)
+        elif numeral and not numeral.ambiguous and unit and units.measures(unit, "s"):
+            seconds.append(numeral.value() * units.factor(unit, "s"))
+        elif numeral and not numeral.value():
+            seconds.append(0.0)
+        else:
+            return header, column
+    return header._replace(unit="s"), pa.chunked_array([seconds], pa.float64())
 
 
 def shown_marks(column: pa.ChunkedArray) -> set[str]:

@@ -16,6 +16,7 @@ from groundfit.models.base.roles import (
 )
 from groundfit.numerals import parse_number
 from groundfit.readers import vocabulary
+from groundfit.readers.layout.facts import names_setting
 from groundfit.readers.tables import RawTable
 from groundfit.record import TEST_FACTS, Fact
 from groundfit.settings import split_quantity
@@ -85,6 +86,8 @@ def _with_kind(fact: Fact) -> Fact:
     unit = fact.text.lstrip("0123456789., ")
     if fact.key == SEATING_LOAD.name and units.measures(unit, "kPa"):
         return fact._replace(key=SEATING_PRESSURE.name)
+    if units.measures(unit, "kPa") and _names_cell_pressure(fact.name):
+        return fact._replace(key="cell_pressure")
     if fact.key == _WORKING_LOAD and not _is_literal(fact) and not units.measures(unit, "kN"):
         # An "SWL" in metres is a standing water level.
         is_pressure = units.measures(unit, "kPa")
@@ -105,6 +108,13 @@ def _with_kind(fact: Fact) -> Fact:
     if _is_factor(fact):
         return fact._replace(kind="factor")
     return fact._replace(kind="explained") if _only_describes(fact) else fact
+
+
+def _names_cell_pressure(label: str) -> bool:
+    """Whether a label that is no setting's names the pressure around a specimen."""
+    meaning = vocabulary.meaning(label)
+    is_named = meaning is not None and meaning.role == "confining_pressure"
+    return (is_named or vocabulary.mentions("confining", label)) and not names_setting(label)
 
 
 def _only_describes(fact: Fact) -> bool:

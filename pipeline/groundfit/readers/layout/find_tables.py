@@ -23,6 +23,7 @@ from groundfit.readers.layout.heading import (
 )
 from groundfit.readers.layout.side_by_side import side_by_side
 from groundfit.readers.layout.table_rows import GrowingTable, raw_table
+from groundfit.readers.layout.under_gauges import REMARK
 from groundfit.readers.layout.workings import are_workings
 from groundfit.readers.tables import RawTable
 
@@ -42,7 +43,7 @@ def find_tables(grid: Grid, layout: Layout | None = None) -> list[RawTable]:
 def inherit_facts(tables: list[RawTable]) -> None:
     """Give the later tables of a sheet those facts of the first which they do not have."""
     for table in tables[1:]:
-        own = {fact.key for fact in table.facts} | {"test"} | vocabulary.RESULTS
+        own = {fact.key for fact in table.facts} | {"test", REMARK} | vocabulary.RESULTS
         if own & PLATE_SIZES:
             own |= PLATE_SIZES
         table.facts += [fact for fact in tables[0].facts if fact.key not in own]

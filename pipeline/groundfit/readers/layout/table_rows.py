@@ -26,6 +26,7 @@ from groundfit.readers.layout.headers import split_header
 from groundfit.readers.layout.heading import Heading
 from groundfit.readers.layout.margins import stray_numbers
 from groundfit.readers.layout.truncated import whole_rows
+from groundfit.readers.layout.under_gauges import remarks_on_gauges, with_loads_listed, words_below
 from groundfit.readers.tables import Extent, Header, RawTable
 from groundfit.record import Fact
 
@@ -83,7 +84,10 @@ def raw_table(draft: GrowingTable, grid: Grid) -> RawTable:
         (draft.remarks if is_comment else rows).append(row)
     while rows and _is_known_fact(rows[-1], draft, grid.delimiter):
         draft.below.insert(0, rows.pop())
-    is_timed = bool(roles_named(draft.heading.headers) & {"time", "date", "clock"})
+    roles = roles_named(draft.heading.headers)
+    is_timed = bool(roles & {"time", "date", "clock"})
+    if not roles & {"load", "pressure", "oil_pressure", "fill_height"}:
+        _take_listed_loads(draft, rows)
     rows, findings = whole_rows(rows or draft.rows, is_timed)
     rows, end_words = without_end_words(rows, draft.heading.headers)
     findings += end_words or failure_below(draft.below)
@@ -96,6 +100,10 @@ def raw_table(draft: GrowingTable, grid: Grid) -> RawTable:
     facts = above | read_facts(beside, grid.delimiter)
     facts |= read_facts([*_unnamed_edge(rows, headers), *draft.below], grid.delimiter)
     findings += stray_numbers(beside, facts) + _readings_below(draft)
+    skipped, words = _skipped(draft, facts), words_below(headers, draft.below)
+    named = {*(row.line for row in skipped), *(fact.line for fact in facts)}
+    skipped += dict.fromkeys(row for row, _ in words if row.line not in named)
+    facts |= remarks_on_gauges(headers, words, rows[-1].last_line, facts)
     if grid.delimiter == "," and beside:
         findings += _pushed_out(rows)
     return RawTable(
@@ -107,12 +115,24 @@ def raw_table(draft: GrowingTable, grid: Grid) -> RawTable:
         header_line=draft.heading.line,
         decimal_mark="." if grid.delimiter == "," else "",
         facts=list(facts),
-        findings=draft.findings + findings + skipped_notes(_skipped(draft, facts)),
+        findings=draft.findings + findings + skipped_notes(skipped),
         misshapen=_misshapen(rows, draft, grid.delimiter),
         extent=Extent(
             True, {row.line: row.cells for row in draft.heading.rows}, fact_columns=facts
         ),
     )
+
+
+def _take_listed_loads(draft: GrowingTable, rows: list[Row]) -> None:
+    """A row that gives each gauge's load belongs to the header, wherever it stands."""
+    last = [row for row in rows[1:][-1:] if row.labelled]
+    around = [*last, *draft.below, *reversed(draft.heading.other_rows)]
+    headers, taken = with_loads_listed(draft.heading.headers, around)
+    if taken:
+        others = [row for row in draft.heading.other_rows if row is not taken]
+        draft.heading = draft.heading._replace(headers=headers, other_rows=others)
+        draft.below = [row for row in draft.below if row is not taken]
+        rows[:] = [row for row in rows if row is not taken]
 
 
 def _unnamed_edge(rows: list[Row], headers: list[Header]) -> list[Row]:

@@ -14,7 +14,9 @@ from groundfit.errors import quote
 from groundfit.findings import columns as said
 from groundfit.models.base.declaration import Model
 from groundfit.models.base.reductions import ACTION_ROLES
+from groundfit.models.base.roles import SPECIMEN_HEIGHT
 from groundfit.record import TEST_FACTS, Column, Record
+from groundfit.reduction.interpretation.side_by_side import take_own_courses
 from groundfit.reduction.signals.likeness import in_step, running_total
 from groundfit.theory import Array
 
@@ -57,7 +59,10 @@ def with_roles_by_units(record: Record, model: Model, has_specimen: bool) -> Rec
     if driver is None:
         return record
     if not has_movement:
-        roles |= _movement(record, spare, driver, has_specimen, "strain" in wanted)
+        moving = _movement(record, spare, driver, has_specimen, model)
+        if not moving and (more := [c for c in _last_resorts(record) if c not in spare]):
+            moving = _movement(record, spare + more, driver, has_specimen, model)
+        roles |= moving
     # A press has no other travel than the shortening of its specimen.
     unsure = [c for c in roles.values() if not (has_specimen and "stroke" in c.tags)]
     if not unsure:
@@ -65,6 +70,15 @@ def with_roles_by_units(record: Record, model: Model, has_specimen: bool) -> Rec
     taken = [f"{quote(c.header)} as the {c.role.replace('_', ' ')}" for c in unsure]
     doubt = said.ROLES_BY_UNITS(columns=taken, role=unsure[0].role, header=quote(unsure[0].header))
     return record.changed(roles, doubt)
+
+
+def _last_resorts(record: Record) -> list[Column]:
+    """A bare "Reading" may be a gauge, and so may a specimen's height that changes."""
+    return [
+        column
+        for column in record.columns.values()
+        if not column.mapped and (column.role == "reading" or column.key == SPECIMEN_HEIGHT.name)
+    ]
 
 
 def _read(column: Column) -> Array:
@@ -122,7 +136,7 @@ def _cause(record: Record, spare: Sequence[Column], role: str, unit: str) -> Rol
 
 
 def _movement(
-    record: Record, spare: Sequence[Column], driver: Column, has_specimen: bool, wants_strain: bool
+    record: Record, spare: Sequence[Column], driver: Column, has_specimen: bool, model: Model
 ) -> Roles:
     """The gauges, or else a specimen's strain."""
     lengths = _in_unit(record, spare, "m")
@@ -130,6 +144,7 @@ def _movement(
     lengths = [c for c in lengths if _is_small(c)] or lengths
     per_cent = _in_unit(record, [c for c in spare if c.source_unit == "%"], "1")
     strain = _only(list(filter(_runs_on, per_cent))) if has_specimen else []
+    wants_strain = any(role.name == "strain" for role in model.roles)
     if strain and (wants_strain or not lengths):
         return {column: replace(column, role="strain") for column in strain}
     # Past a specimen's peak, the load falls while the shortening goes on.
@@ -140,7 +155,10 @@ def _movement(
     travels = np.array([np.ptp(_read(column)) for column in totals])
     shares = travels / travels.max(initial=0)
     if np.any((shares > _MINOR) & (shares < _LIKE_GAUGES)):
-        return {}
+        # Load steps side by side need not move alike, and each is a test of its own.
+        if not (model.one_step and len(totals) > 2 and take_own_courses(totals)):
+            return {}
+        shares[:] = 1
     gauges = [column for column, share in zip(totals, shares, strict=True) if share > _MINOR]
     found = [_as_gauge(gauge, driver, len(gauges) > 1) for gauge in gauges]
     are_dials = any(gauge.is_dial for gauge in found)

@@ -18,7 +18,6 @@ from groundfit.settings import Quantity, Setting, Values, missing
 _SPECIMEN_AREA = Quantity("specimen_area", "cross-section of the specimen", "m²")
 _MOST_FRACTION = 0.05
 """A greater strain without a unit may as well be a percentage."""
-_HELD = 0.05
 _NO_LOAD = 0.02
 """A load below this share of the greatest counts as none."""
 
@@ -128,41 +127,6 @@ def settlement_from_levels(record: Record, settings: Values) -> Record:
         kind = said.FROM_RISING_LEVELS if rises else said.FROM_LEVELS
         record = record.changed(new, kind(column=quote(level.header)))
     return record
-
-
-def axial_stress(record: Record) -> Record:
-    """In the table of a triaxial test, the stress is the deviator, and never the cell pressure."""
-    stresses = [c for c in record.columns.values() if c.unit == "kPa" and c.values.dtype == float]
-    cells = [
-        column
-        for column in stresses
-        if column.role in ("confining_pressure", "cell_pressure")
-        or (column.role == "pressure" and not column.mapped and _is_held(column))
-    ]
-    new = {cell: cell.without_role("it is the pressure around the specimen") for cell in cells}
-    axial = [column for column in record.with_role("pressure") if column not in cells]
-    deviator = next((c for c in stresses if c.key == "stress" and not c.role), None)
-    if deviator and not any(column.mapped for column in axial):
-        new |= {
-            column: column.without_role("the deviator stress is used instead") for column in axial
-        }
-        new[deviator], axial = replace(deviator, role="pressure"), []
-    if not (cell := next((cell for cell in cells if cell.peak), None)):
-        return record.changed(new)
-    # The major principal stress starts from the cell pressure, and the deviator from zero.
-    for column in axial:
-        if np.isclose(column.values[0], cell.values[0], rtol=_HELD):
-            around = np.where(np.isfinite(cell.values), cell.values, cell.values[0])
-            new[column] = replace(
-                column, values=column.values - around, header=f"{column.header} less {cell.header}"
-            )
-    return record.changed(
-        new, said.CONFINED(column=quote(cell.header), pressure=units.show(cell.peak, "kPa"))
-    )
-
-
-def _is_held(column: Column) -> bool:
-    return bool(np.fmin.reduce(np.abs(column.values)) >= (1 - _HELD) * column.peak)
 
 
 def stress_and_strain(record: Record, settings: Values) -> Record:

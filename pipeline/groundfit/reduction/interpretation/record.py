@@ -23,6 +23,7 @@ from groundfit.reduction.interpretation import (
     side_by_side,
     stacked_tests,
     time_records,
+    triaxial,
 )
 from groundfit.reduction.resolution import Given, resolve, split_by_settings
 from groundfit.settings import Setting, Values
@@ -102,7 +103,7 @@ def _with_roles_settled(record: Record, model: Model, rig: Mapping[str, Setting]
     if not model.reduction.is_table:
         record = buried_gauges.with_gauges_chosen(record, _takes_depth(model))
     elif SPECIMEN_DIAMETER.name in rig:
-        record = quantities.axial_stress(record)
+        record = triaxial.without_cell_pressure(record)
     return by_units.with_roles_by_units(record, model, SPECIMEN_HEIGHT.name in rig)
 
 
@@ -137,8 +138,9 @@ def _tests(
         is_placed = any(column.placement for column in record.columns.values())
         return [record if is_placed else side_by_side.with_doubts_on_the_mean(record, settings)]
     if model.reduction.is_table:
-        has_specimen = "strain" in roles and SPECIMEN_HEIGHT.name in rig
-        return [quantities.stress_and_strain(record, settings) if has_specimen else record]
+        if "strain" in roles and SPECIMEN_HEIGHT.name in rig:
+            record = quantities.stress_and_strain(record, settings)
+        return [triaxial.with_deviator(record) if SPECIMEN_DIAMETER.name in rig else record]
     is_timed = roles[0] == "time"
     steps = _TIME_RECORD if is_timed else _LOAD_TEST if model.reduction.follows_load else _SERIES
     if SPECIMEN_HEIGHT.name not in rig:

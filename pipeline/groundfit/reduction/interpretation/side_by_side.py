@@ -12,6 +12,7 @@ from groundfit.errors import listing, quote
 from groundfit.findings import columns as said
 from groundfit.models.base.reductions import ACTION_ROLES
 from groundfit.record import Column, Lines, Record
+from groundfit.reduction.interpretation import remarks
 from groundfit.reduction.signals.gauges import settlement_columns
 from groundfit.reduction.signals.likeness import running_total
 from groundfit.settings import Values
@@ -29,6 +30,8 @@ _GOES_ON, _EXACTLY = 0.3, 0.02
 gauges may do so by chance, but not within the second share."""
 _SAME_COURSE = 0.05
 """Gauges on one specimen have made the same share of their movement, to within this."""
+_DIAL_NOISE = 3e-5
+"""Two dials may part by this much [m] through rounding alone."""
 _STIFFER = 0.8
 """A second loading settles less than this share of the first."""
 
@@ -109,21 +112,33 @@ def steps_by_shape(record: Record, settings: Values) -> list[Record]:
         or any(running_total(g, gauges) for g in gauges)
     ):
         return [record]
-    # Of two numbered dials that part, one more likely sticks.
-    is_pair = len(gauges) == 2 and gauges[0].header != gauges[1].header and not gauges[1].heading
-    if is_pair or not all(_courses_differ(*pair) for pair in pairwise(gauges)):
+    if not take_own_courses(gauges):
         return [record]
-    doubt = said.STEPS_BY_READINGS(columns=[quote(gauge.header) for gauge in gauges])
+    names = [quote(gauge.header) for gauge in gauges]
+    # Of two numbered dials that part, one more likely sticks.
+    if len(gauges) == 2 and gauges[0].header != gauges[1].header and not gauges[1].heading:
+        apart = _courses_apart(*gauges)
+        is_clear = apart > 2 * _SAME_COURSE and apart * min(map(_travel, gauges)) > _DIAL_NOISE
+        if is_clear and len(settlement_columns(record)[0]) == 2:
+            why = "they take different courses in time, as two load steps do"
+            record = record.changed({}, said.MEAN_IN_DOUBT(columns=names, why=why))
+        return [record]
+    doubt = said.STEPS_BY_READINGS(columns=names)
     return _split(record.changed({}, doubt), [[gauge] for gauge in gauges])
 
 
-def _courses_differ(one: Column, other: Column) -> bool:
+def take_own_courses(gauges: Sequence[Column]) -> bool:
+    return all(_courses_apart(*pair) > _SAME_COURSE for pair in pairwise(gauges))
+
+
+def _courses_apart(one: Column, other: Column) -> float:
+    """The greatest difference between the shares of their movement that two columns have made."""
     both = np.array([one.values, other.values])
     both = both[:, np.isfinite(both).all(axis=0)]
     moved = both - both[:, :1]
     if moved.shape[1] < 3 or not moved[:, -1].all():
-        return False
-    return bool(np.ptp(moved / moved[:, -1:], axis=0).max() > _SAME_COURSE)
+        return 0.0
+    return float(np.ptp(moved / moved[:, -1:], axis=0).max())
 
 
 def _go_on_from_each_other(gauges: Sequence[Column]) -> bool:
@@ -310,6 +325,7 @@ def with_doubts_on_the_mean(record: Record, settings: Values) -> Record:
     ):
         doubt = said.GAUGES_ELSEWHERE(columns=names, heading=quote(gauges[0].heading))
         return record.changed({}, doubt)
+    record = record.changed({}, *remarks.doubts_on_gauges(record, gauges))
     has_no_load = not any(record.with_role(role) for role in ACTION_ROLES)
     if len(gauges) < 2 or not (reason := _against_the_mean(gauges, has_no_load)):
         return record

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groundfit import units
+from groundfit.errors import quote
 from groundfit.findings import Finding
 from groundfit.findings import columns as said
 from groundfit.models.base.reductions import ACTION_ROLES
@@ -19,6 +20,9 @@ from groundfit.theory import Array
 
 _FEWEST_READINGS = 5
 _MOST_TESTS = 60
+_LOAD_ROLES = {"kN": "load", "kPa": "pressure"}
+_LEAST_RISE = 1 / 256
+"""A load that is doubled each time rises by at least this share of its greatest value."""
 
 
 def held_steps(record: Record, settings: Values) -> list[Record]:
@@ -34,7 +38,7 @@ def held_steps(record: Record, settings: Values) -> list[Record]:
         if 1 < np.count_nonzero(is_used) <= _MOST_TESTS:
             break
     else:
-        return [record]
+        return [record] if loads else _under_unnamed_load(record, settings)
     titles = [units.show(load, loads[0].unit) for load in steps.load[is_used]] if loads else []
     if len(set(titles)) < np.count_nonzero(is_used):
         titles = [f"step {number}" for number in np.cumsum(steps.load != 0)[is_used]]
@@ -45,6 +49,27 @@ def held_steps(record: Record, settings: Values) -> list[Record]:
         _one_step(timed, steps, int(step), title, settings).changed({}, *findings)
         for step, title in zip(np.flatnonzero(is_used), titles, strict=True)
     ]
+
+
+def _under_unnamed_load(record: Record, settings: Values) -> list[Record]:
+    """The steps of the only force or pressure, such as a "Hanger weight", if it rises in steps."""
+    found = [
+        column
+        for column in record.columns.values()
+        if column.unit in _LOAD_ROLES and column.values.dtype == float and column.peak
+    ]
+    if len(found) != 1 or found[0].role or found[0].set_aside:
+        return [record]
+    (load,) = found
+    held = _carried_down(load)
+    rises = np.diff(held)[np.diff(held) != 0]
+    is_stepped = 0 < _FEWEST_READINGS * rises.size < held.size and rises[0] > 0
+    if not is_stepped or np.abs(rises).min() < _LEAST_RISE * load.peak:
+        return [record]
+    role, header = _LOAD_ROLES[load.unit], quote(load.header)
+    doubt = said.ROLES_BY_UNITS(columns=[f"{header} as the {role}"], role=role, header=header)
+    steps = held_steps(record.changed({load: replace(load, role=role)}, doubt), settings)
+    return steps if len(steps) > 1 else [record]
 
 
 def _carried_down(column: Column) -> Array:

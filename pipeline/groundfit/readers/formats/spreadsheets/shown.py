@@ -26,6 +26,7 @@ from groundfit.readers.options import ReadOptions
 _HEADER_ROWS = 200
 """How far down a column its header is looked for."""
 _NAMED = 5
+_MOST_RULES = 50
 
 
 def show(sheet: Sheet, view: View, options: ReadOptions) -> list[Finding]:
@@ -39,6 +40,8 @@ def show(sheet: Sheet, view: View, options: ReadOptions) -> list[Finding]:
     findings += _hide_rows(sheet, sorted(rows), is_confirmed)
     if options["hidden_cells"] != "read":
         findings += _strike_out(sheet, view, is_confirmed)
+    if not is_confirmed and options["hidden_cells"] != "read":
+        findings += _struck_by_rule(sheet, view)
     merged.fill(sheet, view.merged)
     unsaved = [cell for cell in _within(sheet, view.unsaved) if sheet[cell[0]][cell[1]] == UNSAVED]
     if unsaved:
@@ -135,6 +138,16 @@ def _strike_out(sheet: Sheet, view: View, is_confirmed: bool) -> list[Finding]:
     kind = said.STRUCK_CELLS if could_count and not is_confirmed else said.STRUCK_CELLS_ASIDE
     lines = sorted({row + 1 for row, _ in struck})[:_NAMED]
     return [kind(cells=_named(struck), lines=lines)] if struck else []
+
+
+def _struck_by_rule(sheet: Sheet, view: View) -> list[Finding]:
+    """A rule is not evaluated, so the numbers that it may strike through are only named."""
+    areas = [
+        f"{address((top, left))}:{address((bottom, right))}"
+        for (top, left), (bottom, right) in view.struck_by_rule[:_MOST_RULES]
+        if any(merged.is_value(v) for row in sheet[top : bottom + 1] for v in row[left : right + 1])
+    ]
+    return [said.STRUCK_BY_RULE(cells=listing(areas, _NAMED))] if areas else []
 
 
 def _hidden(sheet: Sheet, view: View, options: ReadOptions) -> tuple[set[int], set[int]]:

@@ -37,6 +37,8 @@ class View:
     unsaved: list[Cell] = field(default_factory=list)
     """Formulas with no saved value."""
     styled: dict[Style, list[Cell]] = field(default_factory=lambda: defaultdict(list))
+    struck_by_rule: list[Range] = field(default_factory=list)
+    """Where conditional formatting may strike cells through. No file saves whether it does."""
     stray: list[Cell] = field(default_factory=list)
     """Cells so far from the others that they were removed before calamine read the sheet."""
 

@@ -6,7 +6,7 @@ long over as calamine does. So it is searched as bytes, and only for what it is 
 
 import posixpath
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from xml.etree import ElementTree
 
@@ -20,6 +20,7 @@ from groundfit.readers.formats.spreadsheets.view import (
     BUILT_IN_FORMATS,
     PLAIN,
     Cell,
+    Range,
     Style,
     View,
     address,
@@ -39,6 +40,9 @@ _UNUSUAL = (
     r"|<(c|row|col)([\t\r\n]| [^>]*(['\t\r\n]| =|= ))"
 )
 """A tag that Excel would write otherwise."""
+_FORMAT_OF_RULE = re.compile(rb"""<cfRule [^<>]{0,200}?dxfId=["'](\d{1,9})""")
+_AREA = re.compile(r"([A-Z]{1,3})([1-9]\d{0,6})(?::([A-Z]{1,3})(\d{1,7}))?")
+_MOST_RULES = 200
 _FORMULA = rb"<f[^>]*(?:/>|>[^<]*</f>)"
 _UNSAVED = re.compile(_FORMULA + rb"(?:<v ?/>|<v></v>)?</c>")
 _ZERO = re.compile(_FORMULA + rb"<v>0</v>")
@@ -52,7 +56,8 @@ def views(parts: dict[str, bytes]) -> dict[str, View]:
     workbook = ElementTree.fromstring(parts[WORKBOOK])
     links = ElementTree.fromstring(parts["xl/_rels/workbook.xml.rels"])
     targets = {link.get("Id"): link.get("Target", "") for link in links}
-    styles = _styles(parts.get("xl/styles.xml", b"<none/>"))
+    stylesheet = ElementTree.fromstring(parts.get("xl/styles.xml", b"<none/>"))
+    styles, striking = _styles(stylesheet), _struck(stylesheet.iterfind("{*}dxfs/{*}dxf"))
     # A program that cannot calculate writes 0 for each formula, and asks Excel to do it on opening.
     is_uncalculated = any(
         element.get("fullCalcOnLoad") in ("1", "true") for element in workbook.iterfind("{*}calcPr")
@@ -66,6 +71,7 @@ def views(parts: dict[str, bytes]) -> dict[str, View]:
         if path in parts:
             cells = _Cells(parts[path])
             found[sheet.get("name", "")] = view = _view(cells, styles, is_uncalculated)
+            view.struck_by_rule = list(_under_rules(cells.xml, striking)) if striking else []
             filled = cells.rows[cells.filled], cells.columns[cells.filled]
             view.stray = sparse.strays(*filled, len(sheets))
             if view.stray:
@@ -73,18 +79,34 @@ def views(parts: dict[str, bytes]) -> dict[str, View]:
     return found
 
 
-def _styles(xml: bytes) -> dict[Style, list[int]]:
+def _struck(fonts: Iterable[ElementTree.Element]) -> set[int]:
+    """The numbers of the fonts, or of the rules' formats, that strike through."""
+    return {
+        number
+        for number, font in enumerate(fonts)
+        if any(line.get("val") not in ("0", "false") for line in font.iterfind(".//{*}strike"))
+    }
+
+
+def _under_rules(xml: bytes, formats: set[int]) -> Iterator[Range]:
+    """The ranges whose conditional formatting uses one of these formats."""
+    for rules in xml.split(b"<conditionalFormatting ")[1:_MOST_RULES]:
+        if formats.intersection(map(int, _FORMAT_OF_RULE.findall(rules))):
+            for area in _AREA.findall(rules.partition(b">")[0].decode())[:_MOST_RULES]:
+                left, top, right, bottom = area
+                yield (
+                    (int(top) - 1, column_index(left)),
+                    (int(bottom or top) - 1, column_index(right or left)),
+                )
+
+
+def _styles(root: ElementTree.Element) -> dict[Style, list[int]]:
     """The numbers of the cell styles that change what a value means, by what they do."""
-    root = ElementTree.fromstring(xml)
     formats = BUILT_IN_FORMATS | {
         int(element.get("numFmtId", 0)): element.get("formatCode", "")
         for element in root.iterfind("{*}numFmts/{*}numFmt")
     }
-    struck = {
-        number
-        for number, font in enumerate(root.iterfind("{*}fonts/{*}font"))
-        if any(line.get("val") not in ("0", "false") for line in font.iterfind("{*}strike"))
-    }
+    struck = _struck(root.iterfind("{*}fonts/{*}font"))
     found: dict[Style, list[int]] = {}
     for number, entry in enumerate(root.iterfind("{*}cellXfs/{*}xf")):
         code = formats.get(int(entry.get("numFmtId", 0)), "")
