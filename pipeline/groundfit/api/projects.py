@@ -3,11 +3,13 @@
 import json
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from pathlib import Path
 from types import MappingProxyType
 
+from groundfit.api import renaming
 from groundfit.api.fitting import fit_with
 from groundfit.api.reading import Reading, read_loose
 from groundfit.api.replacing import carried_over, counted_twice
@@ -23,6 +25,7 @@ from groundfit.project.lock import locked
 from groundfit.project.saving import Content, save_all
 from groundfit.project.survey import config_label
 from groundfit.readers.options import is_attachment, is_clutter
+from groundfit.results import Fit
 
 _UNSAFE = re.compile(r'[\\/:*?"<>|\x00-\x1f]|^[. ]|[. ]$|^(?i:con|prn|aux|nul|com\d|lpt\d)(\.|$)')
 _LONGEST_CAMPAIGN = 100
@@ -183,6 +186,7 @@ def save(
         text = stored if config is None else config
         copies: dict[Path, Content] = {}
         archived: dict[Path, Content] = {}
+        joining: list[RawFile] = []
         for name, file in _named(files).items():
             reason = (replace if isinstance(replace, str) else replace.get(name, "")).strip()
             earlier = project.file_named(campaign, name)
@@ -197,6 +201,7 @@ def save(
             if not earlier:
                 folder = project.folder_of(campaign)
                 copies[_inside(folder, name, file)] = file
+                joining.append(RawFile(file, campaign, folder.name, name))
                 added.done.append(f"Added raw_data/{folder.name}/{name}")
                 continue
             if not reason:
@@ -205,9 +210,13 @@ def save(
             folder = replaced.next_folder(project, campaign, len(archived))
             archived[folder] = replaced.kept(earlier, file, reason, by.strip())
             copies[earlier.path] = file
+            joining.append(RawFile(file, campaign, earlier.folder, earlier.name))
             added.warnings += notes
             kept_in = folder.relative_to(root).as_posix()
             added.done.append(f"Replaced {earlier.label}. The earlier file is in {kept_in}/")
+        if stored and joining:
+            text, notes = _with_names_followed(project, campaign, text, joining, config is not None)
+            added.done[:0] = notes
         configs: dict[Path, Content] = {
             _inside(root / "configs", name, file): file for name, file in beside.items()
         }
@@ -220,6 +229,30 @@ def save(
         # A file never arrives before its settings, or before the earlier one is safe.
         save_all(root, configs | archived | copies)
     return added
+
+
+def _with_names_followed(
+    project: Project, campaign: str, text: str, joining: Sequence[RawFile], is_edited: bool
+) -> tuple[str, list[str]]:
+    """The config for the names that the saved tests get beside `joining`, and a line on each."""
+    config, fits = checked(parse_config(text, config_label(campaign))), list[Fit]()
+    with suppress(InputError):
+        fits = [] if is_edited else renaming.last_results(project, campaign).fits
+    if not (config.tests or any(fit.retest_of for fit in fits)):
+        return text, []
+    saved = {file.name: file for file in project.files if file.campaign == campaign}
+    new = {file.name: file for file in joining}
+    before = renaming.names_in(project, config, saved.values(), new)
+    after = renaming.names_in(project, config, (saved | new).values(), new)
+    renaming.require_followed(config, before, after)
+    # An edited config has the new names already, and one of those may have been another test's.
+    taken = {each.test for each in after} if is_edited else ()
+    renamed = {old: now for old, now in renaming.renames(before, after).items() if old not in taken}
+    lines = [
+        f"The test {quote(old)} is now called {listing(map(quote, now))}, and keeps its values."
+        for old, now in renamed.items()
+    ]
+    return renaming.with_tables_moved(text, renamed, fits), lines
 
 
 def _named(files: Sequence[Path] | Mapping[str, Path]) -> dict[str, Path]:

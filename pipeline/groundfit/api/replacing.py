@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from groundfit.api.renaming import last_results
 from groundfit.api.sources import Loose
 from groundfit.curve import Curve
 from groundfit.errors import InputError, quote
@@ -29,7 +30,6 @@ from groundfit.readers.tables import Table
 from groundfit.record import Record
 from groundfit.reduction.grouping import Entry, needed_roles
 from groundfit.reduction.marks import identity
-from groundfit.results import ParameterSet
 from groundfit.stages.campaign import reduce_all
 from groundfit.stages.in_memory import Memory
 from groundfit.stages.links import with_links_resolved
@@ -156,7 +156,7 @@ def _entries(
     project: Project, config: Config, memory: Memory, saved: RawFile, content: Path
 ) -> list[Entry]:
     plan = with_links_resolved(
-        config.plan(saved.name), lambda name: _last_results(project, name), saved.name
+        config.plan(saved.name), lambda name: last_results(project, name), saved.name
     )
     # A withdrawn test may be taken back later, with its exclusions.
     tables: Any = {
@@ -180,17 +180,6 @@ def _entries(
             if isinstance(record, Record)
         ]
     return []
-
-
-def _last_results(project: Project, campaign: str) -> ParameterSet:
-    if campaign in project.configs:
-        with suppress(OSError, ValueError):
-            path = project.root / "processed" / "fits" / campaign / "campaign.json"
-            return ParameterSet.model_validate_json(path.read_bytes())
-    raise InputError(
-        f"the linked campaign {quote(campaign)} has no results, so nothing was replaced.",
-        "Run groundfit once, and replace the file then.",
-    )
 
 
 class _Reset(NamedTuple):

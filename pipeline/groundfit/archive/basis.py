@@ -84,6 +84,9 @@ class Basis(BaseModel):
     def soundness(self) -> str:
         return self.items["soundness"].text
 
+    def has_readings_of(self, other: "Basis") -> bool:
+        return is_same(self.items[_READINGS], other.items[_READINGS])
+
     @property
     def fingerprint(self) -> str:
         digits = _digest({key: _rounded(item) for key, item in self.items.items()})
@@ -108,11 +111,14 @@ def basis_of(analyses: Sequence[Analysis], about: About, held: Sequence[HeldBack
     return Basis(
         items=items,
         origin=_digest(sorted(set(map(_origin, fits)))),
-        is_assessed=outcome_of(fits, held) != "not assessed"
-        and any(f.verdict != "unusable" for f in fits),
+        is_assessed=is_assessed(fits, held),
         members=fits[0].members,
         is_aside=is_aside(fits[0]),
     )
+
+
+def is_assessed(fits: Sequence[Fit], held: Sequence[HeldBack]) -> bool:
+    return outcome_of(fits, held) != "not assessed" and any(f.verdict != "unusable" for f in fits)
 
 
 def changes(old: Basis, new: Basis) -> list[str]:

@@ -39,6 +39,7 @@ def planned(
 
     A test that is not assessed gets a new number only if it is named.
     """
+    register.follow(bases)
     known = [*bases, *(test for test in register.in_force if test not in bases)]
     for test in request.tests:
         if test not in known:

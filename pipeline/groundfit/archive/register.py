@@ -90,12 +90,46 @@ class Register:
         self.in_force: dict[str, Certificate] = {}
         self.design_values: dict[str, Item] = {}
         for issue in self.issues.values():
+            tests = {each.serial: test for test, each in self.latest.items()}
+            numbers = {each.number: test for test, each in self.latest.items()}
+            self._rename(
+                {tests.get(each.serial): each.test for each in issue.certificates}
+                | {numbers.get(number): test for test, number in issue.unchanged.items()}
+            )
             new = {certificate.test: certificate for certificate in issue.certificates}
             self.latest |= new
             self.in_force |= new
             self.design_values |= issue.design_values
             for retraction in issue.retracted:
                 self.in_force.pop(retraction.test, None)
+
+    def follow(self, bases: Mapping[str, Basis]) -> None:
+        """Keep the certificate of a test whose name has changed, and whose readings have not."""
+        gone = {
+            t: c.basis for t, c in self.latest.items() if t not in bases and not c.basis.members
+        }
+        names: dict[str | None, str] = {}
+        new = {t: b for t, b in bases.items() if t not in self.latest and not b.members}
+        for test, old in gone.items():
+            same_file = [name for name, basis in new.items() if basis.origin == old.origin]
+            found = same_file or [
+                name
+                for name, basis in new.items()
+                if name.startswith(test.partition(", ")[0] + " ") and basis.has_readings_of(old)
+            ]
+            if len(found) == 1:
+                names[test] = found[0]
+                del new[found[0]]
+        self._rename(names)
+
+    def _rename(self, names: Mapping[str | None, str]) -> None:
+        self.latest, self.in_force = (
+            {
+                names.get(t, t): own.model_copy(update={"test": names[t]}) if t in names else own
+                for t, own in each.items()
+            }
+            for each in (self.latest, self.in_force)
+        )
 
     def standing_of(self, test: str, basis: Basis) -> Standing:
         issued = (self.in_force if basis.came_to_nothing else self.latest).get(test)
@@ -109,14 +143,17 @@ class Register:
         return Standing(basis.fingerprint, "draft", issued.number, issued.date, changes=_few(found))
 
     def standing(self, bases: Mapping[str, Basis], parameters: ParameterSet) -> CampaignStanding:
+        self.follow(bases)
         tests = {test: self.standing_of(test, basis) for test, basis in bases.items()}
         issues = tuple(
             PastIssue(issue.number, issue.date, issue.by, issue.reason, folder)
             for folder, issue in self.issues.items()
         )
-        due = {t: s for t, s in tests.items() if s.number or not bases[t].came_to_nothing}
+        # An issue holds back what is not assessed, so that is no change since.
+        due = {t: s for t, s in tests.items() if s.number or bases[t].is_assessed}
         lines = tuple(self._changes(due, parameters)) if issues else ()
-        return CampaignStanding(issues, lines, tests)
+        withdrawn = tuple(each.test for each in parameters.withdrawn if each.test in self.in_force)
+        return CampaignStanding(issues, lines, tests, withdrawn=withdrawn)
 
     def _changes(self, tests: Mapping[str, Standing], parameters: ParameterSet) -> Iterator[str]:
         drafts: dict[tuple[str, ...], list[str]] = {}

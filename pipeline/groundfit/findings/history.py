@@ -55,6 +55,19 @@ REPEATS_NO_TEST = Kind(
     'Give the name of the earlier test as retest_of under [tests."NAME"].',
     'Choose the earlier test under "Repeat of".',
 )
+TABLE_LEFT_BEHIND = Kind(
+    "table-left-behind",
+    "doubtful",
+    "The laboratory's entries for {table}, such as a corrected value or a withdrawal, are not "
+    "applied, because no test has that name now. They may bear on this test.",
+    "Rename the table [tests.{table}] after the test that it is for, or remove it.",
+    'At the top of the campaign, choose "Give them to this test" or "Forget them".',
+)
+ORIGINAL_RENAMED = TABLE_LEFT_BEHIND.variant(
+    "{repeat} repeats {original}, which may be an earlier name of this test.",
+    "Give the earlier test's present name as retest_of under [tests.{repeat}].",
+    'Open the repeat, and choose the earlier test under "Repeat of".',
+)
 REPEAT_PENDING = Kind(
     "retest-pending",
     "note",

@@ -36,3 +36,5 @@ class CampaignStanding(NamedTuple):
     tests: Mapping[str, Standing] = MappingProxyType({})
     notices: tuple[str, ...] = ()
     """In an issue: the earlier certificates that are withdrawn or out of date."""
+    withdrawn: tuple[str, ...] = ()
+    """The tests that are withdrawn, and whose certificates are still in force."""

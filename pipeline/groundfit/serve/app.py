@@ -219,6 +219,7 @@ def _view(draft: Draft, state: State) -> dict[str, Any]:
     kept |= {
         "config": draft.text,
         "replace": draft.reasons,
+        "known": draft.names(),
         "seen": draft.run.inputs,
         "test": test.name if test else "",
         "sheet": sheet.name if sheet else "",

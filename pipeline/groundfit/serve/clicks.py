@@ -77,7 +77,8 @@ class Click:
     def test(self) -> Test:
         own = [test for test in self.draft.run.tests if self.file.name in test.files]
         for test in own:
-            if self.action.test in ("", test.name):
+            # A choice that is made again may be older than the file's name in the test's.
+            if self.action.test in ("", test.name, test.name.replace(f" ({self.file.name})", "")):
                 return test
         raise InputError(f"{self.file.name} has no test {quote(self.action.test)}.")
 

@@ -5,16 +5,17 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from groundfit.api.issuing import standing
-from groundfit.errors import InputError, counted, refusal
+from groundfit.archive.basis import is_assessed
+from groundfit.errors import InputError, counted, listing, quote, refusal
 from groundfit.project.folder import Project, safe_name
 from groundfit.project.outputs import is_current
 from groundfit.project.survey import is_example
-from groundfit.report.standing import CampaignStanding
+from groundfit.report.standing import CampaignStanding, Standing
 from groundfit.report.text import design_value, group_text, shown, system_of
-from groundfit.results import ParameterSet, model_of
+from groundfit.results import HeldBack, ParameterSet, model_of
 from groundfit.serve import rows
 from groundfit.serve.draft import Draft
-from groundfit.serve.dry_run import Runs
+from groundfit.serve.dry_run import DryRun, Runs
 from groundfit.serve.fields import FACTS, HEADING, Field, campaign_fields
 from groundfit.serve.limits import bounds, limit_offers
 from groundfit.serve.remedies import Problem, of_refusal
@@ -65,9 +66,14 @@ def _overview(runs: Runs, name: str) -> Overview:
         len(listed),
         max((row.day for row in listed), default=""),
         [row for row in (*listed, *map(rows.row_of, run.joints)) if row.needs_attention],
-        [str(of_refusal(error)) for error in run.campaign_errors],
+        [*(str(of_refusal(error)) for error in run.campaign_errors), *_idle(run.idle_tables)],
         _standing(runs.project, name),
     )
+
+
+def _idle(tables: Sequence[str]) -> Iterator[str]:
+    if tables:
+        yield f"Values are kept for {listing(map(quote, tables))}, but no test has such a name."
 
 
 def _standing(project: Project, campaign: str) -> CampaignStanding:
@@ -90,6 +96,7 @@ def anchor(test: str, is_joint: bool = False) -> str:
 def of_campaign(draft: Draft) -> dict[str, Any]:
     """The values of the templates."""
     run, offers, dropped = draft.run, limit_offers(draft), rows.dropped_rows(draft)
+    issued = _standing(draft.project, draft.campaign)
     problems: list[Problem] = [of_refusal(error) for error in run.campaign_errors]
     return {
         "heading": [
@@ -108,9 +115,30 @@ def of_campaign(draft: Draft) -> dict[str, Any]:
         "design_values": list(_design_values(run.parameters)),
         "not_pooled": dict.fromkeys(each.reason for each in run.parameters.not_pooled),
         "changes": rows.changes(draft),
-        "standing": _standing(draft.project, draft.campaign),
+        "standing": issued,
+        "next_issue": list(_next_issue(issued, run)),
         "exports": exports_of(draft.project, draft.campaign),
     }
+
+
+def _next_issue(issued: CampaignStanding, run: DryRun) -> Iterator[str]:
+    """What an issue of all tests would hold back, amend and withdraw."""
+    saved = [test for test in run.tests if not test.withdrawn]
+    states = {test.name: issued.tests.get(test.name, Standing()).state for test in saved}
+    due = (test for test in saved if states[test.name] != "issued")
+    held = [t.name for t in due if not (t.fits and is_assessed(t.fits, _held(run, t.name)))]
+    amended = [name for name, state in states.items() if state == "draft" and name not in held]
+    for words, tests in (
+        ("Held back, because not assessed", held),
+        ("Amended, which needs a reason", amended),
+        ("Listed as withdrawn, which needs a reason", issued.withdrawn),
+    ):
+        if tests:
+            yield f"{words}: {listing(tests, 50)}."
+
+
+def _held(run: DryRun, test: str) -> list[HeldBack]:
+    return [each for each in run.parameters.held_back if each.test == test]
 
 
 def _design_values(parameters: ParameterSet) -> Iterator[tuple[object, ...]]:

@@ -3,12 +3,14 @@
 import glob
 import tomllib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from groundfit.api.projects import NameTaken
+from groundfit.api.renaming import Named, renames, with_tables_moved
 from groundfit.api.replacing import carried_over
 from groundfit.errors import InputError, quote
 from groundfit.models import MODELS
@@ -174,7 +176,32 @@ class Draft:
     def with_marks_pinned(self, file: RawFile) -> "Draft":
         """Keep each exclusion and confirmation with its reading in the file that is replaced."""
         text, notes = carried_over(self.project, self.campaign, self.text, file.path, file.name)
-        return replace(self, text=text, notes=notes)
+        # They are pinned under the names that the tests have now, which Save may change.
+        draft, taken = replace(self, text=text, notes=notes), {own.test for own in self.names()}
+        return draft.following([own for own in self.saved_names if own.test not in taken])
+
+    def names(self, *files: str) -> list[Named]:
+        """The tests, with enough to know them again if a dropped file or one of `files` changes."""
+        return self.run.names({*files, *(file.name for file in self.dropped)})
+
+    @cached_property
+    def saved_names(self) -> list[Named]:
+        if self.stored_text:
+            with suppress(InputError):  # a faulty config has no tests
+                return self.stored.of(self.campaign).names({file.name for file in self.dropped})
+        return []
+
+    def following(self, before: Sequence[Named]) -> "Draft":
+        """The draft with the tables of the tests `before` under the names that those have now."""
+        if not before:
+            return self
+        renamed = renames(before, self.names(*(each.file for each in before if each.place)))
+        has_saved = renamed and self.saved_names
+        fits = self.stored.of(self.campaign).parameters.fits if has_saved else []
+        # A repeat that the stored config declares may have been taken back in this draft.
+        stated = (f for f in fits if not _at(self.stored_data, ("tests", f.test, "retest_of")))
+        text = with_tables_moved(self.text, renamed, stated)
+        return self if text == self.text else replace(self, text=text)
 
     @cached_property
     def held_back(self) -> list[RawFile]:
@@ -192,7 +219,8 @@ class Draft:
         """What Save writes: all but the files that are held back, and the choices for those."""
         if not (held := self.held_back):
             return self
-        return replace(self, uploads=[f.path for f in self.dropped if f not in held]).tidied()
+        left = replace(self, uploads=[file.path for file in self.dropped if file not in held])
+        return left.following(self.names()).tidied()
 
     @property
     def has_news(self) -> bool:
@@ -220,17 +248,8 @@ class Draft:
         reasons = {f.name: self.reasons[f.name] for f in self.dropped if f.name in self.reasons}
         draft = replace(self.changed(changes), reasons=reasons)
         added = draft.config.tests.keys() - self.stored_data.get("tests", {}).keys()
-        idle = [name for name in draft.idle_tables if name in added] if added else []
+        idle = [name for name in draft.run.idle_tables if name in added] if added else []
         return draft.changed({("tests", name): None for name in idle})
-
-    @property
-    def idle_tables(self) -> list[str]:
-        """The names under which the config keeps values, but which no test has."""
-        tests = self.run.tests
-        used = {name for test in tests for name in (test.name, *test.tables)}
-        # A file that is refused may hold tests whose names begin with its own.
-        unknown = tuple(f"{t.name}{gap}" for t in tests if t.errors for gap in (", ", " - "))
-        return [n for n in self.config.tests if n not in used and not n.startswith(unknown)]
 
 
 def _is_idle(entry: Mapping[str, Any]) -> bool:

@@ -6,13 +6,14 @@ project's last run or a recent click has done is not done again.
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
+from groundfit.api.renaming import Named
 from groundfit.curve import Curve
 from groundfit.errors import InputError, quote, refusal
 from groundfit.project.config import Config, checked, parse_config
@@ -25,7 +26,7 @@ from groundfit.readers.files import Contents, read_tables
 from groundfit.readers.options import ReadOptions
 from groundfit.readers.records import Refused, to_records
 from groundfit.record import Record, Source
-from groundfit.reduction.grouping import is_within
+from groundfit.reduction.grouping import is_within, lineage
 from groundfit.results import Fit, ParameterSet
 from groundfit.serve.memo import Memo
 from groundfit.stages.campaign import process_campaign
@@ -184,6 +185,7 @@ class DryRun:
         self._done: dict[str, list[tuple[Task, Done]]] = defaultdict(list)
         self._inputs: list[object] = [text, [(file.label, file.sha256) for file in files]]
         config, root = runs.config(campaign, text), runs.project.root
+        self._tables = config.tests
         self._fitted = process_campaign(self, root, campaign, config, files, self._linked)
 
     @property
@@ -277,17 +279,38 @@ class DryRun:
             if not done.results:
                 yield Test(PurePosixPath(files[0]).stem, files, errors=done.errors)
 
-    def _reduced(self) -> dict[str, Test]:
-        file_of = {
-            item["record"][0]: self._names[task.subject]
+    @cached_property
+    def _read(self) -> dict[str, Named]:
+        """Each record's file and name, by the name of its output."""
+        return {
+            item["record"][0]: Named("", self._names[task.subject], item["test"])
             for task, done in self._done["ingest_file"]
             for item in done.results
             if "record" in item
         }
+
+    def names(self, described: Collection[str]) -> list[Named]:
+        """Each record with its test. Only those of the files `described` are loaded."""
+        found = []
+        for task, _ in self._done["reduce_test"]:
+            for key, _ in task.arguments["records"]:
+                own = self._read[key]._replace(test=task.arguments["test"])
+                found.append(own.described(self.outputs[key]) if own.file in described else own)
+        return found
+
+    @property
+    def idle_tables(self) -> list[str]:
+        """The names under which the config keeps values, but which no test has."""
+        used = {name for t in self.tests for name in (lineage(t.name)[-1], *t.tables)}
+        # A file that is refused may hold tests whose names begin with its own.
+        unknown = tuple(f"{t.name}{gap}" for t in self.tests if t.errors for gap in (", ", " - "))
+        return [n for n in self._tables if lineage(n)[-1] not in used and not n.startswith(unknown)]
+
+    def _reduced(self) -> dict[str, Test]:
         tests: dict[str, Test] = {}
         for task, done in self._done["reduce_test"]:
             whole, records, tables = (task.arguments[key] for key in ("test", "records", "tables"))
-            files = list(dict.fromkeys(file_of[stored[0]] for stored in records))
+            files = list(dict.fromkeys(self._read[stored[0]].file for stored in records))
             curves = [curve for each in done.results for curve in each["curves"]]
             parts = [*curves, *(test for each in done.results for test in each["withdrawn"])]
             for name in [part["test"] for part in parts] + [whole] * bool(done.errors):

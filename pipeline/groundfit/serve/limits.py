@@ -17,6 +17,8 @@ class LimitOffer(NamedTuple):
     unit: str
     """The one in which the result is shown."""
     is_main: bool
+    side: str
+    """The usual one: "max" where a high value is the cautious one, as for a settlement."""
 
 
 class Bound(NamedTuple):
@@ -41,7 +43,8 @@ def limit_offers(draft: Draft) -> list[LimitOffer]:
             size = (estimate.value or estimate.low or 0.0) if estimate else 0.0
             unit = units.shown(output.unit, system_of(fit) if fit else "si", size)
             unit = "" if unit == "1" else unit
-            offers.setdefault(name, LimitOffer(name, output.title, unit, name in main))
+            side = "max" if output.cautious_side == "high" else "min"
+            offers.setdefault(name, LimitOffer(name, output.title, unit, name in main, side))
     return list(offers.values())
 
 

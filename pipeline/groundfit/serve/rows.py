@@ -45,7 +45,9 @@ class Row(NamedTuple):
     @property
     def in_words(self) -> str:
         answers = self.summary.answers if self.summary else ()
-        return ", ".join([*(a.in_words for a in answers), *(b.text.lower() for b in self.badges)])
+        return ", ".join(
+            [*(a.in_words for a in answers), *(b.text[0].lower() + b.text[1:] for b in self.badges)]
+        )
 
 
 class Change(NamedTuple):

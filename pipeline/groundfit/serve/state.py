@@ -5,8 +5,10 @@ from contextlib import suppress
 from pydantic import BaseModel
 
 from groundfit.api.projects import campaign_named
+from groundfit.api.renaming import Named
 from groundfit.errors import InputError, counted
 from groundfit.models import FITTED
+from groundfit.project.config import TEST_NAME
 from groundfit.project.editing import new_config, stored_config
 from groundfit.project.folder import RawFile
 from groundfit.serve import forms, marks, pointing, values
@@ -16,6 +18,8 @@ from groundfit.serve.dry_run import Runs, Test
 from groundfit.serve.uploads import Uploads
 
 ACTIONS = pointing.ACTIONS | values.ACTIONS | marks.ACTIONS
+_RENAMING = ("replace", "attachment", "kind")
+"""Besides pointing and the settings for reading a file, these may change a test's name."""
 
 
 class State(BaseModel):
@@ -28,6 +32,8 @@ class State(BaseModel):
     steps: list[Action] = []
     placed: list[str] = []
     """The tickets whose form has been decided."""
+    known: list[Named] = []
+    """The tests as `config` names them."""
     replace: dict[str, str] = {}
     """For each saved file that a dropped one replaces, the reason."""
     logo: str = ""
@@ -62,13 +68,15 @@ def draft_of(
     has_moved = state.config is not None and base != state.base
     is_rebased = has_moved and may_rebase and "steps" in state.model_fields_set
     if state.config is not None and not is_rebased:
-        return Draft(stored, campaign, paths, state.config, state.replace), ""
+        draft = Draft(stored, campaign, paths, state.config, state.replace)
+        is_as_before = state.known and state.tickets == state.placed
+        return draft if is_as_before else draft.following(state.known or draft.saved_names), ""
 
     state.base = base
     draft = Draft(stored, campaign, paths, text or new_config(campaign, FITTED[:1]))
     draft = draft if state.base else forms.with_suggested_kind(draft)
     steps, state.steps, state.placed = state.steps, [], []
-    draft = _opened(draft, state)
+    draft = _opened(draft.following(draft.saved_names) if paths else draft, state)
     for step in steps:
         with suppress(InputError):
             draft = _applied(draft, step)
@@ -109,15 +117,20 @@ def _opened(draft: Draft, state: State) -> Draft:
     pairs = zip(state.tickets, draft.dropped, strict=True)
     new = [file for ticket, file in pairs if ticket not in state.placed]
     state.placed = state.tickets
-    return forms.with_forms(draft, new)
+    placed = forms.with_forms(draft, new)
+    return draft if placed.text == draft.text else placed.following(draft.names())
 
 
 def _applied(draft: Draft, action: Action) -> Draft:
     if action.do not in ACTIONS:
         raise InputError("the page asked for something unknown.", "Load the page again.")
     click = Click(draft, action)
-    draft = ACTIONS[action.do](click)
-    return forms.with_followers(draft, click.file) if action.do in pointing.ACTIONS else draft
+    after = ACTIONS[action.do](click)
+    if action.do in pointing.ACTIONS:
+        after = forms.with_followers(after, click.file)
+    elif action.do not in _RENAMING and action.name not in (*forms.FORM_SETTINGS, TEST_NAME.name):
+        return after
+    return after.following(draft.names(action.file))
 
 
 def chosen(draft: Draft, state: State) -> tuple[RawFile | None, Test | None]:

@@ -4,6 +4,7 @@ import glob
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from groundfit.api.renaming import with_tables_moved
 from groundfit.errors import InputError, quote
 from groundfit.models import MODELS, find_fitted
 from groundfit.models.base.controls import LIMIT_WORDS
@@ -235,6 +236,14 @@ def _attachment(click: Click) -> Draft:
     )
 
 
+def _move_test(click: Click) -> Draft:
+    """Give a table that names no test to the test that it is meant for."""
+    draft, name, heir = click.draft, lineage(click.action.name)[-1], click.action.value
+    if not any(test.name == heir for test in draft.run.tests):
+        raise InputError(f"there is no test {quote(heir)}.", "Choose one from the list.")
+    return replace(draft, text=with_tables_moved(draft.text, {name: [heir]}))
+
+
 def _forget_test(click: Click) -> Draft:
     return click.draft.changed({("tests", click.action.name): None})
 
@@ -252,5 +261,6 @@ ACTIONS: Handlers = {
     "repeat": _repeat,
     "replace": _replace,
     "attachment": _attachment,
+    "move-test": _move_test,
     "forget-test": _forget_test,
 }

@@ -42,7 +42,8 @@ def process_campaign(
     tally.tests = len(entries)
     if "reduce" not in stages:
         return None
-    register = replace(reduce_all(runner, name, entries, label), unread=unread, causes=causes)
+    register = reduce_all(runner, name, entries, label)
+    register = replace(register, unread=unread, causes=causes, tables=config.own_tables)
     tally.tests -= sum(each["withdrawn_records"] for each in register.reductions)
     remarks, fitted = list(register.remarks(config)), None
     if "fit" in stages:

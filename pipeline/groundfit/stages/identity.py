@@ -5,6 +5,7 @@ import zlib
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from itertools import combinations, pairwise
+from pathlib import PurePosixPath
 from typing import NamedTuple, TypedDict
 
 from groundfit.calibration.groups import group_key
@@ -13,6 +14,7 @@ from groundfit.findings import Finding
 from groundfit.findings.history import COUNTED_TWICE
 from groundfit.numerals import plain
 from groundfit.readers.particulars import particulars
+from groundfit.reduction.grouping import is_within, lineage
 from groundfit.results import FROM_READINGS
 
 _MOST_ROWS = 40
@@ -80,6 +82,20 @@ def _hash(content: object) -> int:
 def loosely(name: str) -> str:
     """Letters and numbers alone. The numbers stay apart, so that 1-12 is not 11-2."""
     return " ".join(re.findall(r"\d+|[^\W\d_]+", plain(name).casefold()))
+
+
+def may_have_been(test: Identity, name: str) -> bool:
+    """Whether a test had this name before a file or a sheet joined it, or left it."""
+    file = PurePosixPath(test["file"])
+    # The bracket holds the file's path inside its campaign.
+    paths = ("/".join(file.parts[start:]) for start in range(len(file.parts)))
+    bracket = re.compile("|".join(re.escape(f" ({lineage(path)[-1]})") for path in paths))
+    now, then = (bracket.sub("", lineage(each)[-1]) for each in (test["test"], name))
+    if is_within(now, then):
+        return True
+    stem = lineage(file.stem)[-1]
+    sheet = re.compile(f"(?<=^{re.escape(stem)}) - .*?(?=, |$)")
+    return is_within(sheet.sub("", now), then) or is_within(now, sheet.sub("", then))
 
 
 def doubles(tests: Sequence[Identity], series: Mapping[str, str]) -> Iterator[Double]:

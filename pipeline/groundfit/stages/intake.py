@@ -34,7 +34,7 @@ def ingest_all(
         except InputError as error:
             runner.refuse(error.at(config_label(name)))
             unread.append(Unread(test=_lone_test(file, config), refusals=[str(error)]))
-    outcomes = runner.run("ingest", [_task(root, file, plan) for file, plan in plans.items()])
+    outcomes = runner.run("ingest", [ingest_task(root, file, plan) for file, plan in plans.items()])
     entries = []
     for (file, plan), tests in zip(plans.items(), outcomes, strict=True):
         said = file.name, plan.models, plan.general, plan.specific
@@ -63,7 +63,7 @@ def _lone_test(file: RawFile, config: Config) -> str:
     return str(config.plan(file.name).specific.get("test", PurePosixPath(file.name).stem))
 
 
-def _task(root: Path, file: RawFile, plan: FilePlan) -> Task:
+def ingest_task(root: Path, file: RawFile, plan: FilePlan) -> Task:
     options = {"settings": plan.reading_settings, "columns": plan.columns, "sensors": plan.sensors}
     # A file past the limit is refused at once, so it is not hashed first.
     is_past = file.size > ReadOptions(plan.reading_settings)["max_file_size"]

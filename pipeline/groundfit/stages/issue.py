@@ -1,15 +1,19 @@
 """Freezes a campaign's certificates and exports in the archive."""
 
 import hashlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple, cast
 
 from groundfit.archive.issuing import Request, cautions, part_issued, planned
 from groundfit.archive.register import Issue, Register, as_issued
-from groundfit.errors import InputError, quote
+from groundfit.errors import InputError, listing, quote
+from groundfit.project.config import checked, load_config
 from groundfit.project.folder import Project
 from groundfit.project.outputs import Workspace
 from groundfit.project.saving import save_all
+from groundfit.project.survey import config_label
+from groundfit.reduction.grouping import lineage
 from groundfit.report.certificate import certificates_page
 from groundfit.report.client_summary import summary_page
 from groundfit.report.rendering import render
@@ -48,6 +52,7 @@ def freeze(project: Project, campaign: str, request: Request) -> Outcome:
     prefix = "/".join(dict.fromkeys(filter(None, (contents.about["job"], campaign))))
     issue = planned(register, bases, parameters, request, prefix)
     warnings = list(cautions(register, bases, parameters, request, issue))
+    warnings += _idle_tables(project, campaign, parameters)
     if not (issue.numbers or issue.retracted):
         raise InputError(f"{quote(campaign)} has no test to issue.", "\n".join(warnings))
     if register.has_issued(issue) and not issue.reason:
@@ -60,6 +65,19 @@ def freeze(project: Project, campaign: str, request: Request) -> Outcome:
     files["issue.json"] = f"{issue.model_dump_json(indent=1)}\n".encode()
     save_all(project.root, {folder: files})
     return Outcome(issue, folder, warnings)
+
+
+def _idle_tables(project: Project, campaign: str, parameters: ParameterSet) -> Iterator[str]:
+    config = checked(load_config(project.config_path(campaign), config_label(campaign)))
+    lists = parameters.fits, parameters.withdrawn, parameters.held_back
+    tests = (each.test for own in lists for each in own)
+    known = {name for test in tests for name in lineage(test)}
+    unread = tuple(f"{each.test}{gap}" for each in parameters.held_back for gap in (", ", " - "))
+    if idle := [n for n in config.own_tables if n not in known and not n.startswith(unread)]:
+        yield (
+            f"Values are kept for {listing(map(quote, idle), 50)}, but no test has such a name. "
+            "They apply to no certificate, so check whether a test was renamed."
+        )
 
 
 def _files(

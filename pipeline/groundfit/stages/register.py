@@ -1,7 +1,7 @@
 """The tests of a campaign by name: which are withdrawn, which repeated, and which do not exist."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -11,17 +11,26 @@ from groundfit.findings import Finding
 from groundfit.findings.history import (
     CONFIRMATION_UNUSED,
     EXCLUSION_UNUSED,
+    ORIGINAL_RENAMED,
     REPEAT_DIFFERS,
     REPEAT_PENDING,
     REPEATS_NO_TEST,
+    TABLE_LEFT_BEHIND,
 )
 from groundfit.models.base.controls import MARKS
 from groundfit.project.config import Config
-from groundfit.reduction.grouping import OwnTable, is_within, lineage
+from groundfit.reduction.grouping import OwnTable, Tables, is_within, lineage
 from groundfit.reduction.marks import is_named
 from groundfit.results import Withdrawn
 from groundfit.stages.held_back import held_back
-from groundfit.stages.identity import Double, Identity, doubles, loosely, unlike_a_repeat
+from groundfit.stages.identity import (
+    Double,
+    Identity,
+    doubles,
+    loosely,
+    may_have_been,
+    unlike_a_repeat,
+)
 from groundfit.stages.messages import ReducedTest, Reduction, Tried
 
 _MOST_REMARKS = 20
@@ -36,6 +45,8 @@ class Register:
     """The tests that their reader refused, each with its own table."""
     causes: Mapping[str, str] = field(default_factory=dict)
     """The refusal of each of those."""
+    tables: Tables = field(default_factory=dict)
+    """All of the config's own tables."""
 
     @property
     def curves(self) -> list[ReducedTest]:
@@ -94,7 +105,7 @@ class Register:
                     notes += [(repeat, note)] if is_checked else [(repeat, note), (test, note)]
         # A fit does not change with another test's file. Only a confirmation is part of it.
         notes += [(test, each.finding) for each in self._doubles for test in each.checked]
-        for test, note in [*notes, *self._idle_lines()]:
+        for test, note in [*notes, *self._idle_lines(), *self._left_behind()]:
             found[test].setdefault("notes", []).append(vars(note))
         return found
 
@@ -138,19 +149,44 @@ class Register:
             later += [each for each in self._repeats_of.get(repeat, ()) if each not in later]
         return later
 
-    def remarks(self, config: Config) -> Iterator[str]:
-        """Tables, exclusions, confirmations and repeats that name no test."""
+    def _missing(self, names: Iterable[str]) -> list[str]:
+        """Those of these names that no test has."""
         known = {lineage(name)[-1] for name in self._members}
         refused = [each["test"] for each in self.reductions if each["held_back"]]
         # What a file that cannot be read holds, nobody knows.
         unknown = (*(f"{name}, " for name in refused), *(f"{name} - " for name in self.unread))
+        return [name for name in names if name not in known and not name.startswith(unknown)]
+
+    def _left_behind(self) -> Iterator[tuple[str, Finding]]:
+        """A doubt on each test that may have lost its table, or its repeat, with its name."""
+        for name in self._missing(self.tables):
+            if (table := self.tables[name]) and any(table.values()):
+                heirs, original = self._heirs(name), table.get("facts", {}).get("retest_of")
+                if heirs and original:
+                    heirs += [t for each in self._named(original) for t in self._members[each]]
+                yield from ((test, TABLE_LEFT_BEHIND(table=quote(name))) for test in heirs)
+        for each in self.reductions:
+            for repeat, text in each["retest_of"].items():
+                if repeat not in self._repeats[0] and text not in self._members:
+                    doubt = ORIGINAL_RENAMED(repeat=quote(repeat), original=quote(text))
+                    yield from ((test, doubt) for test in self._heirs(text) if test != repeat)
+
+    def _heirs(self, name: str) -> list[str]:
+        start = name.partition(" ")[0].rstrip(",")
+        alike = (
+            own for test, own in self._identities.items() if lineage(test)[-1].startswith(start)
+        )
+        return [own["test"] for own in alike if may_have_been(own, name)]
+
+    def remarks(self, config: Config) -> Iterator[str]:
+        """Tables, exclusions, confirmations and repeats that name no test."""
         subjects = {name: f"the table [tests.{quote(name)}]" for name in config.own_tables}
         for name in config.marked_tests:
             if not any(is_named(test, name) for test in self._members):
                 subjects.setdefault(name, f"the entry with test = {quote(name)}")
-        missing = [name for name in subjects if name not in known and not name.startswith(unknown)]
+        missing = self._missing(subjects)
         for name in missing[:_MOST_REMARKS]:
-            advice = suggestion(name, list(self._members)) if known else ""
+            advice = suggestion(name, list(self._members)) if self._members else ""
             yield f"{subjects[name]} names no test. {advice}".strip()
         if more := missing[_MOST_REMARKS:]:
             yield f"these name no test either: {listing(map(quote, more))}."

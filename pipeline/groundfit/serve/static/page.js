@@ -222,6 +222,8 @@ function show(parts) {
   isDrawing = false;
   for (const id of opened) byId(id)?.setAttribute("open", "");
   for (const [id, value] of kept) if (byId(id)) byId(id).value = value;
+  // Another kind of test has other results, and the kept side was chosen for the earlier one.
+  if (byId("limit-name")?.selectedIndex < 0) byId("new-limit").reset();
   for (const [id, left, top] of scrolls) byId(id)?.scrollTo(left, top);
   for (const group of all("[role=grid], .curve")) {
     if (!group.querySelector('[tabindex="0"]')) group.querySelector("[tabindex]")?.setAttribute("tabindex", "0");
@@ -378,6 +380,7 @@ document.addEventListener("change", ({ target }) => {
     target.value = "";
     inTurn(() => receive(chosen));
   } else if (target.id === "campaign") inTurn(rename);
+  else if (target.id === "limit-name") byId("limit-side").value = target.selectedOptions[0].dataset.side;
   else if (target.id === "reach") inTurn(() => redraw(null, { reach: target.value }));
   else if (target.id === "kind") {
     const [owner] = byId("kind-owner").selectedOptions;
