@@ -5,7 +5,7 @@ import json
 
 import pytest
 import xlsxwriter
-from tests.served import Client, plate, secant_modulus
+from served import Client, plate, secant_modulus
 
 from groundfit.api import issuing
 from groundfit.api.projects import add_files
@@ -130,3 +130,9 @@ def test_the_issue_says_beforehand_what_it_holds_back_and_amends(tmp_path):
     visit.set("soil", "clay").saved().view()
     assert "Amended, which needs a reason: A." in visit.text("desk")
     assert '"k30" data-side="min"' in visit.html and 'settlement" data-side="max"' in visit.html
+
+
+def test_values_stay_with_a_file_that_becomes_part_of_a_test(tmp_path):
+    visit = Client(tmp_path).drop("site", {"F1 cells.csv": plate()})
+    visit.set("plate_diameter", "300 mm").set("test", "F1")
+    assert visit.config["tests"] == {"F1": {"settings": {"plate_diameter": "300 mm"}}}

@@ -114,6 +114,13 @@ LINE_CONTRADICTS_CURVE = Kind(
     "Set {secant}, and fit again.",
     'Set "Pressure of the secant" to that pressure.',
 )
+UNLIKE_PLATES = Kind(
+    "unlike-plates",
+    "note",
+    "Left out of this fit, because the kind of soil, or the point at which the modulus is read, is "
+    "not given as for the others: {tests}.",
+    "If the ground is the same, give all tests the same values.",
+)
 ONE_SOIL_ASSUMED = Kind(
     "one-soil-assumed", "note", "These tests are assumed to stand on one uniform soil."
 )

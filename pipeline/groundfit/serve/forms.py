@@ -7,12 +7,13 @@ belongs to that file alone.
 
 import glob
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any, Literal
 
 from groundfit.errors import MissingSetting
 from groundfit.models import FITTED
 from groundfit.models.base.roles import LOAD_CELLS, SETTLEMENT_COLUMNS
-from groundfit.models.suggestions import models_for
+from groundfit.models.suggestions import TITLED, models_for
 from groundfit.project.config import matches
 from groundfit.project.editing import Key
 from groundfit.project.folder import RawFile, caseless
@@ -26,6 +27,7 @@ Reach = Literal["file", "dropped", "form"]
 FORM_SETTINGS = {s.name for s in (*READING_SETTINGS, LOAD_CELLS, SETTLEMENT_COLUMNS)}
 """They say how a sheet is read, and so which tests it holds."""
 _OF_THE_SHEET = ("layout", "columns")
+_TITLE_ROWS = 4
 _MOST_EXAMPLES = 4
 """How many files of a form are read to recognise it."""
 
@@ -105,6 +107,17 @@ def with_forms(draft: Draft, new: Sequence[RawFile]) -> Draft:
         file = waiting.pop(0)
         if known := [each for each in draft.files.values() if each not in (file, *waiting)]:
             draft = _on_known_form(draft, file, known) or _on_new_form(draft, file)
+    return draft if draft.saved else _with_own_kinds(draft, new)
+
+
+def _with_own_kinds(draft: Draft, new: Sequence[RawFile]) -> Draft:
+    """A pile has a plate's columns, so a new campaign's kind would read it without complaint."""
+    kinds = suggested_kinds(draft) if new else {}
+    for file in new if len(set(kinds.values())) > 1 else ():
+        kind, present = kinds.get(file.name), draft.config.plan(file.name).models
+        is_suggested = len(present) == 1 and present[0] in kinds.values()
+        if kind and is_suggested and kind != present[0] and {kind, *present} & {*TITLED}:
+            draft = put(draft, file, "file", ("fit",), [kind])
     return draft
 
 
@@ -218,10 +231,16 @@ def suggested_kind(draft: Draft, file: RawFile) -> str:
     tables = [each for each in draft.parsed(file).contents.typed if isinstance(each, Table)]
     roles = {channel.role for table in tables for channel in table.channels}
     facts = {fact.key for table in tables for fact in table.facts}
-    return next(iter(models_for(roles, facts)), "")
+    grids = draft.parsed(file).contents.grids
+    titles = [row.lead for grid in grids for row in islice(grid.rows, _TITLE_ROWS)]
+    return next(iter(models_for(roles, facts, titles)), "")
+
+
+def suggested_kinds(draft: Draft) -> dict[str, str]:
+    """By file, for those that suggest any."""
+    return {name: kind for name, f in draft.files.items() if (kind := suggested_kind(draft, f))}
 
 
 def with_suggested_kind(draft: Draft) -> Draft:
     """A new campaign starts with the kind of test that its files' columns suggest."""
-    kinds = (suggested_kind(draft, file) for file in draft.files.values())
-    return draft.changed({("fit",): [next(filter(None, kinds), FITTED[0])]})
+    return draft.changed({("fit",): [next(iter(suggested_kinds(draft).values()), FITTED[0])]})

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from groundfit.errors import InputError
+from groundfit.findings.history import MARK_LAPSED
 from groundfit.models.base.controls import MARKS
 from groundfit.models.base.fit_settings import fit_settings
 from groundfit.project.editing import Key
@@ -24,10 +25,11 @@ def written(draft: Draft, test: Test, setting: str) -> Iterator[tuple[Key, list[
             yield key, declared.parse(given)
 
 
-def marks_of(draft: Draft, test: Test) -> list[tuple[str, Entry]]:
-    """The test's exclusions and confirmations as they are written, lapsed ones too."""
-    found: dict[object, tuple[str, Entry]] = {}
+def marks_of(draft: Draft, test: Test) -> list[tuple[str, Entry, bool]]:
+    """The test's exclusions and confirmations as they are written, and whether each has lapsed."""
+    found: dict[object, tuple[str, Entry, bool]] = {}
     curves = draft.run.curves(test).values()
+    said = {finding.statement for curve in curves for finding in curve.findings}
     for setting in MARKS:
         try:
             entries = [entry for _, each in written(draft, test, setting) for entry in each]
@@ -40,8 +42,16 @@ def marks_of(draft: Draft, test: Test) -> list[tuple[str, Entry]]:
             for entry in entries
             if is_named(test.name, entry.get("test", test.name)) and identity(entry) not in foreign
         )
-        found |= {(setting, identity(entry)): (setting, entry) for entry in own}
+        found |= {
+            (setting, identity(entry)): (setting, entry, _lapse(setting, entry) in said)
+            for entry in own
+        }
     return list(found.values())
+
+
+def _lapse(setting: str, entry: Entry) -> str:
+    subject = entry.get("code") or f"line {entry['line']}"
+    return MARK_LAPSED(mark=MARKS[setting], subject=subject, reason=entry["reason"]).statement
 
 
 def _add(click: Click, setting: str, entries: list[Entry]) -> Draft:

@@ -6,11 +6,13 @@ page names its own control for each table and setting that the sentence mentions
 
 import re
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import NamedTuple
 
 from groundfit.errors import InputError, MissingSetting, place
 from groundfit.findings import Finding
 from groundfit.findings.kinds import remedy_on_page
+from groundfit.models import MODELS
 from groundfit.settings import Setting
 
 _USERS_TEXT = re.compile(r'"[^"]*"')
@@ -19,11 +21,14 @@ _OF_THE_PROGRAM = re.compile(
     r"\[\[?[a-z]+[\].]|(?<![\w-])--[a-z]|\bconfig\b|`|\w = |\b[a-z]+_[a-z_]+\b"
     r"|\bgroundfit (?:add|fit|run|predict|models|init)\b"
 )
+_RAW_NAME = re.compile(r'"[^"]*"|\b[a-z]+(?:_[a-z0-9]+)+\b')
 _NAME = re.compile(r"\b[a-z]+(?:_[a-z0-9]+)+\b|(?<=\b[Ss]et )\w+|\w+(?= = )")
+_POSITIONS = r"\b(?:x|depth|height)\b.*\[sensors"
 _CONTROLS = {
     r"\[columns\]|--column": "Click a column's letter to give its role and unit.",
     r"\bresets\b": 'Click the first reading after the reset, and choose "Reset here".',
-    r"\[sensors": "Click a column's letter to give its zero, factor or position.",
+    _POSITIONS: 'Give the positions under "Gauges and cells".',
+    rf"^(?!.*{_POSITIONS}).*\[sensors": "Click a column's letter to give its zero or factor.",
     r"\bsheets\b": 'Choose under "Sheets" which ones are read.',
     r"\[layout\]|--layout": 'Click the number of the header\'s row, or see "Layout".',
     r"\bexclude\b": 'Click a reading to choose "Leave out" or "Use again".',
@@ -53,8 +58,14 @@ def _speaks_of_the_program(text: str) -> bool:
     return bool(_OF_THE_PROGRAM.search(_USERS_TEXT.sub('""', text)))
 
 
+@cache
+def _all_settings() -> dict[str, Setting]:
+    return {setting.name: setting for model in MODELS.values() for setting in model.settings}
+
+
 def of_refusal(error: InputError, declared: Mapping[str, Setting] = {}) -> Problem:
-    if isinstance(error, MissingSetting) and (setting := declared.get(error.setting)):
+    known = {**_all_settings(), **declared}
+    if isinstance(error, MissingSetting) and (setting := known.get(error.setting)):
         remedy = "Type it in its field, or click the cell that holds it."
         return Problem(f"{setting.title} is missing.", remedy, (setting.name,))
     # The lines after the first hold a layout to paste, which the sheet shows in its own way.
@@ -62,6 +73,8 @@ def of_refusal(error: InputError, declared: Mapping[str, Setting] = {}) -> Probl
     name, _, cause = error.cause.partition(": ")
     is_of_value = name in declared
     cause = f"{declared[name].title}: {cause}" if is_of_value else error.cause
+    if not error.file.startswith("configs"):  # there, the name is what has to be corrected
+        cause = _RAW_NAME.sub(lambda m: known[m[0]].words if m[0] in known else m[0], cause)
     where = place(re.sub(r"^raw_data/[^/]+/", "", error.file), error.line, error.column)
     return Problem(
         f"{where}: {cause}"

@@ -25,8 +25,10 @@ from groundfit.settings import Setting, flattened
 
 
 def kind_owner(draft: Draft, file: str) -> Owner:
-    """A new campaign's kind holds for all its files. A saved test never changes unasked."""
+    """A new campaign's kind holds for all files that seem alike. No saved test changes unasked."""
     if not draft.is_dropped(file):
+        return "file"
+    if not draft.saved and len(set(forms.suggested_kinds(draft).values())) > 1:
         return "file"
     is_inherited = not any(draft.at((*scope, "fit")) for scope in draft.scopes(file)[1:])
     return "campaign" if is_inherited and not draft.saved else "dropped"

@@ -133,19 +133,22 @@ def _predict(values: Values) -> Predicted:
 
 
 def _gather(members: Sequence[Member]) -> list[Gathered]:
-    sized = (
+    sized = [
         member._replace(values={**member.values, "plate_size": plate_sides(member.values)[0]})
         for member in members
         if member.model == "subgrade" and "k_plate" in member.values and plate_area(member.values)
-    )
+    ]
     gathered = []
-    for name, group in series_of("all plate sizes", sized, ["plate_size"], (*SECANTS, "soil")):
+    series = list(series_of("all plate sizes", sized, ["plate_size"], (*SECANTS, "soil")))
+    joined = {member.test for _, group in series for member in group}
+    others = [member.test for member in sized if member.test not in joined]
+    findings = [say.ONE_SOIL_ASSUMED(), *([say.UNLIKE_PLATES(tests=others)] if others else [])]
+    for name, group in series:
         short, long = np.array([plate_sides(member.values) for member in group]).T
         moduli = np.array([member.values["k_plate"] for member in group])
         points = {"plate_size": short, "long_side": long, "k_plate": moduli}
         settings = shared(group, ("soil", *_FOOTING))
-        finding = say.ONE_SOIL_ASSUMED()
-        gathered.append(Gathered(name, points, settings, group, [finding], {"long_side": "m"}))
+        gathered.append(Gathered(name, points, settings, group, findings, {"long_side": "m"}))
     return gathered
 
 
