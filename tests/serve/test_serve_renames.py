@@ -5,12 +5,12 @@ import json
 
 import pytest
 import xlsxwriter
-from served import Client, plate, secant_modulus
 
 from groundfit.api import issuing
 from groundfit.api.projects import add_files
 from groundfit.errors import InputError
 from groundfit.stages import runner
+from served import Client, plate, secant_modulus
 
 SIZE = "Plate diameter,450 mm\n\n"
 TABLES = """fit = ["subgrade"]

@@ -1,10 +1,9 @@
 """What the page takes a file for, and how it words what it found."""
 
-from served import Client, plate
-
 from groundfit.errors import InputError
 from groundfit.reduction.reducers.footing.motion import PLACE_THEM
 from groundfit.serve.remedies import of_refusal, on_page
+from served import Client, plate
 
 SIZE = "Plate diameter,{} mm\n\n"
 

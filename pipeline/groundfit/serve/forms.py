@@ -232,7 +232,8 @@ def suggested_kind(draft: Draft, file: RawFile) -> str:
     roles = {channel.role for table in tables for channel in table.channels}
     facts = {fact.key for table in tables for fact in table.facts}
     grids = draft.parsed(file).contents.grids
-    titles = [row.lead for grid in grids for row in islice(grid.rows, _TITLE_ROWS)]
+    rows = (row for grid in grids for row in islice(grid.rows, _TITLE_ROWS))
+    titles = [cell for row in rows for cell in row.cells]
     return next(iter(models_for(roles, facts, titles)), "")
 
 

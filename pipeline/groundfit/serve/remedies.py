@@ -28,7 +28,9 @@ _CONTROLS = {
     r"\[columns\]|--column": "Click a column's letter to give its role and unit.",
     r"\bresets\b": 'Click the first reading after the reset, and choose "Reset here".',
     _POSITIONS: 'Give the positions under "Gauges and cells".',
-    rf"^(?!.*{_POSITIONS}).*\[sensors": "Click a column's letter to give its zero or factor.",
+    rf"^(?!.*{_POSITIONS}).*\[sensors": (
+        "Click a column's letter to give its zero, factor or position."
+    ),
     r"\bsheets\b": 'Choose under "Sheets" which ones are read.',
     r"\[layout\]|--layout": 'Click the number of the header\'s row, or see "Layout".',
     r"\bexclude\b": 'Click a reading to choose "Leave out" or "Use again".',
