@@ -96,6 +96,7 @@ def test_a_repeat_follows_both_names(tmp_path, is_in_file):
 def test_a_file_that_is_taken_away_again_gives_the_names_back(tmp_path):
     lab = lab_with(tmp_path, TABLES, {"Mon.csv": day(1e5, 9e4)})
     visit = lab.drop("site", {"Tue.csv": day(8e4, 7e4)})
+    assert "withdrawn → withdrawn, under the name 2 (Mon.csv)" in visit.text("changes")
     visit.view({"do": "open"}, tickets=[])
     assert visit.config["tests"].keys() == {"1", "2"}
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 from types import MappingProxyType
 from typing import NamedTuple
 
+from groundfit.api.renaming import new_names, renames
 from groundfit.errors import InputError
 from groundfit.report.answers import answers_of
 from groundfit.report.client_summary import SummaryRow, natural_order, summary_row
@@ -142,8 +143,13 @@ def _dependent(draft: Draft) -> list[str]:
 
 def _differences(before: DryRun, after: DryRun) -> Iterator[tuple[str, str, str]]:
     now = {test.name: test for test in (*after.tests, *after.joints)}
+    files = {name for test in before.tests if test.name not in now for name in test.files}
+    renamed = renames(before.names(files), after.names(files)) if files else {}
     for old in (*before.tests, *before.joints):
-        if (new := now.get(old.name)) is None:
+        if named := [now[name] for name in new_names(old.name, renamed) if name in now]:
+            outcomes = (f"{row_of(test).in_words}, under the name {test.name}" for test in named)
+            yield old.name, row_of(old).in_words, "; ".join(outcomes)
+        elif (new := now.get(old.name)) is None:
             heirs = [test.name for test in after.tests if set(old.files) & set(test.files)]
             outcome = f"becomes {', '.join(heirs)}" if heirs else "no longer given"
             yield old.name, row_of(old).in_words, outcome
