@@ -95,11 +95,15 @@ def page(
     comparisons: Sequence[Comparison], measured: Sequence[Measured], trials: int, has_public: bool
 ) -> str:
     error = 100 * (0.95 * 0.05 / trials) ** 0.5
+    aimed = [row for row in comparisons if row.target]
+    heads = ("What", "On", "Result", "Target")
     parts = [
         "# Validation",
         "`make validate` writes this page. Do not edit it.",
-        "## Is a wrong number called good?",
-        _table(("What", "On", "Result", "Target"), (row for row in comparisons if row.target)),
+        "## Targets, on real data",
+        _table(heads, (row for row in aimed if "made-up" not in row.against)),
+        "## Targets, on made-up data",
+        _table(heads, (row for row in aimed if "made-up" in row.against)),
         "## Comparisons with outside data",
         *(
             []
