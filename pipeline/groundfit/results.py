@@ -155,7 +155,7 @@ class Fit(_Stored):
 
     def __getitem__(self, name: str) -> Estimate:
         """A constant or a derived value."""
-        return self.results[name]
+        return self.derived[name] if name in self.derived else self.parameters[name]
 
     @property
     def results(self) -> dict[str, Estimate]:

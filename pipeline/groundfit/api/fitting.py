@@ -117,7 +117,6 @@ class Results:
     joint: list[Result] = field(default_factory=list)
     refused: list[str] = field(default_factory=list)
     _parameters: ParameterSet = field(default_factory=lambda: ParameterSet(fits=[]))
-    _errors: list[InputError] = field(default_factory=list)
     _own: Model | None = None
 
     def __getitem__(self, which: int | str) -> Result:
@@ -312,13 +311,13 @@ def fit_sources(sources: Sequence[Loose], models: Sequence[Model], about: About)
         memory, "", about, campaign.reduce_all(memory, "", entries, "the call")
     )
     if fitted is None:
-        return Results([], refused=merged_refusals(memory.refusals), _errors=memory.errors)
+        return Results([], refused=merged_refusals(memory.refusals))
     parameters = load(memory, fitted["parameters"], ParameterSet)
     results: dict[bool, list[Result]] = {False: [], True: []}
     for item in fitted["fits"]:
         result = Result(load(memory, item["fit"], Fit), load(memory, item["curve"], Curve))
         results[item["is_joint"]].append(result)
-    return Results(results[False], results[True], parameters.refused, parameters, memory.errors)
+    return Results(results[False], results[True], parameters.refused, parameters)
 
 
 def _ingest(memory: Memory, source: Loose, models: Sequence[Model]) -> Iterator[Entry]:

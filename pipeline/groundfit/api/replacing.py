@@ -29,7 +29,7 @@ from groundfit.readers.records import to_records
 from groundfit.readers.tables import Table
 from groundfit.record import Record
 from groundfit.reduction.grouping import Entry, needed_roles
-from groundfit.reduction.marks import identity
+from groundfit.reduction.marks import identity, subject_of
 from groundfit.stages.campaign import reduce_all
 from groundfit.stages.in_memory import Memory
 from groundfit.stages.links import with_links_resolved
@@ -91,7 +91,7 @@ def _outcomes(before: Sequence[Curve], after: Sequence[Curve]) -> Iterator[str]:
     for (test, setting), entries in _marks(after).items():
         for entry in entries:
             if identity(entry) not in pinned.get((test, setting), ()):
-                subject = entry.get("code") or f"line {entry['line']}"
+                subject = subject_of(entry)
                 yield (
                     f"The {MARKS[setting]} of {subject} ({entry['reason']}) could not be tied to a "
                     f"reading of the earlier file. Check that it is still meant for {quote(test)}."

@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from groundfit.findings import Finding, fits
-from groundfit.models.base.declaration import Model, the
+from groundfit.models.base.declaration import Model
 from groundfit.models.base.failure import Failure, greatest_carried
 from groundfit.models.base.solution import Estimate, Points
+from groundfit.models.base.wording import the
 from groundfit.settings import Values, with_unit
 
 _ROUNDING = 1 + 1e-9

@@ -10,7 +10,7 @@ from scipy.special import fdtrc, stdtr
 from groundfit.calibration.problem import REACH, Problem
 from groundfit.findings import Finding, fits, shared
 from groundfit.findings.kinds import Term
-from groundfit.models.base.declaration import the
+from groundfit.models.base.wording import the
 from groundfit.settings import Setting
 from groundfit.theory import Array
 

@@ -17,10 +17,11 @@ from groundfit.curve import Curve
 from groundfit.errors import InputError
 from groundfit.findings import Finding, fits, shared, soundness_of, verdict_of
 from groundfit.models.base.controls import Controls, without_controls
-from groundfit.models.base.declaration import Estimates, Model, the
+from groundfit.models.base.declaration import Estimates, Model
 from groundfit.models.base.failure import seen_failure
 from groundfit.models.base.fit_settings import fit_settings
 from groundfit.models.base.solution import Shift, Solution
+from groundfit.models.base.wording import the
 from groundfit.results import (
     BY_DEFAULT,
     FROM_READINGS,

@@ -25,7 +25,7 @@ def facts_for(fit: Fit, keys: Iterable[str]) -> Facts:
 
 
 def group_key(facts: Facts) -> tuple[tuple[str, str], ...]:
-    """ "Letter case, and the hyphens and spaces of words, divide no group: Sub-base is subbase."""
+    """Letter case, and the hyphens and spaces of words, divide no group: Sub-base is subbase."""
     return tuple(
         (key, _JOINER.sub("", plain(text).casefold())) for key, text in sorted(facts.items())
     )

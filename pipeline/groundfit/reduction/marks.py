@@ -53,9 +53,7 @@ def marks_of(
         )
         now = _followed(entry, whole) if "reading" in entry else {}
         if now is None:
-            subject = entry.get("code") or f"line {entry['line']}"
-            lapse = MARK_LAPSED(mark=MARKS[setting], subject=subject, reason=entry["reason"])
-            marks.findings.append(lapse)
+            marks.findings.append(lapse_of(setting, entry))
             continue
         if "line" in now:
             moved = MARK_MOVED(mark=MARKS[setting], before=entry["line"], lines=[now["line"]])
@@ -66,6 +64,14 @@ def marks_of(
 
 def identity(entry: Mapping[str, Any]) -> tuple[Any, ...]:
     return entry.get("line"), entry.get("code"), entry["reason"]
+
+
+def subject_of(entry: Mapping[str, Any]) -> str:
+    return entry.get("code") or f"line {entry['line']}"
+
+
+def lapse_of(setting: str, entry: Mapping[str, Any]) -> Finding:
+    return MARK_LAPSED(mark=MARKS[setting], subject=subject_of(entry), reason=entry["reason"])
 
 
 def is_named(test: str, name: str) -> bool:

@@ -86,7 +86,7 @@ def _put_back(reduced: Reduced, whole: Reduced, lines: list[int]) -> None:
     rows = np.flatnonzero(np.isin(theirs, lines))
     place_of = {line: place for place, line in enumerate(own.tolist())}
     places = [
-        next((place_of[line] for line in theirs[row:].tolist() if line in place_of), own.size)
+        next((place_of[line] for line in theirs[row:] if line in place_of), own.size)
         for row in rows
     ]
     for name, values in reduced.points.items():

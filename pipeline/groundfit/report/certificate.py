@@ -37,7 +37,6 @@ from groundfit.results import About, Fit, HeldBack, Withdrawn, facts_of, sources
 _ON_EVERY_SHEET = {"location": "Location", "date": "Date of test", "depth": "Depth"}
 _HEADING = ("laboratory", "address", "logo", "customer", "title", "job", "issued", "made_up")
 _LOGO_TYPES = {".svg": "image/svg+xml", ".png": "image/png"}
-_NEVER_ISSUED = CampaignStanding()
 
 
 def certificate(
@@ -93,7 +92,7 @@ def certificate(
 def certificates_page(
     campaign: str,
     parts: Sequence[str],
-    standing: CampaignStanding = _NEVER_ISSUED,
+    standing: CampaignStanding,
     withdrawn: Sequence[Withdrawn] = (),
     frozen: bool = False,
     logo: bytes = b"",

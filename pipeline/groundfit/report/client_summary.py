@@ -50,7 +50,6 @@ _COUNTED = {
     "not assessed": "not assessed",
 }
 _COUNTING = ("current", "held back")
-_NEVER_ISSUED = CampaignStanding()
 
 
 class SummaryRow(NamedTuple):
@@ -218,7 +217,7 @@ def summary(parameters: ParameterSet, about: About, standing: CampaignStanding) 
 def summary_page(
     parameters: ParameterSet,
     about: About,
-    standing: CampaignStanding = _NEVER_ISSUED,
+    standing: CampaignStanding,
     frozen: bool = False,
     logo: bytes = b"",
 ) -> str:

@@ -11,9 +11,9 @@ from markupsafe import Markup
 from groundfit import units
 from groundfit.errors import listing, shorten
 from groundfit.report.mathml import mathml
-from groundfit.report.outcomes import WORDS, outcome_of, state_of
+from groundfit.report.outcomes import WORDS, outcome_of
 from groundfit.report.remarks import with_remedy
-from groundfit.report.text import design_value, setting_summary, shown
+from groundfit.report.text import design_value, shown
 from groundfit.version import __version__
 
 
@@ -30,7 +30,6 @@ def _environment() -> Environment:
     environment.globals |= {"version": __version__, "show": units.show}
     environment.filters |= {
         "with_remedy": with_remedy,
-        "state": state_of,
         "outcome": outcome_of,
         "outcome_words": lambda state: WORDS.get(state, ""),
         "css_class": lambda state: (state or "").replace(" ", "-"),
@@ -41,7 +40,6 @@ def _environment() -> Environment:
         "link": quote,
         "listing": listing,
         "mathml": mathml,
-        "setting": setting_summary,
         "shown": shown,
     }
     return environment

@@ -23,7 +23,6 @@ _MOST_RESULTS = 6
 _WORST_FIRST = ("faulty", "unusable", "doubtful", "fail", "not assessed", "marginal", "caution")
 _IMPLIED: dict[str | None, str] = {"faulty": "unusable", "doubtful": "caution"}
 """The verdict that follows from the state of the readings, and so need not be shown beside it."""
-_NEVER_ISSUED = CampaignStanding()
 
 
 class Attention(TypedDict):
@@ -140,7 +139,7 @@ def campaign_page(
     about: About,
     listed: Listed,
     exports: Sequence[str],
-    standing: CampaignStanding = _NEVER_ISSUED,
+    standing: CampaignStanding,
 ) -> str:
     return render(
         "campaign.html",

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from groundfit import units
 from groundfit.models.base.controls import LIMIT_WORDS
-from groundfit.models.base.fit_settings import BOUND
+from groundfit.models.base.fit_settings import BOUND, side_of
 from groundfit.report.text import system_of
 from groundfit.results import main_results, model_of
 from groundfit.serve.draft import Draft
@@ -51,9 +51,7 @@ def limit_offers(draft: Draft) -> list[LimitOffer]:
 def limit_parts(text: object) -> dict[str, str]:
     """The "min" and the "max" of a limit, as they are written."""
     found = filter(None, map(BOUND.fullmatch, str(text or "").strip().split(" and ")))
-    return {
-        "min" if part[1].casefold() in ("at least", ">=", "≥") else "max": part[2] for part in found
-    }
+    return {side_of(part): part[2] for part in found}
 
 
 def bounds(draft: Draft, offers: list[LimitOffer]) -> list[Bound]:

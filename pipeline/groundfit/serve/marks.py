@@ -4,11 +4,10 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from groundfit.errors import InputError
-from groundfit.findings.history import MARK_LAPSED
 from groundfit.models.base.controls import MARKS
 from groundfit.models.base.fit_settings import fit_settings
 from groundfit.project.editing import Key
-from groundfit.reduction.marks import NO_READING, identity, is_named
+from groundfit.reduction.marks import NO_READING, identity, is_named, lapse_of
 from groundfit.serve.clicks import Click, Handlers
 from groundfit.serve.draft import Draft
 from groundfit.serve.dry_run import Test
@@ -43,15 +42,10 @@ def marks_of(draft: Draft, test: Test) -> list[tuple[str, Entry, bool]]:
             if is_named(test.name, entry.get("test", test.name)) and identity(entry) not in foreign
         )
         found |= {
-            (setting, identity(entry)): (setting, entry, _lapse(setting, entry) in said)
+            (setting, identity(entry)): (setting, entry, lapse_of(setting, entry).statement in said)
             for entry in own
         }
     return list(found.values())
-
-
-def _lapse(setting: str, entry: Entry) -> str:
-    subject = entry.get("code") or f"line {entry['line']}"
-    return MARK_LAPSED(mark=MARKS[setting], subject=subject, reason=entry["reason"]).statement
 
 
 def _add(click: Click, setting: str, entries: list[Entry]) -> Draft:

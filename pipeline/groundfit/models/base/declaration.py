@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from groundfit.errors import InputError
 from groundfit.findings import Finding
-from groundfit.findings.kinds import Term
 from groundfit.models.base.controls import Limits
 from groundfit.models.base.figures import Panel
 from groundfit.models.base.instruments import accuracies
@@ -233,11 +232,6 @@ class Model:
         law = self.law(values)
         need(values, *self.constants, *(self.variables[name] for name in law.inputs))
         return {law.response: float(law.function(values, values))}, []
-
-
-def the(named: Setting) -> Term:
-    """A finding's field, for a place where the label needs its article and the name does not."""
-    return Term(named.name, f"the {named.words}")
 
 
 def need(values: Values, *settings: Setting) -> None:

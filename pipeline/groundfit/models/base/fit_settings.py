@@ -22,6 +22,10 @@ _VERBS = {"fix": "held at", **LIMIT_WORDS}
 BOUND = re.compile(r"(?i)(at least|>=|≥|at most|<=|≤)\s*(.+)")
 
 
+def side_of(bound: re.Match[str]) -> str:
+    return "min" if bound[1].casefold() in ("at least", ">=", "≥") else "max"
+
+
 @dataclass(frozen=True)
 class Exclusions(Setting):
     """Lines of the raw file to leave out, each with its reason: "14: the gauge was knocked".
@@ -90,8 +94,7 @@ class Acceptance(Quantity):
         for part in plain(str(given)).split(" and "):
             if not (match := BOUND.fullmatch(part)):
                 raise InputError(f"{quote(given)} is not a limit.", f"Write {self.takes}.")
-            side = "min" if match[1].casefold() in ("at least", ">=", "≥") else "max"
-            limits[side] = Quantity._convert(self, match[2])
+            limits[side_of(match)] = Quantity._convert(self, match[2])
         return limits
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from groundfit.findings import Finding
 from groundfit.findings import read_off as say
 from groundfit.models.base.instruments import GAUGE_ACCURACY, LOAD_ACCURACY
-from groundfit.models.base.solution import Basis, Estimate, Part, Shift, Solution
+from groundfit.models.base.solution import STATED, Basis, Estimate, Part, Shift, Solution
 from groundfit.models.base.wording import about
 from groundfit.settings import Quantity, Values
 from groundfit.theory import Array
@@ -20,8 +20,6 @@ from groundfit.theory.interpolation import interpolation_error
 from groundfit.theory.plate import Crossing, first_crossing
 
 COVERAGE_FACTOR = 1.96
-_DEGREES_OF_FREEDOM = 10_000
-"""The errors are stated and not estimated from the test, so Student's t is the normal quantile."""
 
 
 class ReadOff(NamedTuple):
@@ -130,7 +128,7 @@ def as_solution(found: Mapping[str, ReadOff]) -> Solution:
     return Solution(
         {name: read.value for name, read in found.items()},
         np.outer(shared, shared) + np.diag(own**2),
-        dict.fromkeys(found, _DEGREES_OF_FREEDOM),
+        dict.fromkeys(found, STATED),
         shifts=(Shift("load", {**load}, tuple(load)), *gauges),
     )
 

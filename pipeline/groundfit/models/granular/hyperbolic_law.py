@@ -8,7 +8,6 @@ import numpy as np
 from groundfit import units
 from groundfit.errors import InputError
 from groundfit.findings import Finding, granular
-from groundfit.findings.kinds import Term
 from groundfit.models.base.declaration import (
     Absent,
     Derived,
@@ -28,6 +27,7 @@ from groundfit.models.base.starting_values import (
     require_points,
     saturation_rival,
 )
+from groundfit.models.base.wording import the
 from groundfit.models.granular.buried_gauges import (
     FITTED_DEPTH,
     GAUGE_DEPTH,
@@ -112,7 +112,7 @@ class SingleLoad(NamedTuple):
         elif limit.basis == "extrapolated":
             share, cause = float(points["settlement"].max()) / limit.value, self.cause.name
             if share < _WELL_BENT:
-                named = Term(_LIMIT.name, f"the {_LIMIT.words}")
+                named = the(_LIMIT)
                 findings.append(
                     granular.LIMIT_FAR(share=share, limit=named, cause=cause, results=concerned)
                 )

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from groundfit.findings import Finding, granular
-from groundfit.findings.kinds import Term
 from groundfit.models.base.declaration import Output
 from groundfit.models.base.solution import Points, Solution, rows_of, sample_rows
 from groundfit.models.base.starting_values import logarithm_rival, power_rival, saturation_starts
+from groundfit.models.base.wording import the
 from groundfit.settings import Values, with_unit
 
 LIMIT = Output(
@@ -20,7 +20,7 @@ LIMIT = Output(
     symbol="ε_m",
     cautious_side="high",
 )
-_THE_LIMIT = Term(LIMIT.name, f"the {LIMIT.words}")
+_THE_LIMIT = the(LIMIT)
 RIVALS = [rival("cycle", "settlement") for rival in (logarithm_rival, power_rival)]
 """Laws under which the settlement never stops."""
 _MOST_COMPARED = 2000

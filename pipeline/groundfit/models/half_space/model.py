@@ -8,7 +8,7 @@ import numpy as np
 from groundfit.errors import InputError
 from groundfit.findings import Finding
 from groundfit.findings import tilt as say
-from groundfit.models.base.declaration import Derived, Estimates, Model, Predictor, the
+from groundfit.models.base.declaration import Derived, Estimates, Model, Predictor
 from groundfit.models.base.failure import seen_failure
 from groundfit.models.base.load_or_pressure import load_or_pressure
 from groundfit.models.base.roles import LOAD, LOAD_STEP_RIG, PRESSURE, SETTLEMENT, TRIBUTARY_AREA
@@ -21,7 +21,7 @@ from groundfit.models.base.solution import (
 )
 from groundfit.models.base.springs import Springs
 from groundfit.models.base.starting_values import MORE_STEPS, require_points
-from groundfit.models.base.wording import about
+from groundfit.models.base.wording import about, the
 from groundfit.models.half_space import predict as theory
 from groundfit.models.half_space.figures import draw_prediction
 from groundfit.models.half_space.springs import elastic_spring

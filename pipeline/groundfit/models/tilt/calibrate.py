@@ -10,10 +10,11 @@ from groundfit.findings import Finding
 from groundfit.findings import tilt as say
 from groundfit.models.base.constructions import headed
 from groundfit.models.base.controls import Controls
-from groundfit.models.base.declaration import Absent, Derived, the
+from groundfit.models.base.declaration import Absent, Derived
 from groundfit.models.base.failure import greatest_carried, seen_failure, trusted
 from groundfit.models.base.solution import Law, Points, Solution, Solve, Start, rows_of
 from groundfit.models.base.starting_values import MORE_STEPS, require_points
+from groundfit.models.base.wording import the
 from groundfit.models.tilt import from_plate, law
 from groundfit.models.tilt.from_tilt import fit_tilt
 from groundfit.models.tilt.quantities import K_SETTLEMENT, Q_U, K

@@ -8,9 +8,9 @@ import numpy as np
 from groundfit import units
 from groundfit.findings import Finding
 from groundfit.findings import tilt as say
-from groundfit.models.base.declaration import the
 from groundfit.models.base.read_off import as_solution, load_reading
 from groundfit.models.base.solution import Points, Solution, Solve, Start, extrapolated, rows_of
+from groundfit.models.base.wording import the
 from groundfit.models.tilt import law
 from groundfit.models.tilt.quantities import Q_U, K
 from groundfit.models.tilt.yielding import SIGNIFICANT, Scan
