@@ -175,3 +175,11 @@ def test_a_rule_that_strikes_readings_through_is_a_doubt(tmp_path, cells, look, 
         sheet.conditional_format(cells, {"type": "no_blanks", "format": book.add_format({look: 1})})
     (result,) = groundfit.fit("subgrade", path, plate_diameter="300 mm")
     assert doubts(result) == ({"struck-cells"} if is_doubt else set())
+
+
+@pytest.mark.parametrize(("share", "expected"), [(0.95, set()), (0.15, {"gauges-disagree"})])
+def test_the_dials_on_a_specimen_are_checked_against_each_other(write, share, expected):
+    head = "Specimen height: 100 mm\nstress (kPa),dial 1 (mm),dial 2 (mm)\n"
+    rows = [f"{100 * e / 6 * math.exp(1 - e / 6):.1f},{e},{share * e:.2f}\n" for e in STRAINS]
+    (result,) = groundfit.fit("unconfined", write("a.csv", head + "".join(rows)))
+    assert doubts(result) == expected

@@ -13,6 +13,7 @@ from groundfit.models.base.reductions import ACTION_ROLES
 from groundfit.models.base.roles import SPECIMEN_DIAMETER, SPECIMEN_HEIGHT
 from groundfit.record import Column, Fact, Record
 from groundfit.reduction.signals import columns, gauges
+from groundfit.reduction.signals.gauge_checks import against_witnesses, apart, disagree, overlooked
 from groundfit.settings import Quantity, Setting, Values, missing
 
 _SPECIMEN_AREA = Quantity("specimen_area", "cross-section of the specimen", "m²")
@@ -155,11 +156,14 @@ def _with_strain(record: Record, settings: Values) -> Record:
     loads = [column for role in ACTION_ROLES for column in record.with_role(role)]
     has_zero = bool(loads and abs(loads[0].values[0]) <= _NO_LOAD * loads[0].peak)
     rows = np.arange(record.lines.size)[:: 1 + record.lines.size // gauges.MOST_CHECKED]
-    shortening = gauges.settlement(record, rows, has_zero, settings, findings)
+    dials = gauges.read(record, rows, has_zero, settings, findings)
+    # Only the strain reaches the screening, so the dials are judged before they are dropped.
+    for rule in (overlooked, apart, disagree, against_witnesses):
+        findings += rule(dials)
     names = listing(quote(gauge.header) for gauge in used)
     findings.append(said.FROM_SHORTENING(columns=names, height=units.show(height, "m")))
     header = used[0].header if len(used) == 1 else f"mean of {names}"
-    strain = Column(shortening / height, "1", header, used[0].source_unit, "strain", "strain")
+    strain = Column(dials.mean / height, "1", header, used[0].source_unit, "strain", "strain")
     others = {name: column for name, column in record.columns.items() if column not in used}
     record = replace(record, columns=others | {"strain from shortening": strain})
     return record.changed({}, *findings)

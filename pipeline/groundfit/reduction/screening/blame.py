@@ -8,9 +8,10 @@ import numpy as np
 
 from groundfit.reduction.screening.failure import find_failure
 from groundfit.reduction.screening.likelihood import SERIES
-from groundfit.reduction.screening.readings import NOISE, Readings, load_scatter
+from groundfit.reduction.screening.readings import Readings, load_scatter
 from groundfit.reduction.screening.scaled import ground_of_load_test
 from groundfit.reduction.screening.slips import Slip, weighed
+from groundfit.reduction.signals.resolution import NOISE
 from groundfit.reduction.signals.step_detection import HELD, Mask, scatter_of
 from groundfit.theory import Array
 

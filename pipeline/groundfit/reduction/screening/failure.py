@@ -11,8 +11,9 @@ import numpy as np
 
 from groundfit.findings import Finding
 from groundfit.findings import readings as say
-from groundfit.reduction.screening.readings import NOISE, Readings, load_scatter
+from groundfit.reduction.screening.readings import Readings, load_scatter
 from groundfit.reduction.signals.holds import LEVEL, PLUNGE, RUN_ON
+from groundfit.reduction.signals.resolution import NOISE
 from groundfit.reduction.signals.step_detection import branches, noise_of
 from groundfit.theory import Array
 

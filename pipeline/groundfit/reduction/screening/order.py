@@ -6,7 +6,8 @@ import numpy as np
 
 from groundfit.findings import Finding
 from groundfit.findings import readings as say
-from groundfit.reduction.screening.readings import NOISE, Readings
+from groundfit.reduction.screening.readings import Readings
+from groundfit.reduction.signals.resolution import NOISE
 from groundfit.reduction.signals.step_detection import branches, scatter_of
 
 _NEGATIVE = 0.02

@@ -8,8 +8,9 @@ import numpy as np
 from groundfit.findings import Finding
 from groundfit.findings import readings as say
 from groundfit.record import Lines
-from groundfit.reduction.screening.readings import NOISE, Readings, load_scatter
+from groundfit.reduction.screening.readings import Readings, load_scatter
 from groundfit.reduction.signals import columns
+from groundfit.reduction.signals.resolution import NOISE
 from groundfit.reduction.signals.step_detection import branches, scatter_of
 from groundfit.settings import Values
 from groundfit.theory import Array

@@ -9,16 +9,11 @@ from numpy.typing import NDArray
 from groundfit import units
 from groundfit.record import Lines
 from groundfit.reduction.reducers.reduced import Reduced
+from groundfit.reduction.signals.resolution import resolution_of
 from groundfit.reduction.signals.step_detection import Mask, noise_of, scatter_of
 from groundfit.settings import Values
 from groundfit.theory import Array
 
-NOISE = 6.0
-"""A change of more than this many standard deviations is no noise."""
-_DIGITS = 2.5
-"""A gauge may be out by this many of its last digits."""
-_FINEST, _COARSEST = 1e-8, 0.02
-"""The last digit is at least the first, in m or as a ratio, and at most the second share of all."""
 _MOST_LOAD_SCATTER = 0.03
 """A load that wavers by more than this share of its greatest value is not just scattered."""
 
@@ -102,15 +97,6 @@ def readings_of(reduced: Reduced, cause: str, effect: str, settings: Values) -> 
         resolution_of(typed, settings.get("gauge_accuracy", 0) * (reduced.units[effect] == "m")),
     )
     return readings[is_read]
-
-
-def resolution_of(values: Array, accuracy: float = 0.0) -> float:
-    """What a gauge cannot tell: its accuracy, its last digits, or the noise of its log."""
-    if values.size < 2:
-        return accuracy
-    changes = np.round(np.clip(np.diff(values), -1e9, 1e9) / _FINEST).astype(np.int64)
-    digit = min(_FINEST * float(np.gcd.reduce(changes)), _COARSEST * float(np.ptp(values)))
-    return max(accuracy, _DIGITS * digit, NOISE * noise_of(values))
 
 
 def load_scatter(readings: Readings) -> float:

@@ -15,6 +15,7 @@ from groundfit.reduction.screening import (
     strays,
     tables,
 )
+from groundfit.reduction.signals import gauge_checks
 
 
 class Rule(NamedTuple):
@@ -37,10 +38,10 @@ _APART = ("gauge-knocked", "gauges-part", "gauge-jumps-back")
 _FAILURES = ("peak", "plunge", "failure-on-one-reading")
 
 RULES = [
-    Rule(gauges.overlooked, ("increments", "gauge-overlooked"), ("gauges",)),
-    Rule(gauges.apart, _APART, ("gauges",), (*_SLIPS, "negative-movement", "bedding")),
-    Rule(gauges.disagree, ("gauges-disagree",), ("gauges",)),
-    Rule(gauges.against_witnesses, ("gauges-contradict",), ("gauges",)),
+    Rule(gauge_checks.overlooked, ("increments", "gauge-overlooked"), ("gauges",)),
+    Rule(gauge_checks.apart, _APART, ("gauges",), (*_SLIPS, "negative-movement", "bedding")),
+    Rule(gauge_checks.disagree, ("gauges-disagree",), ("gauges",)),
+    Rule(gauge_checks.against_witnesses, ("gauges-contradict",), ("gauges",)),
     Rule(gauges.not_rigid, ("gauges-disagree",), ("misfit",)),
     Rule(gauges.tilt_across, ("tilt-across",), ("points", "settings")),
     Rule(

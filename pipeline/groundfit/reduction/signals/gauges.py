@@ -162,10 +162,3 @@ def read(
 
 def zero_line(record: Record, has_zero: bool, settings: Values) -> int:
     return int(record.lines[0]) if has_zero and "gauge_zeros" not in settings else 0
-
-
-def settlement(
-    record: Record, rising: Lines, has_zero: bool, settings: Values, findings: list[Finding]
-) -> Array:
-    """The mean of the gauges at every reading."""
-    return read(record, rising, has_zero, settings, findings).mean
