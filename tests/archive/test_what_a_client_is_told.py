@@ -245,7 +245,17 @@ def test_the_calibration_is_printed_once_its_dates_are_certain(tmp_path):
     assert "run 2025, of 2025-03-10, valid until 2026-03-09" in page(tmp_path, "certificates.html")
 
 
-@pytest.mark.parametrize("text", ["1+350 LHS", "CH 1+350, 3.5 m left", "1350 (CL)", "1.35 km RHS"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1+350 LHS",
+        "CH 1+350, 3.5 m left",
+        "1350 (CL)",
+        "1.35 km RHS",
+        "Ch 1350 LHS",
+        "Ch. 1350 m L",
+    ],
+)
 def test_a_chainage_may_name_its_side(text):
     assert particulars({"chainage": text}).chainage == 1350
 

@@ -90,7 +90,7 @@ def _metres(text: str) -> float | None:
     """A chainage or a coordinate. A bare number is in metres, as surveyors write it."""
     if not text:
         return None
-    text = _BESIDE_THE_LINE.sub("", text[:100])
+    text = _BESIDE_THE_LINE.sub("", re.sub(r"(?i)^ch\.? ?(?=\d)", "", text[:100]))
     if station := _STATION.fullmatch(plain(text)):
         return 1000 * int(station[1]) + float(station[2].replace(",", "."))
     try:
