@@ -303,20 +303,20 @@ LIFT_STARTS_STAGE = Kind(
     "doubtful",
     f"{_SPEEDS_UP}, so the last stage is taken to start there.",
     "Check the fill records. Then set stage_start, or add a column of the fill height.",
-    'Check the fill records. Then set "Stage start", or add a column of the fill height.',
+    'Check the fill records. Then set "Start of the stage", or add a column of the fill height.',
 )
 LIFT_IN_STAGE = LIFT_STARTS_STAGE.variant(
     f"{_SPEEDS_UP}, but the methods need a constant load. If nothing was added, the ground may be "
     "unstable.",
     "Check the fill records, and set stage_start or stage_end.",
-    'Check the fill records, and set "Stage start" or "Stage end".',
+    'Check the fill records, and set "Start of the stage" or "End of the stage".',
 )
 LOAD_NOT_CONSTANT = Kind(
     "load-not-constant",
     "caution",
     "The {cause} changes within the stage, but the methods need it constant.",
     "Check stage_start and stage_end.",
-    'Check "Stage start" and "Stage end".',
+    'Check "Start of the stage" and "End of the stage".',
 )
 LONG_GAP = Kind(
     "long-gap",

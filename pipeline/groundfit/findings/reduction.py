@@ -55,7 +55,7 @@ LOAD_REMOVED = Kind(
     "note",
     "The {cause} is reduced after {moment}, so the fitted stage ends there.",
     "Set stage_start to fit a later one.",
-    'Set "Stage start" to fit a later one.',
+    'Set "Start of the stage" to fit a later one.',
 )
 FILL_REMOVED = LOAD_REMOVED.at_level("caution")
 PRIMARY_IN_STEPS = Kind(
